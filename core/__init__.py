@@ -1,0 +1,1 @@
+"""Everything that needs no widget: the geodesy, and the layers that feed it."""
