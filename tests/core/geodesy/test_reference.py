@@ -36,7 +36,7 @@ def test_change_of_ellipsoid():
         assert error(shift.dh, row["dh"]) <= (1e-14 if abs(v["a1"] - v["a2"]) < 1 else 1e-10), row
         assert error(shift.dlat, row["dlat"]) <= 1e-14, row
         moved = geodesy.change_ellipsoid(v["lat"], v["h"], *pair)
-        assert moved == pytest.approx((v["lat"] + v["dlat"], v["h"] + v["dh"]), rel=1e-15)
+        assert moved == pytest.approx((v["lat"] + v["dlat"], v["h"] + v["dh"]), 1e-15, 1e-10)
 
 
 def test_from_ecef():

@@ -1,0 +1,41 @@
+"""What differs between QGIS 3.22 and 4, Qt5 and Qt6, and GDAL's versions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import NULL, Qgis, QgsField
+from qgis.PyQt import QtCore
+
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _TYPES = QtCore.QMetaType.Type
+    TEXT, DOUBLE = _TYPES.QString, _TYPES.Double
+else:
+    _TYPES = QtCore.QVariant.Type
+    TEXT, DOUBLE = _TYPES.String, _TYPES.Double
+
+_INTEGERS = (_TYPES.Int, _TYPES.UInt, _TYPES.LongLong, _TYPES.ULongLong)
+# A null attribute is a QVariant on Qt5 and None on Qt6.
+NULL_TYPES = frozenset({type(None), type(NULL)})
+
+
+def tr(text: str) -> str:
+    """Translate a label. pylupdate files calls of a bare ``tr`` under this context."""
+    return QtCore.QCoreApplication.translate("@default", text)
+
+
+def new_field(name: str, kind: Any = DOUBLE, length: int = 0, precision: int = 0) -> QgsField:
+    """A double or text field, by default with no limit on its digits."""
+    return QgsField(name, kind, "", length, precision)
+
+
+def is_double(field: QgsField) -> bool:
+    return bool(field.type() == DOUBLE)
+
+
+def is_text(field: QgsField) -> bool:
+    return bool(field.type() == TEXT)
+
+
+def is_integer(field: QgsField) -> bool:
+    return field.type() in _INTEGERS

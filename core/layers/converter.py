@@ -1,0 +1,138 @@
+"""One batch: cells and geometries to arrays, through the conversion, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from qgis.core import QgsProcessingFeedback
+
+from .batch import Batch, Results
+from .compat import is_text
+from .errors import RunError, stop_if_cancelled
+from .faults import Fault
+from .geometry import BatchGeometry
+from .plan import Origin, Plan, Reshape
+from .quantities import Quantity
+from .reading.columns import Column, ColumnReader
+from .reading.numbers import Marks, survey
+from .tally import Tally, describe, example
+from .value_checks import ValueChecks
+
+
+class _Finding(NamedTuple):
+    """The faults of one aspect of the rows, and the values to quote for them."""
+
+    subject: Quantity | str
+    faults: np.ndarray
+    cells: Any
+
+
+class Converter:
+    """Converts batches, and keeps the ``tally`` and the ``checks`` of all that it has seen."""
+
+    def __init__(self, plan: Plan, log: QgsProcessingFeedback) -> None:
+        self._plan, self._log = plan, log
+        self.tally = Tally(plan.conversion.reads, len(plan.conversion.writes))
+        self.checks = ValueChecks(plan)
+        nodata = plan.job.values["NODATA"]
+        self._readers = {
+            o: ColumnReader(o.quantity, o.unit, nodata, partial(self._find_marks, o.index))
+            for o in plan.origins
+            if o.index is not None
+        }
+        problem_field = plan.source.problem_field
+        self._problem_index = plan.source.fields.indexOf(problem_field) if problem_field else None
+        indices = {origin.index for origin in self._readers} | {self._problem_index}
+        self.field_indices = sorted(index for index in indices if index is not None)
+
+    def convert(self, batch: Batch) -> tuple[Results, np.ndarray]:
+        """The results of a batch, and each row's fault."""
+        plan, tally = self._plan, self.tally
+        geometry = BatchGeometry(plan, batch.geometries)
+        columns = [self._read(origin, batch, geometry) for origin in plan.origins]
+        inputs = [column.values for column in columns]
+        results = plan.conversion.function(plan.settings, *inputs)
+        faults = self._judge(batch, self._findings(batch, columns, results))
+        failed = faults != Fault.NONE
+        results = [np.where(failed, np.nan, result) for result in results]
+
+        tally.count(faults)
+        self.checks.watch(columns)
+        for span, values in zip([*tally.inputs.values(), *tally.results], [*inputs, *results]):
+            span.add(values)
+        if plan.replaces:
+            had_value = [~np.isnan(inputs[target.result]) for target in plan.targets]
+            tally.blanked += int(np.count_nonzero(failed & np.any(had_value, axis=0)))
+        geometries = None
+        if plan.reshape is not Reshape.NOTHING:
+            geometries = geometry.reshaped(inputs, results, faults)
+            if plan.crs != plan.frame.crs:
+                pairs = zip(batch.geometries, geometries)
+                tally.lost_geometries += sum(
+                    new.isNull() and not old.isEmpty() for old, new in pairs
+                )
+        written = [
+            target.unit.from_base(results[target.result]) if target.unit else results[target.result]
+            for target in plan.targets
+        ]
+        return Results(written, geometries), faults
+
+    def _read(self, origin: Origin, batch: Batch, geometry: BatchGeometry) -> Column:
+        if origin.index is not None:
+            return self._readers[origin].read(batch.cells[origin.index])
+        if origin.in_geometry:
+            return geometry.row_column(origin.quantity)
+        zeros = np.zeros(len(batch.ids))
+        return Column(zeros, zeros.astype(np.int8), zeros)
+
+    def _findings(
+        self, batch: Batch, columns: list[Column], results: Sequence[np.ndarray]
+    ) -> Iterator[_Finding]:
+        if self._problem_index is not None:
+            notes = batch.cells[self._problem_index]
+            yield _Finding(
+                "row", np.array([bool(note) for note in notes]) * Fault.RAGGED_ROW, notes
+            )
+        for origin, column in zip(self._plan.origins, columns):
+            cells = column.numbers if origin.index is None else batch.cells[origin.index]
+            yield _Finding(origin.quantity, column.faults, cells)
+        unsolved = np.isnan(sum(results)) & ~np.isnan(sum(column.values for column in columns))
+        yield _Finding("point", unsolved * Fault.NO_SOLUTION, [""] * len(batch.ids))
+
+    def _judge(self, batch: Batch, findings: Iterator[_Finding]) -> np.ndarray:
+        """Each row's fault: its first invalid value, else whether any is missing."""
+        faults = np.zeros(len(batch.ids), dtype=np.int8)
+        first: tuple[int, str] | None = None
+        for subject, found, cells in findings:
+            fresh = (found > Fault.NONE) & (faults <= Fault.MISSING)
+            faults[fresh] = found[fresh]
+            for fault in map(Fault, np.unique(found[fresh & (found > Fault.MISSING)]).tolist()):
+                rows = np.flatnonzero(fresh & (found == fault))
+                self.tally.note_invalid(subject, fault, rows, batch.ids, cells)
+                row = int(rows[0])
+                if first is None or row < first[0]:
+                    where = example(batch.ids[row], cells[row])
+                    first = row, f"At {where} the {describe(subject, fault)}."
+        if first and self._plan.job.values["ON_INVALID"] == "stop":
+            raise RunError(f"{first[1]} With ON_INVALID=keep such rows get NULL results.")
+        return faults
+
+    def _find_marks(self, index: int) -> Marks:
+        """The column's own marks; if it shows none, the decimal commas of its neighbours."""
+        marks = survey(self._cells(index))
+        fields = self._plan.source.fields
+        if not (marks.point or marks.comma):
+            for other in self.field_indices:
+                if other != index and is_text(fields[other]):
+                    theirs = survey(self._cells(other))
+                    if theirs.comma and not theirs.point:
+                        return Marks(comma=True)
+        return marks
+
+    def _cells(self, index: int) -> Iterator[object]:
+        for cell in self._plan.source.cells(index):
+            stop_if_cancelled(self._log)
+            yield cell

@@ -1,0 +1,146 @@
+"""A CRS's coordinates as longitude and latitude on its own datum, and CRSs for an ellipsoid."""
+
+from __future__ import annotations
+
+import math
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, osr
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ..geodesy import Ellipsoid
+from ..geodesy.catalogue import WGS84
+from ..geodesy.elementwise import Array
+from .ellipsoids import recognise
+from .errors import RunError
+from .gdal_calls import calling_gdal
+
+_POINTS_A_CALL = 50_000
+_KEEP_VERTICAL_CRS = (".gpkg", ".shp", ".fgb", ".tif", ".tiff", ".vrt")
+
+
+class Frame:
+    """What a layer's CRS says about its coordinates. With no CRS they count as degrees."""
+
+    def __init__(
+        self, crs: QgsCoordinateReferenceSystem, path: Path | None = None, layer_name: str = ""
+    ) -> None:
+        self.crs = crs
+        self.ellipsoid: Ellipsoid | None = None
+        self.is_geocentric = self.is_west_positive = False
+        self.is_degrees = True
+        self.metres_a_unit = 1.0
+        self._transforms: dict[bool, Any] = {}
+        wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019) if crs.isValid() else ""
+        self.has_geoid_heights = "VERTCRS[" in wkt or _was_compound(crs, path, layer_name)
+        # GeoPackage's placeholder for "no CRS" is a valid one to some versions of QGIS.
+        if "ELLIPSOID[" in wkt and "Undefined geographic SRS" not in wkt:
+            with calling_gdal():
+                self._describe(wkt)
+
+    def to_degrees(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Longitude east of the reference meridian and geodetic latitude; NaN off the CRS."""
+        if self.is_degrees:
+            return (-x if self.is_west_positive else x), y
+        lon, lat = self._transform(x, y, inverse=False)
+        return lon, np.where(np.abs(lat) < 90 + 1e-12, np.clip(lat, -90, 90), lat)
+
+    def moved(self, x: Array, y: Array, lon: Array, lat: Array, dlat: Array) -> tuple[Array, Array]:
+        """The CRS's own coordinates of points whose latitude has changed."""
+        if self.is_degrees:
+            return x, y + dlat
+        # A difference of two projections is free of the error of the inverse projection.
+        old_x, old_y = self._transform(lon, lat, inverse=True)
+        new_x, new_y = self._transform(lon, lat + dlat, inverse=True)
+        return x + (new_x - old_x), y + (new_y - old_y)
+
+    def geographic_crs(self, ellipsoid: Ellipsoid) -> QgsCoordinateReferenceSystem:
+        """A geographic CRS on the ellipsoid: that of this CRS's datum, if it is on it too."""
+        if ellipsoid == WGS84:
+            return QgsCoordinateReferenceSystem("EPSG:4326")
+        with calling_gdal():
+            if self.is_geocentric and self.ellipsoid == ellipsoid:
+                reference = self._reference.CloneGeogCS()
+            else:
+                reference = _bare_geographic(ellipsoid)
+            return QgsCoordinateReferenceSystem.fromWkt(reference.ExportToWkt(["FORMAT=WKT2"]))
+
+    def _describe(self, wkt: str) -> None:
+        self._reference = reference = osr.SpatialReference(wkt)
+        name = re.findall(r'ELLIPSOID\["([^"]*)', wkt)[0]
+        self.ellipsoid = recognise(reference.GetSemiMajor(), reference.GetInvFlattening(), name)
+        self.is_geocentric = bool(reference.IsGeocentric())
+        self.metres_a_unit = reference.GetLinearUnits()
+        self.is_degrees = bool(
+            reference.IsGeographic()
+            and not re.search(r'DERIVINGCONVERSION|CS\[spherical|PRIMEM\["[^"]*",(?!0[,\]])', wkt)
+            and math.isclose(reference.GetAngularUnits(), math.pi / 180)
+        )
+        self.is_west_positive = bool(re.search(r'AXIS\["[^"]*",west', wkt))
+
+    def _transform(self, x: Array, y: Array, inverse: bool) -> tuple[Array, Array]:
+        points = np.column_stack([x, y])
+        usable = np.flatnonzero((np.abs(points) < 1e15).all(axis=1))
+        result = np.full(points.shape, np.nan)
+        with calling_gdal():
+            if inverse not in self._transforms:
+                self._transforms[inverse] = self._new_transform(inverse)
+            for start in range(0, usable.size, _POINTS_A_CALL):
+                rows = usable[start : start + _POINTS_A_CALL]
+                moved = self._transforms[inverse].TransformPoints(points[rows].tolist())
+                result[rows] = np.array(moved)[:, :2]
+        result[~np.isfinite(result).all(axis=1)] = np.nan
+        return result[:, 0], result[:, 1]
+
+    def _new_transform(self, inverse: bool) -> Any:
+        # To a CRS with the same ellipsoid and no known datum, PROJ has no datum shift to apply.
+        ends = [self._reference, _bare_geographic(self.ellipsoid or WGS84)]
+        for end in ends:
+            end.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+        transform = osr.CreateCoordinateTransformation(*(ends[::-1] if inverse else ends))
+        if transform is None:
+            raise RunError(
+                f"PROJ cannot find latitudes in the CRS '{self.crs.description()}'. "
+                "Name fields that hold the coordinates, or assign another CRS."
+            )
+        return transform
+
+
+def geocentric_crs(ellipsoid: Ellipsoid) -> QgsCoordinateReferenceSystem:
+    """A geocentric CRS on the ellipsoid, in metres."""
+    if ellipsoid == WGS84:
+        return QgsCoordinateReferenceSystem("EPSG:4978")
+    with calling_gdal():
+        reference = osr.SpatialReference()
+        reference.SetGeocCS(f"{ellipsoid.name} geocentric")
+        reference.CopyGeogCSFrom(_bare_geographic(ellipsoid))
+        return QgsCoordinateReferenceSystem.fromWkt(reference.ExportToWkt(["FORMAT=WKT2"]))
+
+
+def _was_compound(crs: QgsCoordinateReferenceSystem, path: Path | None, layer_name: str) -> bool:
+    """Older QGIS drops a CRS's vertical part. Its code, or the layer's file, still has it."""
+    with suppress(RunError), calling_gdal():
+        references = [osr.SpatialReference()]
+        if crs.authid().startswith("EPSG:"):
+            references[0].SetFromUserInput(crs.authid())
+        if path and path.suffix.lower() in _KEEP_VERTICAL_CRS and (file := gdal.OpenEx(str(path))):
+            layer = file.GetLayer(layer_name or 0) if file.GetLayerCount() else None
+            references.append((file if layer is None else layer).GetSpatialRef())
+        return any(reference is not None and reference.IsCompound() for reference in references)
+    return False
+
+
+def _bare_geographic(ellipsoid: Ellipsoid) -> Any:
+    reference, name = osr.SpatialReference(), ellipsoid.name
+    reference.SetGeogCS(
+        f"{name} geographic",
+        f"Not specified (based on {name})",
+        name,
+        ellipsoid.a,
+        ellipsoid.inverse_flattening,
+    )
+    return reference

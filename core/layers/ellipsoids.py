@@ -1,0 +1,69 @@
+"""Ellipsoids by name inside QGIS: the core's catalogue first, then PROJ's database."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from qgis.core import QgsEllipsoidUtils
+
+from ..geodesy import Ellipsoid, get_ellipsoid
+from ..geodesy.catalogue import ELLIPSOIDS, MISSIONS
+from ..geodesy.names import UnknownEllipsoidError, name_key, unknown_name
+
+
+def find_ellipsoid(text: str) -> Ellipsoid:
+    """``get_ellipsoid``, also for PROJ's codes and names. Bad text raises ``ValueError``."""
+    try:
+        return get_ellipsoid(text)
+    except UnknownEllipsoidError:
+        key = name_key(text)
+    named = [
+        e for e in proj_ellipsoids() if key in map(name_key, (e.source, e.name, _listed_as(e)))
+    ]
+    if not named:
+        raise unknown_name(text, (e.name for e in proj_ellipsoids()))
+    if len(set(named)) > 1:
+        raise ValueError(f"'{text}' is ambiguous. Give {' or '.join(e.source for e in named)}.")
+    return next((e for e in ELLIPSOIDS if e.source == named[0].source), named[0])
+
+
+def ellipsoid_names() -> list[str]:
+    """What a drop-down offers: the catalogue, the missions, then the rest of PROJ's database."""
+    listed = {ellipsoid.source for ellipsoid in ELLIPSOIDS}
+    others = sorted(_listed_as(e) for e in proj_ellipsoids() if e.source not in listed)
+    return [*(ellipsoid.name for ellipsoid in ELLIPSOIDS), *MISSIONS, *others]
+
+
+def recognise(a: float, inverse_flattening: float, name: str) -> Ellipsoid:
+    """The catalogue's entry for these numbers, which CRS definitions round; else a new one."""
+    found = Ellipsoid(a, inverse_flattening, name)
+    close = [e for e in ELLIPSOIDS if max(abs(e.a - found.a), abs(e.b - found.b)) < 1e-6]
+    return min(close, key=lambda e: name_key(e.name) != name_key(name), default=found)
+
+
+def field_suffix(ellipsoid: Ellipsoid) -> str:
+    """What follows ``h_`` in the name of a height on this ellipsoid."""
+    return name_key(ellipsoid.name)
+
+
+def different_bodies(first: Ellipsoid, second: Ellipsoid) -> bool:
+    """Whether the two cannot describe one planet or moon."""
+    bodies = {ellipsoid.body.casefold() for ellipsoid in (first, second)} - {""}
+    return len(bodies) > 1 or max(first.a, second.a) > 1.2 * min(first.a, second.a)
+
+
+@lru_cache(maxsize=1)
+def proj_ellipsoids() -> tuple[Ellipsoid, ...]:
+    """The oblate ellipsoids and spheres of PROJ's database."""
+    found = []
+    for entry in QgsEllipsoidUtils.definitions():
+        shape = entry.parameters
+        if shape.valid and 0 < shape.semiMinor <= shape.semiMajor:
+            name = entry.description.replace(f" ({entry.acronym})", "")
+            numbers = shape.semiMajor, shape.inverseFlattening
+            found.append(Ellipsoid(*numbers, name, entry.acronym, entry.celestialBodyName))
+    return tuple(found)
+
+
+def _listed_as(ellipsoid: Ellipsoid) -> str:
+    return f"{ellipsoid.name} ({ellipsoid.source})"

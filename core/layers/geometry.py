@@ -1,0 +1,137 @@
+"""Coordinates out of geometries, and results back into them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsWkbTypes
+
+from ..geodesy import ecef_to_geodetic, ellipsoid_shift
+from ..geodesy.elementwise import Array, Mask
+from .faults import Fault
+from .plan import Plan, Reshape
+from .quantities import LATITUDE, LONGITUDE, Quantity, X, Y, Z
+from .reading.columns import Column, ColumnReader, is_fill
+from .units import DEGREE
+from .vertices import Vertices, points
+
+
+class BatchGeometry:
+    """The geometries of one batch."""
+
+    def __init__(self, plan: Plan, geometries: list[QgsGeometry]) -> None:
+        self._plan, self._geometries = plan, geometries
+        self._columns: dict[Quantity, Column] = {}
+
+    def row_column(self, quantity: Quantity) -> Column:
+        """One value of the quantity for each feature."""
+        if self._plan.has_points or self._plan.reads_z:
+            return self._column(quantity).take(self._anchors)
+        return self._inner_points._column(quantity).take(self._inner_points._anchors)
+
+    def reshaped(
+        self, inputs: Sequence[Array], results: Sequence[Array], faults: np.ndarray
+    ) -> list[QgsGeometry]:
+        """The new geometries, from the rows' inputs, results and faults."""
+        plan = self._plan
+        if plan.reshape is Reshape.SHIFT:
+            return self._shifted(inputs, faults)
+        converted = faults == Fault.NONE
+        if not plan.source.has_geometry:
+            return points(results, converted)
+        if plan.has_points:
+            m = np.append(self._vertices.m, np.nan)[self._anchors]
+            return points([*results, m] if QgsWkbTypes.hasM(plan.wkb_type) else results, converted)
+        if plan.reshape is Reshape.TO_ECEF:
+            lon, lat = self._column(LONGITUDE).values, self._column(LATITUDE).values
+            moved = plan.conversion.function(plan.settings, lon, lat, self._heights(inputs[-1]))
+        else:
+            x, y, z = (self._column(axis).values for axis in (X, Y, Z))
+            moved = ecef_to_geodetic(x, y, z, plan.settings.ellipsoid)
+        return self._vertices.rebuilt(moved[0], moved[1], moved[2], self._whole(moved[2]))
+
+    def _shifted(self, inputs: Sequence[Array], faults: np.ndarray) -> list[QgsGeometry]:
+        plan, vertices, settings = self._plan, self._vertices, self._plan.settings
+        pair = settings.ellipsoid, settings.target, settings.method
+        use_row = plan.has_points and not plan.moves_vertices
+        lat = inputs[0][vertices.owner] if use_row else self._column(LATITUDE).values
+        h = self._heights(inputs[1])
+        # The latitude hardly depends on the height, so a vertex without one still moves.
+        dlat, dh = ellipsoid_shift(lat, np.nan_to_num(h), *pair)
+        valid = faults[vertices.owner] <= Fault.MISSING
+        x, y, z = vertices.x, vertices.y, vertices.z
+        if plan.reads_z:
+            # A Z that could not be converted must not stay and pass for one that was.
+            z = np.where(
+                np.isnan(h), z, z + plan.length_unit.from_base(np.where(valid, dh, np.nan))
+            )
+        keep = np.ones(faults.size, dtype=bool)
+        if plan.moves_vertices:
+            lon = self._column(LONGITUDE).values
+            if plan.keeps_crs:
+                new_x, new_y = plan.frame.moved(x, y, lon, lat, dlat)
+                x, y = np.where(np.isnan(new_y), x, new_x), np.where(np.isnan(new_y), y, new_y)
+            else:
+                x, y = lon, lat + dlat
+                keep = self._whole(x + y)
+        return vertices.rebuilt(x, y, z, keep)
+
+    def _heights(self, row_heights: Array) -> Array:
+        if self._plan.reads_z and self._plan.height:
+            return self._column(self._plan.height.quantity).values
+        return row_heights[self._vertices.owner]
+
+    def _whole(self, coordinate: Array) -> Mask:
+        """Which geometries have the coordinate at every vertex."""
+        keep = np.ones(len(self._geometries), dtype=bool)
+        keep[self._vertices.owner[np.isnan(coordinate)]] = False
+        return keep
+
+    def _column(self, quantity: Quantity) -> Column:
+        """The quantity at every vertex."""
+        if quantity not in self._columns:
+            plan, vertices = self._plan, self._vertices
+            unit = DEGREE if quantity.is_angle else plan.length_unit
+            reader = ColumnReader(quantity, unit, plan.job.values["NODATA"])
+            if quantity.is_angle:
+                column = reader.screen(self._degrees[quantity.axis == "lat"])
+                if not plan.frame.is_degrees:
+                    off = np.isnan(column.numbers) & ~np.isnan(vertices.x + vertices.y)
+                    off &= ~is_fill(vertices.x) & ~is_fill(vertices.y)
+                    column.faults[off] = Fault.OFF_THE_CRS
+            else:
+                column = reader.screen(
+                    {"x": vertices.x, "y": vertices.y}.get(quantity.axis, vertices.z)
+                )
+            self._columns[quantity] = column
+        return self._columns[quantity]
+
+    @cached_property
+    def _vertices(self) -> Vertices:
+        if self._plan.reshape is Reshape.TO_ECEF and not self._plan.has_points:
+            for geometry in self._geometries:
+                if not geometry.isNull():
+                    geometry.get().addZValue(np.nan)
+        return Vertices(self._geometries)
+
+    @cached_property
+    def _degrees(self) -> tuple[Array, Array]:
+        return self._plan.frame.to_degrees(self._vertices.x, self._vertices.y)
+
+    @cached_property
+    def _anchors(self) -> np.ndarray:
+        """The vertex that stands for each feature: an invalid one, else the first usable one."""
+        worst = np.zeros(self._vertices.owner.size, dtype=np.int8)
+        for origin in self._plan.origins:
+            if origin.in_geometry:
+                worst = np.maximum(worst, self._column(origin.quantity).faults)
+        return self._vertices.first_of_each(np.where(worst > Fault.MISSING, 0, worst + 1))
+
+    @cached_property
+    def _inner_points(self) -> BatchGeometry:
+        """A point on each line or polygon, or the geometry itself where GEOS finds none."""
+        found = (geometry.pointOnSurface() for geometry in self._geometries)
+        chosen = [old if new.isEmpty() else new for old, new in zip(self._geometries, found)]
+        return BatchGeometry(self._plan, chosen)

@@ -1,0 +1,68 @@
+"""The history in a layer's metadata, where each run leaves its one line."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from qgis.core import QgsLayerMetadata, QgsMapLayer, QgsVectorLayer
+from qgis.PyQt.QtXml import QDomDocument
+
+_CHANGE = re.compile(r"Ellipsoid Tools: .* to (.+?) \(a=.*; heights written to (.+?); ")
+
+
+def metadata_of(layer: QgsMapLayer, path: Path | None) -> QgsLayerMetadata:
+    """A copy of the layer's metadata. Processing opens files without their sidecar."""
+    if path and (not layer.metadata().history() or _is_anothers(layer.metadata(), path)):
+        beside = read_sidecar(path)
+        if beside.history() or layer.metadata().history():
+            return beside
+    return QgsLayerMetadata(layer.metadata())
+
+
+def read_sidecar(path: Path) -> QgsLayerMetadata:
+    """The metadata in the .qmd file beside a data file, or empty metadata."""
+    metadata, document = QgsLayerMetadata(), QDomDocument()
+    with suppress(OSError, ValueError):
+        document.setContent(path.with_suffix(".qmd").read_bytes())
+        metadata.readMetadataXml(document.documentElement())
+    return QgsLayerMetadata() if _is_anothers(metadata, path) else metadata
+
+
+def with_line(metadata: QgsLayerMetadata, line: str) -> QgsLayerMetadata:
+    """A copy of the metadata with one more line of history."""
+    copy = QgsLayerMetadata(metadata)
+    copy.addHistoryItem(line)
+    return copy
+
+
+def write_sidecar(metadata: QgsLayerMetadata, path: Path) -> None:
+    """Write the .qmd file that QGIS loads with the data file."""
+    metadata.setIdentifier(path.name)
+    document = QDomDocument("qgis")
+    root = document.createElement("qgis")
+    document.appendChild(root)
+    metadata.writeMetadataXml(root, document)
+    path.with_suffix(".qmd").write_text(document.toString(), encoding="utf-8")
+
+
+def write_into_geopackage(metadata: QgsLayerMetadata, uri: str) -> bool:
+    """Store the metadata inside the GeoPackage, and say whether that worked."""
+    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+    options.skipCrsValidation = True
+    layer = QgsVectorLayer(uri, "output", "ogr", options)
+    layer.setMetadata(metadata)
+    return bool(layer.isValid() and layer.saveDefaultMetadata()[1])
+
+
+def last_ellipsoid_of(place: str, metadata: QgsLayerMetadata) -> str | None:
+    """The name of the ellipsoid to which a run last moved the heights in this field, Z or band."""
+    changes = (_CHANGE.match(line) for line in reversed(metadata.history()))
+    return next((m[1] for m in changes if m and place in m[2].split(" and ")), None)
+
+
+def _is_anothers(metadata: QgsLayerMetadata, path: Path) -> bool:
+    """track.csv and track.shp share track.qmd, so a sidecar names the file that it is about."""
+    about = Path(metadata.identifier())
+    return about.stem == path.stem and about.suffix not in ("", path.suffix)

@@ -1,0 +1,68 @@
+"""The one streaming loop of every vector algorithm: read a batch, convert it, write it."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from typing import NamedTuple
+
+import numpy as np
+from qgis.core import QgsProcessingFeedback
+
+from . import history
+from .column_route import ColumnRoute
+from .converter import Converter
+from .errors import stop_if_cancelled
+from .feature_route import FeatureRoute
+from .job import Job
+from .plan import Plan
+from .reading.source import Source
+from .request_checks import request_warnings
+from .summary import report, summary_line
+from .tally import Tally
+from .writing.sink import Sink
+
+
+class Outcome(NamedTuple):
+    """A finished run. ``ids`` and ``faults`` have an element a row, if they were asked for."""
+
+    plan: Plan
+    tally: Tally
+    summary: str
+    output: str
+    ids: np.ndarray
+    faults: np.ndarray
+
+
+def run(
+    job: Job, source: Source, sink: Sink, log: QgsProcessingFeedback, track_rows: bool = False
+) -> Outcome:
+    """Convert the source into the sink. On any failure or a cancel, the sink is discarded."""
+    plan = Plan(job, source, log)
+    for warning in request_warnings(plan):
+        log.pushWarning(warning)
+    converter = Converter(plan, log)
+    tally, indices = converter.tally, converter.field_indices
+    ids, faults = [np.zeros(0, np.int64)], [np.zeros(0, np.int8)]
+    try:
+        sink.open(plan, log)
+        route = ColumnRoute.open(plan, sink, indices, log) or FeatureRoute(plan, sink, indices)
+        log.pushDebugInfo(f"Route: {type(route).__name__}")
+        with closing(route.batches()) as batches:
+            for batch in batches:
+                stop_if_cancelled(log)
+                results, batch_faults = converter.convert(batch)
+                route.write(results)
+                if track_rows:
+                    ids.append(np.array(batch.ids))
+                    faults.append(batch_faults)
+                log.setProgress(min(99, 100 * tally.total / max(source.count, tally.total)))
+        stop_if_cancelled(log)
+        report(plan, tally, list(converter.checks.warnings()), log)
+        summary = summary_line(plan, tally, sink.names)
+        output = sink.finish(history.with_line(source.metadata, summary), log)
+    except BaseException:
+        sink.discard()
+        raise
+    log.pushInfo(summary)
+    log.setProgress(100)
+    return Outcome(plan, tally, summary, output, np.concatenate(ids), np.concatenate(faults))

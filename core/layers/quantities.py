@@ -1,0 +1,115 @@
+"""The coordinates that conversions read."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from .compat import tr
+
+# No real length comes near this, so a larger one is an undeclared fill value.
+_FAR = 1e15
+
+
+class Quantity(NamedTuple):
+    """One input coordinate. ``axis`` is where a geometry holds it, if it does."""
+
+    parameter: str
+    noun: str
+    label: str
+    help: str
+    low: float
+    high: float
+    usual_names: tuple[str, ...]
+    axis: str = ""
+    hemispheres: str = ""
+
+    @property
+    def is_angle(self) -> bool:
+        return self.high <= 360
+
+    @property
+    def out_of_range(self) -> str:
+        """Completes "The latitude …"."""
+        if self.is_angle:
+            return f"is outside {self.low:g}° to {self.high:g}°; check the field and ANGLE_UNIT"
+        negative = "negative or " if self.low == 0 else ""
+        return f"is {negative}impossibly large; if it is a fill value, give it as NODATA"
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+LONGITUDE = Quantity(
+    "LONGITUDE_FIELD",
+    "longitude",
+    tr("Longitude"),
+    tr("East longitude, from -180° to 180° or from 0° to 360°."),
+    -360,
+    360,
+    _names("longitude lon d_lon long lng"),
+    axis="lon",
+    hemispheres="EW",
+)
+LATITUDE = Quantity(
+    "LATITUDE_FIELD",
+    "latitude",
+    tr("Latitude"),
+    tr("Latitude, as a number or as text such as 34°57'00.8\"S."),
+    -90,
+    90,
+    _names("latitude lat d_lat"),
+    axis="lat",
+    hemispheres="NS",
+)
+HEIGHT = Quantity(
+    "HEIGHT_FIELD",
+    "height",
+    tr("Height"),
+    tr("Height above the ellipsoid, not above sea level."),
+    -_FAR,
+    _FAR,
+    _names("d_elev h_li h_ph h_ell ellipsoid_height height h elevation elev altitude alt z"),
+    axis="height",
+)
+X, Y, Z = (
+    Quantity(f"{n}_FIELD", n, n, text, -_FAR, _FAR, _names(f"ecef_{n} {n}".lower()), n.lower())
+    for n, text in (
+        ("X", tr("Distance from the centre towards longitude 0° on the equator.")),
+        ("Y", tr("Distance from the centre towards longitude 90° east on the equator.")),
+        ("Z", tr("Distance from the centre towards the north pole.")),
+    )
+)
+GEOCENTRIC_LATITUDE = LATITUDE._replace(
+    label=tr("Geocentric latitude"),
+    help=tr("The angle at the body's centre between the equator and the point."),
+    usual_names=("gc_lat", *LATITUDE.usual_names),
+)
+RADIUS = Quantity(
+    "RADIUS_FIELD",
+    "radius",
+    tr("Radius"),
+    tr("Distance from the body's centre."),
+    0,
+    _FAR,
+    _names("gc_radius radius r"),
+    axis="height",
+)
+COLATITUDE = Quantity(
+    "COLATITUDE_FIELD",
+    "co-latitude",
+    tr("Co-latitude β"),
+    tr("Ellipsoidal co-latitude: 0° at the north pole and 180° at the south pole."),
+    0,
+    180,
+    _names("ell_beta beta colatitude colat"),
+)
+U = Quantity(
+    "U_FIELD",
+    "u",
+    tr("Semi-minor axis u"),
+    tr("Semi-minor axis of the confocal ellipsoid through the point."),
+    0,
+    _FAR,
+    _names("ell_u u"),
+)

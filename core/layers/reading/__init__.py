@@ -1,0 +1,1 @@
+"""From layers, files and cells as people have them to numbers in degrees and metres."""

@@ -1,0 +1,61 @@
+"""Angles written in degrees, minutes and seconds, or with a hemisphere letter."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from ..faults import BadValueError, Fault
+from .numbers import Marks, parse_number
+
+_PART = r"(\d+(?:[.,]\d*)?)"
+_SEXAGESIMAL = re.compile(
+    rf"{_PART} *(?:°|deg|d)?"
+    rf"(?:(?:(?<=[°dg ]) *|[:-] *){_PART} *(?:'|m)?"
+    rf"(?:(?:(?<=['m ]) *|[:-] *){_PART} *(?:\"|'')?)?)?",
+    re.IGNORECASE,
+)
+_WITH_LETTER = re.compile(r"([NSEW]?) *([+-]?) *(.*?\d.*?) *([NSEW]?)", re.IGNORECASE)
+# In 34d57m00.8s the s marks seconds. In 34d57m00.8S, unlike the m in case, it means south.
+_SECONDS_LETTER = re.compile(r"(m *[\d.,]+ *)s|(M *[\d.,]+ *)S")
+_DEGREES_LETTER = re.compile(r"[+-]?\d+[dD]\d+")
+
+
+class Angle(NamedTuple):
+    """A bare number is in the column's unit; minutes, seconds or ° make it degrees."""
+
+    value: float
+    in_degrees: bool
+
+
+def parse_angle(text: str, hemispheres: str, marks: Marks | None = None) -> Angle:
+    """The value of tidy text. ``hemispheres`` is NS, EW or empty: the letters that may appear."""
+    if not _DEGREES_LETTER.fullmatch(text):  # 12d30 is no Fortran exponent
+        try:
+            return Angle(parse_number(text, marks), in_degrees=False)
+        except BadValueError as error:
+            if error.fault is not Fault.NO_NUMBER:
+                raise
+    match = _WITH_LETTER.fullmatch(_SECONDS_LETTER.sub(r'\1\2"', text))
+    if not match:
+        raise BadValueError(Fault.NO_NUMBER)
+    before, sign, body, after = match.groups()
+    size = _unsigned(body)
+    letter = (before + after).upper()
+    southern = letter in ("S", "W")
+    contradicts = sign == "-" or (sign == "+" and southern)
+    if letter and (letter not in tuple(hemispheres) or contradicts):
+        raise BadValueError(Fault.WRONG_HEMISPHERE)
+    return size._replace(value=-size.value) if southern or sign == "-" else size
+
+
+def _unsigned(body: str) -> Angle:
+    match = _SEXAGESIMAL.fullmatch(body)
+    parts = [part for part in match.groups() if part] if match else []
+    if not parts or not all(part.isdecimal() for part in parts[:-1]):
+        raise BadValueError(Fault.NO_NUMBER)
+    values = [float(part.replace(",", ".")) for part in parts]
+    if max(values[1:], default=0) >= 60:
+        raise BadValueError(Fault.PAST_SIXTY)
+    degrees = sum(value / 60**place for place, value in enumerate(values))
+    return Angle(degrees, in_degrees=body != parts[0])

@@ -1,0 +1,107 @@
+"""The input of a run: a snapshot of a layer that any thread can read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
+)
+
+from .. import history
+from ..errors import RunError
+
+
+class Subset(NamedTuple):
+    """Which of a layer's features to read."""
+
+    selected_only: bool = False
+    limit: int | None = None
+    expression: str = ""
+
+
+class Source:
+    """Made in the layer's own thread. It stays readable if the layer changes or is removed."""
+
+    def __init__(self, layer: QgsVectorLayer, subset: Subset) -> None:
+        provider = layer.dataProvider()
+        self.name, self.provider, self.subset = layer.name(), layer.providerType(), subset
+        self.fields, self.crs = QgsFields(layer.fields()), layer.crs()
+        self.stored_names = provider.fields().names()
+        self.encoding = provider.encoding() or ""
+        parts = QgsProviderRegistry.instance().decodeUri(self.provider, layer.source())
+        self.path = Path(parts["path"]) if parts.get("path") else None
+        self.layer_name = parts.get("layerName") or ""
+        self.has_open_options = bool(parts.get("openOptions"))
+        self.metadata = history.metadata_of(layer, self.path)
+        keys = layer.primaryKeyAttributes()
+        self.is_geopackage = provider.storageType() == "GPKG"
+        self.key = self.fields[keys[0]].name() if self.is_geopackage and len(keys) == 1 else None
+        # Set on a tidy copy of a text file: ids are not the layer's, and some rows may be suspect.
+        self.is_copy = False
+        self.problem_field: str | None = None
+
+        self._snapshot = QgsVectorLayerFeatureSource(layer)
+        self._selected = set(layer.selectedFeatureIds()) if subset.selected_only else None
+        self._expression_context = (
+            layer.createExpressionContext() if subset.expression else QgsExpressionContext()
+        )
+        if subset.expression and (expression := QgsExpression(subset.expression)).hasParserError():
+            raise RunError(f"The feature filter is not valid: {expression.parserErrorString()}")
+        self.has_all_rows = not (layer.subsetString() or layer.isModified())
+        self.is_as_stored = (
+            self.has_all_rows
+            and not (subset.selected_only or subset.expression)
+            and self.fields.names() == self.stored_names
+        )
+        self.stored_count = layer.featureCount()
+        count = self.stored_count if self._selected is None else len(self._selected)
+        self.count = min(count, subset.limit or count)
+
+        self.wkb_type = layer.wkbType()
+        # A layer of mixed types is not spatial to QGIS, and its type says nothing about Z.
+        sample = () if self.wkb_type == QgsWkbTypes.Type.NoGeometry else self.features([])
+        types = {f.geometry().wkbType() for f in islice(sample, 100) if f.hasGeometry()}
+        self.has_geometry = layer.isSpatial() or bool(types)
+        self.has_z = any(map(QgsWkbTypes.hasZ, {self.wkb_type, *types}))
+
+    def features(
+        self, attributes: list[int] | None = None, geometry: bool = True
+    ) -> Iterator[QgsFeature]:
+        """The chosen features in order, whether or not their geometry is valid."""
+        request = QgsFeatureRequest()
+        if self.subset.expression:
+            request.setFilterExpression(self.subset.expression)
+            request.setExpressionContext(self._expression_context)
+        else:
+            if attributes is not None:
+                request.setSubsetOfAttributes(attributes)
+            if not geometry:
+                request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
+            if self._selected is not None:
+                request.setFilterFids(sorted(self._selected))
+                if self.provider == "memory":  # which returns a set of ids in hash order
+                    request.addOrderBy("$id")
+        features = self._snapshot.getFeatures(request)
+        if self.subset.expression and (selected := self._selected) is not None:
+            features = (feature for feature in features if feature.id() in selected)
+        return islice(features, self.subset.limit)
+
+    def close(self) -> None:
+        """Let go of the file, which Windows would otherwise keep locked."""
+        self._snapshot = None
+
+    def cells(self, index: int) -> Iterator[object]:
+        """The values of one field."""
+        return (feature.attribute(index) for feature in self.features([index], geometry=False))

@@ -1,0 +1,90 @@
+"""What a run has met so far, in constant memory."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..geodesy.elementwise import Array
+from .faults import CAUSES, Fault
+from .quantities import Quantity
+
+_EXAMPLES = 3
+
+
+class Span:
+    """The count, least and greatest of the numbers seen, NaN aside."""
+
+    def __init__(self) -> None:
+        self.count, self.low, self.high = 0, math.inf, -math.inf
+
+    def add(self, values: Array) -> None:
+        if count := int(np.count_nonzero(values == values)):
+            self.count += count
+            self.low = min(self.low, float(np.fmin.reduce(values, axis=None)))
+            self.high = max(self.high, float(np.fmax.reduce(values, axis=None)))
+
+    @property
+    def largest(self) -> float:
+        """The greatest size, whatever the sign."""
+        return max(-self.low, self.high)
+
+
+class Tally:
+    """Counts of rows, invalid ones by cause, and the span of each input and result."""
+
+    def __init__(self, reads: Sequence[Quantity], result_count: int) -> None:
+        self.converted = self.missing = self.invalid = self.lost_geometries = self.blanked = 0
+        self.inputs = {quantity: Span() for quantity in reads}
+        self.results = [Span() for _ in range(result_count)]
+        self._counts: Counter[str] = Counter()
+        self._examples: dict[str, list[str]] = {}
+
+    @property
+    def total(self) -> int:
+        return self.converted + self.missing + self.invalid
+
+    def count(self, faults: np.ndarray) -> None:
+        self.converted += int(np.count_nonzero(faults == Fault.NONE))
+        self.missing += int(np.count_nonzero(faults == Fault.MISSING))
+        self.invalid += int(np.count_nonzero(faults > Fault.MISSING))
+
+    def note_invalid(
+        self,
+        subject: Quantity | str,
+        fault: Fault,
+        rows: np.ndarray,
+        ids: Sequence[int],
+        cells: Any,
+    ) -> None:
+        """Record the rows of a batch that share one cause."""
+        cause = describe(subject, fault)
+        self._counts[cause] += rows.size
+        examples = self._examples.setdefault(cause, [])
+        for row in rows[: _EXAMPLES - len(examples)].tolist():
+            examples.append(example(ids[row], cells[row]))
+
+    def causes(self) -> list[str]:
+        """A sentence for each cause of invalid rows, the commonest first."""
+        return [
+            f"In {count:,} row{'s' * (count > 1)} the {cause}. "
+            f"First: {', '.join(self._examples[cause])}."
+            for cause, count in self._counts.most_common()
+        ]
+
+
+def describe(subject: Quantity | str, fault: Fault) -> str:
+    """The cause and remedy, to follow "the"."""
+    if isinstance(subject, str):
+        return f"{subject} {CAUSES[fault]}"
+    return f"{subject.noun} {CAUSES.get(fault) or subject.out_of_range}"
+
+
+def example(feature_id: int, cell: Any) -> str:
+    """A feature and its bad value, cut short."""
+    text = "" if cell != cell else str(cell)
+    return f"feature {feature_id}" + (f" ('{text[:40]}{'…' * (len(text) > 40)}')" if text else "")

@@ -1,0 +1,73 @@
+"""The units in which input may come."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geodesy.elementwise import Array
+
+
+class Unit(NamedTuple):
+    """``count`` of this unit make ``size`` metres or degrees. Both are exact where they can be."""
+
+    name: str
+    size: float = 1
+    count: float = 1
+    # For packed angles: how many base-60 places follow the degrees, as pairs of decimal digits.
+    places: int = 0
+
+    def to_base(self, values: Array) -> Array:
+        """In metres or degrees. NaN where packed minutes or seconds reach 60."""
+        values = values if self.size == self.count else values * self.size / self.count
+        return _rebase(values, 100, 60, self.places) if self.places else values
+
+    def from_base(self, values: Array) -> Array:
+        """From metres or degrees."""
+        values = _rebase(values, 60, 100, self.places) if self.places else values
+        return values * self.count / self.size
+
+
+LENGTH_UNITS = {
+    unit.name: unit
+    for unit in (
+        Unit("m"),
+        Unit("km", 1000),
+        Unit("cm", 1, 100),
+        Unit("mm", 1, 1000),
+        Unit("ft", 3048, 10_000),
+        Unit("us-ft", 1200, 3937),
+    )
+}
+ANGLE_UNITS = {
+    unit.name: unit
+    for unit in (
+        Unit("deg"),
+        Unit("rad", 180, math.pi),
+        Unit("grad", 9, 10),
+        Unit("microdeg", 1, 1e6),
+        Unit("dd.mmss", places=2),
+        Unit("ddmm.mm", 1, 100, places=1),
+    )
+}
+METRE, DEGREE = LENGTH_UNITS["m"], ANGLE_UNITS["deg"]
+
+
+def split_places(values: Array, base: int, places: int) -> list[Array]:
+    """Degrees, minutes and, with two places, seconds of |values| whose fraction is in this base."""
+    # Counting in whole ticks keeps 34.57, which is 34.5699… as a float, at 57 minutes.
+    ticks_a_last_place = 10 ** (12 - 2 * places)
+    ticks = np.rint(np.abs(values) * (base**places * ticks_a_last_place))
+    parts = []
+    for place in range(places, 0, -1):
+        part, ticks = np.divmod(ticks, base**place * ticks_a_last_place)
+        parts.append(part)
+    return [*parts, ticks / ticks_a_last_place]
+
+
+def _rebase(values: Array, old: int, new: int, places: int) -> Array:
+    degrees, *smaller = split_places(values, old, places)
+    total = degrees + sum(part / new**place for place, part in enumerate(smaller, start=1))
+    return np.where(np.maximum.reduce(smaller) < 60, np.copysign(total, values), np.nan)

@@ -1,0 +1,173 @@
+"""Mistakes that show only in the values, over the whole layer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..geodesy import Ellipsoid
+from ..geodesy.elementwise import Array
+from .faults import Fault
+from .plan import Origin, Plan
+from .quantities import HEIGHT, RADIUS, U, X
+from .reading.columns import Column
+from .tally import Span
+from .units import DEGREE, split_places
+
+# Decimal degrees stay below 60 in this many different pairs of digits once in a thousand layers.
+_TELLING_COUNT = 14
+
+
+class ValueChecks:
+    """Watches every batch's columns, and says at the end what they suggest."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._angles = {
+            i: _AngleCheck(o) for i, o in enumerate(plan.origins) if o.quantity.is_angle
+        }
+        self._heights = HeightCheck(plan.settings.ellipsoid)
+        self._distances = Span()
+        self._minus_9999 = 0
+
+    def watch(self, columns: Sequence[Column]) -> None:
+        reads = self._plan.conversion.reads
+        for index, check in self._angles.items():
+            check.watch(columns[index])
+        self._minus_9999 += sum(int(np.count_nonzero(c.numbers == -9999)) for c in columns)
+        if reads[0] is X:
+            self._distances.add(np.sqrt(sum(column.values**2 for column in columns)))
+        elif reads[-1] in (RADIUS, U):
+            self._distances.add(columns[-1].values)
+        elif reads[-1] is HEIGHT and self._plan.has_height:
+            self._heights.watch(columns[-1].values, columns[-1].numbers)
+
+    def warnings(self) -> Iterator[str]:
+        for check in self._angles.values():
+            yield from check.warnings()
+        yield from self._distance_warnings()
+        yield from self._heights.warnings(self._plan.length_unit.name)
+        span = self._heights.span
+        if self._plan.reads_z and span.count and span.largest == 0:
+            yield (
+                "Z is 0 everywhere, so it is probably a placeholder. "
+                "If the heights are in a field, name it in HEIGHT_FIELD."
+            )
+        yield from nodata_warnings(self._minus_9999)
+
+    def _distance_warnings(self) -> Iterator[str]:
+        span, ellipsoid = self._distances, self._plan.settings.ellipsoid
+        if not span.count:
+            return
+        is_metres = self._plan.length_unit.name == "m"
+        if span.high < 0.1 * ellipsoid.a:
+            if is_metres and span.high * 1000 > 0.9 * ellipsoid.b:
+                remedy = "The values are probably in kilometres: set LENGTH_UNIT=km."
+            else:
+                remedy = "Check LENGTH_UNIT, and that the values are counted from the centre."
+            yield f"Every point is within {span.high / 1000:,.1f} km of the body's centre. {remedy}"
+        elif span.high < 0.9 * ellipsoid.b:
+            yield (
+                f"Every point is deep inside {ellipsoid.name}, at most {span.high / 1000:,.0f} km "
+                "from its centre. Check ELLIPSOID and LENGTH_UNIT."
+            )
+        elif span.low > 90 * ellipsoid.a:
+            yield (
+                f"Every point is at least {span.low / 1000:,.0f} km from the body's centre. "
+                "Check LENGTH_UNIT: the values may be in a smaller unit, such as millimetres."
+            )
+
+
+def nodata_warnings(count: int, setting: str = "NODATA") -> Iterator[str]:
+    """A warning if -9999 was met."""
+    if count:
+        yield (
+            f"-9999 was taken as a real value ({count:,} times), since it can be an ocean depth. "
+            f"If it means missing, set {setting} to -9999."
+        )
+
+
+class HeightCheck:
+    """Heights that look like another unit, or like distances from the centre."""
+
+    def __init__(self, ellipsoid: Ellipsoid) -> None:
+        self._ellipsoid = ellipsoid
+        # No ground is further than this from the ellipsoid, and nothing orbits below 150 km.
+        self._relief = 12e3 if 6.3e6 < ellipsoid.a < 6.4e6 else 30e3
+        self.span = Span()
+        self._in_thin_air = 0
+        self._all_whole = self._all_round = True
+
+    def watch(self, heights: Array, numbers: Array) -> None:
+        """``numbers`` are the same heights in the input's unit."""
+        present = ~np.isnan(heights)
+        heights, numbers = heights[present], numbers[present]
+        self.span.add(heights)
+        self._in_thin_air += int(np.count_nonzero((heights > self._relief) & (heights < 150e3)))
+        self._all_whole = self._all_whole and bool((numbers == np.rint(numbers)).all())
+        self._all_round = self._all_round and not (numbers % 100).any()
+
+    def warnings(self, unit: str, setting: str = "NODATA") -> Iterator[str]:
+        span, ellipsoid = self.span, self._ellipsoid
+        if not span.count:
+            return
+        reach = f"The heights run from {span.low:,.0f} to {span.high:,.0f} m"
+        looks_packed = unit == "m" and self._all_whole and not self._all_round
+        if span.low > 0.98 * ellipsoid.b and span.high < 1.02 * ellipsoid.a:
+            yield (
+                f"{reach}, like a geocentric radius. If they are distances from the centre, "
+                "use 'Geocentric to geodetic' first."
+            )
+        elif (
+            span.low < -self._relief
+            or (2 * self._in_thin_air > span.count and self._relief < 30e3)
+            or (looks_packed and span.high > self._relief)
+        ):
+            advice = "If they are millimetres, set LENGTH_UNIT=mm" if unit == "m" else None
+            yield (
+                f"{reach}, which is unlike ground or an orbit. {advice or 'Check LENGTH_UNIT'}; "
+                f"if some are fill values, set {setting}."
+            )
+
+
+class _AngleCheck:
+    """Angles that look like the other axis, like metres, or like packed DD.MMSS."""
+
+    def __init__(self, origin: Origin) -> None:
+        self._origin = origin
+        self._beyond = Span()
+        self._may_be_packed = origin.unit == DEGREE and not origin.in_geometry
+        self._digit_pairs: tuple[set[float], set[float]] = (set(), set())
+
+    def watch(self, column: Column) -> None:
+        beyond = column.numbers[column.faults == Fault.OUT_OF_RANGE]
+        with np.errstate(all="ignore"):
+            self._beyond.add(np.abs(self._origin.unit.to_base(beyond[beyond != -9999])))
+        if self._may_be_packed:
+            numbers = column.numbers[(column.faults == Fault.NONE) & ~np.isnan(column.numbers)]
+            for seen, part in zip(self._digit_pairs, split_places(numbers, 100, 2)[1:]):
+                seen.update(np.unique(np.floor(part)).tolist())
+            self._may_be_packed = all(max(seen, default=0) < 60 for seen in self._digit_pairs)
+
+    def warnings(self) -> Iterator[str]:
+        origin, beyond = self._origin, self._beyond
+        where = f"'{origin.name}'" if origin.name else "the geometry"
+        reach = f"The {origin.quantity.noun}s in {where} reach {beyond.high:,.0f}°"
+        if beyond.count and beyond.high <= 360 and origin.quantity.axis == "lat":
+            yield (
+                f"{reach}, as longitudes do. Latitude and longitude are probably swapped, and then "
+                "the rows within ±90° are wrong too."
+            )
+        elif beyond.count and 360 < beyond.high < 1e9:
+            remedy = (
+                "Assign the layer's real CRS."
+                if origin.in_geometry
+                else "Take the position from geometry in its CRS, or set ANGLE_UNIT."
+            )
+            yield f"{reach}. They look like projected metres, or another unit of angle. {remedy}"
+        if self._may_be_packed and min(map(len, self._digit_pairs)) >= _TELLING_COUNT:
+            yield (
+                f"In {where}, neither of the first two pairs of decimals ever reaches 60, as in "
+                "packed degrees, minutes and seconds. If so, set ANGLE_UNIT=dd.mmss."
+            )

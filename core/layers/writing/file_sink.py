@@ -1,0 +1,153 @@
+"""Output to a file, or to a layer of a GeoPackage: staged, verified and then put in place."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsLayerMetadata,
+    QgsProcessingFeedback,
+    QgsVectorFileWriter,
+    QgsWkbTypes,
+)
+
+from .. import history
+from ..errors import RunError, stop_if_cancelled
+from ..gdal_calls import Complaints, calling_gdal
+from ..plan import Plan
+from .formats import FORMATS, SHAPEFILE, Format
+from .staging import Staging, refuse_to_overwrite, same_file
+
+
+class FileSink:
+    """With a ``table``, only that layer of the GeoPackage is replaced; else the whole file."""
+
+    def __init__(self, path: Path, table: str = "", encoding: str = "UTF-8") -> None:
+        self._path, self._table, self._encoding = path, table, encoding
+        self.driver = QgsVectorFileWriter.driverForExtension(path.suffix.lstrip(".").lower())
+        self.layer_name = table or path.stem
+        self.names: list[str] = []
+        self.count = 0
+        self._staging: Staging | None = None
+        self._writer: Any = None
+        self._complaints = Complaints()
+
+    def open(self, plan: Plan, log: QgsProcessingFeedback) -> None:
+        if not self.driver:
+            raise RunError(f"No vector format ends in '{self._path.suffix}'. Use .gpkg or .csv.")
+        source = plan.source
+        if self.driver == SHAPEFILE and plan.wkb_type == QgsWkbTypes.Type.NoGeometry:
+            self._path = self._path.with_suffix(".dbf")
+            log.pushInfo(f"A shapefile with no geometry is just its table, {self._path.name}.")
+        other_layer = source.layer_name and source.layer_name.lower() != self._table.lower()
+        if not (self._table and same_file(self._path, source.path) and other_layer):
+            refuse_to_overwrite(self._path, [source.path])
+        self._format = FORMATS.get(self.driver, Format)(plan)
+        self.names = self._format.names
+        renamed = [f"{a} → {b}" for a, b in zip(plan.fields.names(), self.names) if a != b]
+        if renamed:
+            log.pushInfo(f"Names changed to fit the format: {', '.join(renamed)}.")
+
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName, options.layerName = self.driver, self.layer_name
+        options.fileEncoding = self._encoding
+        options.layerOptions = self._format.layer_options()
+        self._staging = staging = Staging(self._path)
+        # QGIS insists on the suffix in lower case.
+        staging.path = staging.path.with_suffix(staging.path.suffix.lower())
+        with calling_gdal(self._complaints):
+            self._writer = QgsVectorFileWriter.create(
+                str(staging.path.with_suffix(".shp") if self.driver == SHAPEFILE else staging.path),
+                self._format.fields,
+                self._format.wkb_type,
+                plan.crs,
+                QgsCoordinateTransformContext(),
+                options,
+            )
+        if self._writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            raise self.failure(self._writer.errorMessage())
+        self._complaints.errors.clear()  # from probing for a file that did not exist
+
+    def add(self, features: list[QgsFeature]) -> None:
+        self._format.adapt(features)
+        with calling_gdal(self._complaints):
+            if not self._writer.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+                raise self.failure(self._writer.errorMessage())
+        self.count += len(features)
+
+    def release(self) -> Path:
+        """Close the writer, and return the staged file."""
+        with calling_gdal(self._complaints):
+            self._writer = None
+        if self._complaints.errors:
+            raise self.failure(self._complaints.errors[0])
+        return self._staged.path
+
+    def finish(self, metadata: QgsLayerMetadata, log: QgsProcessingFeedback) -> str:
+        staged = self.release()
+        self._verify(staged)
+        stop_if_cancelled(log)
+        for warning in (*self._format.warnings(), *self._complaints.warnings):
+            log.pushWarning(warning)
+        uri = f"{self._path}|layername={self.layer_name}"
+        if self.driver != "GPKG":
+            try:
+                history.write_sidecar(metadata, staged)
+            except OSError as error:
+                raise self._staged.failure(error) from error
+        if self._table and self._path.exists():
+            self._copy_into_existing(staged)
+        else:
+            self._staged.publish()
+        if self.driver == "GPKG" and not history.write_into_geopackage(metadata, uri):
+            log.pushWarning("The output is complete, but its history could not be stored in it.")
+        return uri if self._table else str(self._path)
+
+    def discard(self) -> None:
+        with calling_gdal():
+            self._writer = None
+        if self._staging:
+            self._staging.discard()
+
+    def failure(self, reason: str) -> RunError:
+        return self._staged.failure(reason)
+
+    @property
+    def _staged(self) -> Staging:
+        if self._staging is None:
+            raise RunError("The output has not been opened.")
+        return self._staging
+
+    def _verify(self, staged: Path) -> None:
+        """Read the file back, since drivers drop rows and ignore failed writes without a word."""
+        self._staged.check_room()
+        if self._format.is_cut_short(staged):
+            raise self.failure("it was cut short")
+        with calling_gdal() as complaints:
+            dataset = gdal.OpenEx(str(staged), gdal.OF_VECTOR)
+            layer = dataset.GetLayer(0) if dataset and dataset.GetLayerCount() else None
+            found = 0 if layer is None else layer.GetFeatureCount()
+            layer = dataset = None
+        if found and complaints.errors:
+            raise self.failure(complaints.errors[0])
+        if found != self.count:
+            raise RunError(
+                f"Only {found:,} of {self.count:,} rows reached {self._path.name}. The disk may be "
+                "full, or the format may drop rows without geometry: write a GeoPackage."
+            )
+
+    def _copy_into_existing(self, staged: Path) -> None:
+        with calling_gdal() as complaints:
+            flags = gdal.OF_VECTOR | gdal.OF_UPDATE
+            dataset = gdal.OpenEx(str(self._path), flags, ["GPKG"])
+            options = ["-overwrite", "-preserve_fid", "-gt", "unlimited", "-ds_transaction"]
+            copied = dataset and gdal.VectorTranslate(dataset, str(staged), options=options)
+            dataset = None
+        if not copied or complaints.errors:
+            raise self.failure(next(iter(complaints.errors), "it is not a GeoPackage"))
+        self._staged.discard()

@@ -1,0 +1,198 @@
+"""What each file format needs in order to keep every row, name and digit."""
+
+from __future__ import annotations
+
+import os
+import re
+import struct
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsWkbTypes
+
+from .. import field_names
+from ..compat import TEXT, is_double, is_integer, is_text, new_field
+from ..errors import RunError
+from ..plan import Plan, Reshape
+
+SHAPEFILE = "ESRI Shapefile"
+SHAPEFILE_NAME_BYTES = 10
+# Room for 17 digits of anything from a Δh of 0.1 mm to the distance of a planet.
+_DBF_WIDTH, _DBF_DECIMALS, _DBF_LARGEST = 38, 20, 1e16
+
+
+def shapefile_double(name: str) -> QgsField:
+    """A double field that a dBase file does not round."""
+    return new_field(name, length=_DBF_WIDTH, precision=_DBF_DECIMALS)
+
+
+class Format:
+    """The plan's output as a driver takes it. Subclasses hold what differs."""
+
+    name_bytes: int | None = None
+    text_length = 0
+    keeps_m = keeps_curves = keeps_any_crs = True
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.wkb_type = plan, plan.wkb_type
+        self.doubles = [index for index, field in enumerate(plan.fields) if is_double(field)]
+        self.names = self._fit_names(plan.fields.names())
+        self.fields = QgsFields()
+        for name, field in zip(self.names, plan.fields):
+            renamed = QgsField(field)
+            renamed.setName(name)
+            if self.text_length and is_text(field) and not 0 < field.length() <= self.text_length:
+                renamed.setLength(self.text_length)
+            self.fields.append(self.double_field(name) if is_double(field) else renamed)
+
+    def double_field(self, name: str) -> QgsField:
+        return new_field(name)
+
+    def layer_options(self) -> list[str]:
+        return []
+
+    def adapt(self, features: list[QgsFeature]) -> None:
+        """Change the features in place before they are written."""
+
+    def is_cut_short(self, path: Path) -> bool:
+        """Whether the file lacks an end that counting its features would not miss."""
+        return False
+
+    def warnings(self) -> Iterator[str]:
+        """What the format has lost, once all is written."""
+        lost = {
+            "M values": QgsWkbTypes.hasM(self.wkb_type) and not self.keeps_m,
+            "true curves": QgsWkbTypes.isCurvedType(self.wkb_type) and not self.keeps_curves,
+            "this CRS": not self.keeps_any_crs and self._has_unlisted_crs(),
+        }
+        if any(lost.values()):
+            listed = " or ".join(filter(lost.__getitem__, lost))
+            yield f"This file format cannot hold {listed}. For a full copy, write a GeoPackage."
+
+    def _has_unlisted_crs(self) -> bool:
+        return self.plan.crs.isValid() and not self.plan.crs.authid().startswith(("EPSG", "OGC"))
+
+    def _fit_names(self, wished: Sequence[str]) -> list[str]:
+        """Names that fit and differ in more than case. Those that fit as they are go first."""
+        limit = self.name_bytes
+        fitted: dict[int, str] = {}
+        too_long = [limit is not None and len(name.encode()) > limit for name in wished]
+        for index in sorted(range(len(wished)), key=too_long.__getitem__):
+            fitted[index] = field_names.unused(wished[index], fitted.values(), limit)
+        return [fitted[index] for index in range(len(wished))]
+
+
+class _GeoPackage(Format):
+    def layer_options(self) -> list[str]:
+        key = self.plan.source.key or self._usable_fid() or field_names.unused("fid", self.names)
+        return [f"FID={key}", f"GEOMETRY_NAME={field_names.unused('geom', self.names)}"]
+
+    def _usable_fid(self) -> str | None:
+        """A field called fid is the key only if it rises. Else rows would be lost or reordered."""
+        source = self.plan.source
+        index = next((i for i, n in enumerate(source.fields.names()) if n.lower() == "fid"), None)
+        if index is None or not is_integer(self.plan.fields[index]):
+            return None
+        last = -1
+        for cell in source.cells(index):
+            if not isinstance(cell, int) or cell <= last:
+                return None
+            last = cell
+        return self.names[index]
+
+
+class _Shapefile(Format):
+    name_bytes, text_length = SHAPEFILE_NAME_BYTES, 254
+    keeps_curves = False
+
+    def __init__(self, plan: Plan) -> None:
+        is_geocentric = plan.frame.is_geocentric and plan.reshape is Reshape.NOTHING
+        if is_geocentric or plan.reshape is Reshape.TO_ECEF:
+            raise RunError("A shapefile cannot hold a geocentric CRS. Write a GeoPackage.")
+        super().__init__(plan)
+        self._overflowed: set[int] = set()
+
+    def double_field(self, name: str) -> QgsField:
+        return shapefile_double(name)
+
+    def adapt(self, features: list[QgsFeature]) -> None:
+        # dBase would keep the first digits of a fill value, which makes it a plausible number.
+        for index in self.doubles:
+            for feature in features:
+                if isinstance(value := feature[index], float) and abs(value) >= _DBF_LARGEST:
+                    feature.setAttribute(index, None)
+                    self._overflowed.add(index)
+
+    def is_cut_short(self, path: Path) -> bool:
+        with path.with_suffix(".dbf").open("rb") as file:
+            rows, header_size, row_size = struct.unpack("<4xIHH", file.read(12).ljust(12, b"\xff"))
+            return file.seek(0, os.SEEK_END) - (header_size + rows * row_size) not in (0, 1)
+
+    def warnings(self) -> Iterator[str]:
+        yield from super().warnings()
+        if self._overflowed:
+            listed = ", ".join(self.names[index] for index in sorted(self._overflowed))
+            yield f"Values too large for a shapefile, such as fills, became NULL in: {listed}."
+
+
+class _Csv(Format):
+    """GDAL prints 15 digits and no geometry, so numbers and WKT are handed to it as text."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self._wkt_index = None
+        if self.wkb_type != QgsWkbTypes.Type.NoGeometry:
+            self.wkb_type = QgsWkbTypes.Type.NoGeometry
+            own = field_names.matching("WKT", self.names)
+            if own and plan.source.has_geometry:
+                self._wkt_index = own[0]
+            else:
+                self._wkt_index = self.fields.count()
+                self.fields.append(new_field(field_names.unused("WKT", self.names), TEXT))
+
+    def double_field(self, name: str) -> QgsField:
+        return new_field(name, TEXT)
+
+    def layer_options(self) -> list[str]:
+        return ["STRING_QUOTING=IF_NEEDED"]
+
+    def is_cut_short(self, path: Path) -> bool:
+        with path.open("rb") as file:
+            file.seek(max(file.seek(0, os.SEEK_END) - 1, 0))
+            return file.read() != b"\n"
+
+    def adapt(self, features: list[QgsFeature]) -> None:
+        for index in self.doubles:
+            for feature in features:
+                if isinstance(value := feature[index], float):
+                    feature.setAttribute(index, repr(value))
+        if self._wkt_index is not None:
+            for feature in features:
+                feature.resizeAttributes(self.fields.count())
+                feature.setAttribute(self._wkt_index, _standard_wkt(feature.geometry()))
+
+
+class _GeoJson(Format):
+    keeps_m = keeps_curves = keeps_any_crs = False
+
+    def layer_options(self) -> list[str]:
+        return ["COORDINATE_PRECISION=17", "SIGNIFICANT_FIGURES=17"]
+
+
+class _FlatGeobuf(Format):
+    def layer_options(self) -> list[str]:
+        return ["SPATIAL_INDEX=NO"]  # the index would sort the features
+
+
+def _standard_wkt(geometry: QgsGeometry) -> str | None:
+    """Older QGIS writes PointZ, which GDAL does not read."""
+    return re.sub(r"(?<=[a-z])(?=ZM|Z|M )", " ", geometry.asWkt(17)) or None
+
+
+FORMATS: dict[str, type[Format]] = {
+    "GPKG": _GeoPackage,
+    SHAPEFILE: _Shapefile,
+    "CSV": _Csv,
+    "GeoJSON": _GeoJson,
+    "FlatGeobuf": _FlatGeobuf,
+}

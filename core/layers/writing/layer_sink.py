@@ -1,0 +1,63 @@
+"""Output through Processing's own sink: a memory layer, or a table in a database."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureSink,
+    QgsLayerMetadata,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+)
+
+from ..errors import RunError
+from ..plan import Plan
+
+
+class LayerSink:
+    """``create(fields, wkb_type, crs)`` returns Processing's sink and its id."""
+
+    def __init__(
+        self, create: Callable[..., tuple[Any, str]], context: QgsProcessingContext
+    ) -> None:
+        self._create, self._context = create, context
+        self._sink: Any = None
+        self._id = ""
+        self.names: list[str] = []
+
+    def open(self, plan: Plan, log: QgsProcessingFeedback) -> None:
+        self.names, self._log = plan.fields.names(), log
+        self._sink, self._id = self._create(plan.fields, plan.wkb_type, plan.crs)
+        if self._sink is None:
+            raise RunError("The output cannot be created. Give a file or a temporary layer.")
+
+    def add(self, features: list[QgsFeature]) -> None:
+        self._check(self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert))
+
+    def finish(self, metadata: QgsLayerMetadata, log: QgsProcessingFeedback) -> str:
+        self._check(self._sink.flushBuffer())
+        self._sink = None
+        if (layer := self._context.temporaryLayerStore().mapLayer(self._id)) is not None:
+            layer.setMetadata(metadata)
+        return self._id
+
+    def discard(self) -> None:
+        self._sink = None
+        to_load = self._context.layersToLoadOnCompletion()
+        if to_load.pop(self._id, None) is not None:
+            self._context.setLayersToLoadOnCompletion(to_load)
+        store = self._context.temporaryLayerStore()
+        layer = store.mapLayer(self._id)
+        if layer is not None and layer.providerType() == "memory":
+            store.removeMapLayer(self._id)
+        elif self._id:
+            self._log.reportError("The output table is incomplete. Delete it from its database.")
+
+    def _check(self, succeeded: bool) -> None:
+        if not succeeded:
+            raise RunError(
+                f"Rows could not be written: {self._sink.lastError()} Try a GeoPackage as output."
+            )

@@ -1,0 +1,116 @@
+import numpy as np
+import pyproj
+import pytest
+from osgeo import gdal
+from qgis.core import QgsRasterLayer, QgsRasterRange
+
+import oracle
+from support import PAIR, Log, cancelling_log, close, execute, fails, files_limited_to
+
+pytestmark = pytest.mark.usefixtures("plugin")
+WORLD = (-180, 1, 0, 90, 0, -1)
+
+
+def raster(path, bands, geotransform=WORLD, crs="EPSG:4326", kind=gdal.GDT_Float32, **properties):
+    bands = np.array(bands, dtype=float, ndmin=3)
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), *bands.shape[::-1], kind)
+    dataset.SetGeoTransform(geotransform)
+    if crs:
+        dataset.SetProjection(pyproj.CRS(crs).to_wkt())
+    for number, values in enumerate(bands, start=1):
+        band = dataset.GetRasterBand(number)
+        band.WriteRaster(0, 0, *values.shape[::-1], values.tobytes(), buf_type=gdal.GDT_Float64)
+        for name, value in properties.items():
+            getattr(band, f"Set{name}")(value)
+    return path
+
+
+def convert(source, output, log=None, **parameters):
+    results = execute(
+        "changerasterellipsoid", log, INPUT=source, OUTPUT=output, **PAIR | parameters
+    )
+    dataset = gdal.Open(results["OUTPUT"])
+    values = np.frombuffer(dataset.GetRasterBand(1).ReadRaster(buf_type=gdal.GDT_Float64))
+    return dataset, values.reshape(dataset.RasterYSize, -1), results
+
+
+@pytest.mark.parametrize("target", ["a=6378137 rf=298.257223563", "a=6371000 b=6371000"])
+@pytest.mark.parametrize(
+    ("crs", "geotransform"),
+    [
+        ("EPSG:4326", (-180, 0.3, 0, 90, 0, -0.6)),
+        ("EPSG:4326", (10, 0.01, 0.004, 50, 0.004, -0.01)),
+        ("EPSG:3031", (-5e5, 1000, 0, 1.5e5, 0, -1000)),
+        ("EPSG:3413", (-2e5, 30, 20, -2e6, 20, -30)),
+        ("EPSG:32633", (4e5, 2, 0, 5e6, 0, -2)),
+    ],
+)
+def test_every_cell_on_any_grid(tmp_path, crs, geotransform, target):
+    heights = np.random.default_rng(1).uniform(-100, 8000, (300, 1100)).astype(np.float32)
+    source = raster(tmp_path / "in.tif", heights, geotransform, crs)
+    log = Log()
+    dataset, values, _ = convert(source, tmp_path / "out é.tif", log, TARGET_ELLIPSOID=target)
+    rows, columns = np.indices(heights.shape) + 0.5
+    x, y = (
+        geotransform[i] + columns * geotransform[i + 1] + rows * geotransform[i + 2] for i in (0, 3)
+    )
+    lon, lat = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
+    there_and_back = pyproj.Transformer.from_pipeline(
+        "+proj=pipeline +step +proj=cart +a=6378136.3 +rf=298.257 +step +inv +proj=cart +"
+        + target.replace(" ", " +")
+    )
+    assert (
+        np.abs(values - there_and_back.transform(lon, lat, heights.astype(float))[2]).max() < 1e-5
+    )
+    assert dataset.GetGeoTransform() == geotransform
+    assert pyproj.CRS(dataset.GetProjection()).to_epsg() == int(crs[5:])
+    assert not log.warnings
+
+
+def test_scale_offset_band_and_nodata(tmp_path):
+    packing = {"Scale": 0.5, "Offset": 100, "NoDataValue": -32768}
+    bands = [[[0, 0]], [[10, -32768]]]
+    source = raster(tmp_path / "in.tif", bands, kind=gdal.GDT_Int16, **packing)
+    dataset, values, results = convert(source, tmp_path / "out.tif", BAND=2)
+    assert values[0, 0] == close(oracle.changed(89.5, 105)[1])
+    assert np.isnan([values[0, 1], dataset.GetRasterBand(1).GetNoDataValue()]).all()
+    assert (results["CONVERTED"], results["MISSING"], dataset.RasterCount) == (1, 1, 1)
+
+
+def test_nodata_fills_and_units(tmp_path):
+    source = raster(tmp_path / "in.tif", [[1000, -9999, 3.4028235e38, 7]], NoDataValue=-9999)
+    layer = QgsRasterLayer(str(source))
+    layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(7, 7)])
+    dataset, values, _ = convert(layer, tmp_path / "out.tif", LENGTH_UNIT="mm")
+    assert values[0] == close([oracle.changed(89.5, 1)[1] * 1000, -9999, -9999, -9999])
+    assert dataset.GetRasterBand(1).GetNoDataValue() == -9999
+
+
+def test_cells_off_the_globe_and_a_second_conversion_are_reported(tmp_path):
+    disc = raster(
+        tmp_path / "in.tif", [[1, 1]], (-4e6, 8e6, 0, 1, 0, -2), "+proj=ortho +ellps=WGS84"
+    )
+    log = Log()
+    _, values, results = convert(disc, tmp_path / "once.tif", log)
+    assert (values[0, 0], results["INVALID"]) == (close(0.3), 1)
+    convert(tmp_path / "once.tif", tmp_path / "twice.tif", log)
+    assert "no latitude" in log.warnings[0]
+    assert "history" in log.warnings[1]
+
+
+def test_failures_leave_no_output(tmp_path):
+    source, output = (
+        raster(tmp_path / "in.tif", np.ones((600, 300)), (0, 0.1, 0, 9, 0, -0.1)),
+        tmp_path / "out.tif",
+    )
+    with fails("no CRS"):
+        convert(raster(tmp_path / "bare.tif", [[1]], crs=None), output)
+    with fails("input's own file"):
+        convert(source, source)
+    with fails("BAND must be from 1 to 1"):
+        convert(source, output, BAND=2)
+    with fails("cancelled"):
+        convert(source, output, cancelling_log())
+    with fails("disk"), files_limited_to(600_000):
+        convert(source, output)
+    assert {path.name for path in tmp_path.iterdir()} == {"in.tif", "bare.tif"}

@@ -1,0 +1,165 @@
+"""Making layers, and running the algorithms on them through Processing."""
+
+import resource
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import processing
+import pytest
+from qgis.core import (
+    NULL,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+
+ROOT = Path(__file__).resolve().parents[1]
+SAMPLES = ROOT / "resources" / "samples"
+PAIR = {"SOURCE_ELLIPSOID": "TOPEX", "TARGET_ELLIPSOID": "WGS84"}
+FIELDS = {"LATITUDE_FIELD": "lat", "HEIGHT_FIELD": "h"}
+XYZ = {"X_FIELD": "X", "Y_FIELD": "Y", "Z_FIELD": "Z"}
+
+
+class Log(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.infos, self.warnings, self.errors, self.debug = [], [], [], []
+
+    def pushInfo(self, text):
+        if not text.startswith("Results: "):  # Processing's own
+            self.infos.append(text)
+
+    def pushWarning(self, text):
+        self.warnings.append(text)
+
+    def pushDebugInfo(self, text):
+        self.debug.append(text)
+
+    def reportError(self, text, fatalError=False):
+        self.errors.append(text)
+
+
+class Run(NamedTuple):
+    layer: QgsVectorLayer
+    counts: tuple
+    log: Log
+
+    def __getitem__(self, field):
+        return column(self.layer, field)
+
+    @property
+    def names(self):
+        return self.layer.fields().names()
+
+    @property
+    def geometries(self):
+        return [feature.geometry() for feature in self.layer.getFeatures()]
+
+    @property
+    def warned(self):
+        return " ".join(self.log.warnings)
+
+    @property
+    def said(self):
+        return " ".join(self.log.infos)
+
+
+def column(layer, field):
+    return [None if f[field] == NULL else f[field] for f in layer.getFeatures()]
+
+
+def table(fields, rows, geometry="None", crs="EPSG:4326"):
+    """A memory layer. Fields are "name:type", double by default; with geometry, WKT comes last."""
+    declared = "&".join(f"field={f if ':' in f else f + ':double'}" for f in fields.split())
+    layer = QgsVectorLayer(f"{geometry}?{declared}", "input", "memory")
+    layer.setCrs(QgsCoordinateReferenceSystem(crs))
+    features = []
+    for row in rows:
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes(list(row[: layer.fields().count()]))
+        if geometry != "None" and row[-1]:
+            feature.setGeometry(QgsGeometry.fromWkt(row[-1]))
+        features.append(feature)
+    assert layer.dataProvider().addFeatures(features)[0]
+    return layer
+
+
+def shapes(geometry, *wkts, crs="EPSG:4326"):
+    return table("n:integer", list(enumerate(wkts)), geometry, crs)
+
+
+def save(layer, path, name=None, options=()):
+    """Write the layer with QGIS's own writer, and open it from the file."""
+    settings = QgsVectorFileWriter.SaveVectorOptions()
+    settings.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    settings.layerName, settings.layerOptions = name or path.stem, list(options)
+    if path.exists():
+        settings.actionOnExistingFile = QgsVectorFileWriter.CreateOrOverwriteLayer
+    context = QgsProject.instance().transformContext()
+    assert not QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), context, settings)[0]
+    return QgsVectorLayer(f"{path}|layername={name}" if name else str(path), "saved", "ogr")
+
+
+def execute(algorithm, log=None, **parameters):
+    """The algorithm's raw results. A failure raises with everything that the log reported."""
+    log, context = log or Log(), QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    values = {k: str(v) if isinstance(v, Path) else v for k, v in parameters.items()}
+    try:
+        return processing.run(f"ellipsoidtools:{algorithm}", values, feedback=log, context=context)
+    except QgsProcessingException as error:
+        message = " ".join([*log.errors, str(error)])
+        assert "Traceback" not in message
+        raise QgsProcessingException(message) from None
+
+
+def run(algorithm, source, log=None, **parameters):
+    log = log or Log()
+    results = execute(algorithm, log, **{"INPUT": source, "OUTPUT": "memory:", **parameters})
+    layer = results["OUTPUT"]
+    if isinstance(layer, str):
+        layer = QgsVectorLayer(layer, "output", "ogr")
+    return Run(layer, (results["CONVERTED"], results["MISSING"], results["INVALID"]), log)
+
+
+def change(source, **parameters):
+    """TOPEX to WGS84, from the geometry unless fields are named."""
+    return run("changeellipsoid", source, **{**PAIR, **parameters})
+
+
+def change_fields(source, **parameters):
+    """TOPEX to WGS84, from the fields lat and h."""
+    return change(source, **{**FIELDS, **parameters})
+
+
+def fails(message):
+    return pytest.raises(QgsProcessingException, match=message)
+
+
+def close(expected, tolerance=1e-9):
+    return pytest.approx(expected, abs=tolerance)
+
+
+def cancelling_log():
+    """A log that cancels as soon as there is progress."""
+    log = Log()
+    log.progressChanged.connect(lambda percent: percent > 0 and log.cancel())
+    return log
+
+
+@contextmanager
+def files_limited_to(size):
+    """Writes past this size fail, as on a full disk."""
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
