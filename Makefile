@@ -1,0 +1,54 @@
+# QGIS's bindings belong to the system's Python, which need not be first on the PATH.
+PYTHON ?= /usr/bin/python3
+BIN := .venv/bin
+# The clone can have any name. This folder holds a link to it called ellipsoid_tools.
+IMPORTS := .venv/imports
+export PYTHON
+export QT_QPA_PLATFORM ?= offscreen
+RUN := PYTHONPATH=$(IMPORTS) $(BIN)/python -m ellipsoid_tools.scripts
+
+.PHONY: demo zip test lint environment accuracy bench generated screenshot
+
+demo:
+	@sh scripts/install-system.sh
+	@$(PYTHON) -B scripts/demo.py
+
+zip:
+	@$(or $(shell command -v $(PYTHON)),python3) scripts/build_zip.py
+
+test: lint
+	$(BIN)/python -m pytest
+
+lint: environment
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	MYPYPATH=$(IMPORTS) $(BIN)/mypy -p ellipsoid_tools
+	$(BIN)/flake8 --select=QGS --extend-ignore=QGS105 __init__.py plugin.py core ui
+	$(BIN)/bandit -q -r __init__.py plugin.py core ui
+
+accuracy: environment
+	@$(RUN).accuracy
+
+bench: environment
+	@$(RUN).bench
+
+generated: environment
+	$(RUN).make_samples
+	$(RUN).make_model
+	$(RUN).make_reference
+
+screenshot: environment
+	@sh scripts/install-system.sh xvfb xauth fonts-dejavu-core
+	QT_QPA_PLATFORM=xcb xvfb-run -a -s "-screen 0 1366x768x24" env $(RUN).screenshot
+
+environment:
+	@sh scripts/install-system.sh python3-venv python3-matplotlib python3-pyproj git ca-certificates
+	@$(MAKE) --no-print-directory -s .venv/installed
+	@mkdir -p $(IMPORTS) && ln -sfn "$(CURDIR)" $(IMPORTS)/ellipsoid_tools
+
+# QGIS and GDAL are compiled against the system's numpy, so pip must leave it alone.
+.venv/installed: requirements-dev.txt
+	$(PYTHON) -m venv --system-site-packages .venv
+	$(PYTHON) -c "import numpy; print('numpy==' + numpy.__version__)" > .venv/constraints.txt
+	$(BIN)/python -m pip install -q -c .venv/constraints.txt -r requirements-dev.txt
+	touch $@

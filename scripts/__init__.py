@@ -1,0 +1,1 @@
+"""Tools for developing the plugin. None of them ships in the zip."""

@@ -1,0 +1,90 @@
+"""Public mission and station files, each of which holds its own answer.
+
+They are not part of the project. Put them in a folder named by ELLIPSOID_TOOLS_DATA.
+"""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support import ROOT, XYZ, change, close, run
+
+DATA = Path(os.environ.get("ELLIPSOID_TOOLS_DATA", ROOT.parent / "shared" / "data"))
+pytestmark = [
+    pytest.mark.usefixtures("plugin"),
+    pytest.mark.skipif(not DATA.is_dir(), reason="ELLIPSOID_TOOLS_DATA names no folder of data"),
+]
+
+
+def numbers(result, name):
+    return np.array([np.nan if cell in (None, "") else float(cell) for cell in result[name]])
+
+
+def test_icesat():
+    result = change(DATA / "glah14_points.csv", LATITUDE_FIELD="d_lat", HEIGHT_FIELD="d_elev")
+    assert (result.counts, result.warned) == ((1917, 927, 0), "")
+    nasa = numbers(result, "d_elev") - numbers(result, "d_deltaEllip")
+    assert np.nanmax(np.abs(numbers(result, "h_wgs84") - nasa)) < 0.6e-3
+
+
+def test_sentinel6():
+    fields = {"LATITUDE_FIELD": "latitude", "HEIGHT_FIELD": "altitude"}
+    pair = {"SOURCE_ELLIPSOID": "Sentinel-6", "TARGET_ELLIPSOID": "TOPEX"}
+    result = change(DATA / "sentinel6_1hz.csv", **fields, **pair)
+    assert (result.counts, result.warned) == ((600, 0, 0), "")
+    own = numbers(result, "altitude") - numbers(result, "delta_ellipsoid_tp_wgs84")
+    assert np.nanmax(np.abs(numbers(result, "h_topex") - own)) < 0.07e-3
+
+
+@pytest.mark.parametrize(
+    ("name", "lat", "h", "counts"),
+    [
+        ("atl06_points", "latitude", "h_li", (312, 208, 0)),
+        ("jason1_1hz", "lat", "alt", (2240, 0, 0)),
+    ],
+)
+def test_other_altimeters(name, lat, h, counts):
+    result = change(DATA / f"{name}.csv", LATITUDE_FIELD=lat, HEIGHT_FIELD=h)
+    assert (result.counts, result.warned) == (counts, "")
+
+
+def test_igs_stations():
+    result = run("eceftogeodetic", DATA / "IGSNetwork.csv", **XYZ, ELLIPSOID="IERS2003")
+    assert (result.counts, result.warned) == ((512, 0, 0), "")
+    assert result["h"] == close(numbers(result, "Height").tolist(), 0.6e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "fields", "unit", "tolerance"),
+    [
+        ("ngs_cors_dms", "longitude latitude ellipsoid_height", "deg", 1e-3),
+        ("gda_stations_packed_dms", "lon_dddmmss lat_ddmmss h_ell", "dd.mmss", 0.3e-3),
+    ],
+)
+def test_survey_stations(name, fields, unit, tolerance):
+    named = dict(zip(("LONGITUDE_FIELD", "LATITUDE_FIELD", "HEIGHT_FIELD"), fields.split()))
+    result = run(
+        "geodetictoecef", DATA / f"{name}.csv", **named, ANGLE_UNIT=unit, ELLIPSOID="GRS80"
+    )
+    assert not result.warned
+    for axis in "XYZ":
+        assert result[f"ecef_{axis.lower()}"] == close(numbers(result, axis).tolist(), tolerance)
+    if unit != "deg":
+        assert "ever reaches 60" in run("geodetictoecef", DATA / f"{name}.csv", **named).warned
+
+
+def test_gps_orbits_in_kilometres():
+    path, fields = DATA / "igs19362_positions_km.csv", {k: f"{v}_km" for k, v in XYZ.items()}
+    result = run("eceftogeodetic", path, **fields, LENGTH_UNIT="km")
+    assert (np.mean(result["h"]), result.warned) == (close(20_200e3, 50e3), "")
+    assert "kilometres" in run("eceftogeodetic", path, **fields).warned
+
+
+def test_lola():
+    fields = {"LONGITUDE_FIELD": "field_2", "LATITUDE_FIELD": "field_3", "RADIUS_FIELD": "field_4"}
+    path = DATA / "lola_lidarPoints.csv"
+    result = run("geocentrictogeodetic", path, **fields, ELLIPSOID="Moon", LENGTH_UNIT="km")
+    assert (result.counts, result.warned) == ((105, 0, 0), "")
+    assert result["h"] == close((numbers(result, "field_4") * 1000 - 1737400).tolist(), 1e-8)

@@ -1,0 +1,1 @@
+"""What users see: the algorithms, the dialog and the expression functions."""

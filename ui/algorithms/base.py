@@ -1,0 +1,97 @@
+"""What all the algorithms share."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingOutputNumber,
+    QgsProperty,
+)
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.layers.compat import tr
+from ...core.layers.errors import RunError
+from ...core.layers.options import Option
+from ..resources import ROOT, icon
+from .parameters import define, evaluate, read
+
+Parameters = dict[str, Any]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """An algorithm described by an id, a title, help, tags and options."""
+
+    def __init__(
+        self, name: str, title: str, help_text: str, tags: str, options: Sequence[Option]
+    ) -> None:
+        super().__init__()
+        self._name, self._title, self._help, self._tags = name, title, help_text, tags
+        self.options = tuple(options)
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()  # type: ignore[call-arg]
+
+    def name(self) -> str:
+        return self._name
+
+    def displayName(self) -> str:
+        return self._title
+
+    def shortDescription(self) -> str:
+        return self._help.split(". ")[0].rstrip(".") + "."
+
+    def shortHelpString(self) -> str:
+        return html.escape(self._help, quote=False)
+
+    def helpUrl(self) -> str:
+        return QUrl.fromLocalFile(str(ROOT / "docs" / "algorithms.md")).toString()
+
+    def tags(self) -> list[str]:
+        return ["ellipsoid", "geodesy", *self._tags.split(",")]
+
+    def icon(self) -> QIcon:
+        return icon()
+
+    def checkParameterValues(
+        self, parameters: Parameters, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """QGIS's own check, after one whose messages name the remedy."""
+        try:
+            for option in self.options:
+                if not isinstance(value := parameters.get(option.name), QgsProperty):
+                    read(option, evaluate(option.name, value, context))
+        except RunError as error:
+            return False, str(error)
+        # QGIS 3.22 rejects a band that is left to its default.
+        defaults = {each.name(): each.defaultValue() for each in self.parameterDefinitions()}
+        return super().checkParameterValues({**defaults, **parameters}, context)
+
+    def add_options(self) -> None:
+        for option in self.options:
+            self.addParameter(define(option))
+
+    def add_counts(self) -> None:
+        for name, label in (
+            ("CONVERTED", tr("Converted")),
+            ("MISSING", tr("With a missing value")),
+            ("INVALID", tr("With an invalid value")),
+        ):
+            self.addOutput(QgsProcessingOutputNumber(name, label))
+
+    def read_options(self, parameters: Parameters, context: QgsProcessingContext) -> Parameters:
+        """The checked value of every option."""
+        return {
+            option.name: read(option, evaluate(option.name, parameters.get(option.name), context))
+            for option in self.options
+        }
+
+
+def counts(tally: Any) -> Parameters:
+    """The outputs of ``add_counts``."""
+    return {"CONVERTED": tally.converted, "MISSING": tally.missing, "INVALID": tally.invalid}

@@ -1,0 +1,55 @@
+"""The provider ``ellipsoidtools``."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.PyQt import sip
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.layers.conversions import CONVERSIONS
+from ..resources import icon
+from .compare import CompareEllipsoids
+from .ellipsoid_parameter import EllipsoidParameterType
+from .raster import ChangeRasterEllipsoid
+from .vector import VectorAlgorithm
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "ellipsoidtools"
+
+    def name(self) -> str:
+        return "Ellipsoid Tools"
+
+    def icon(self) -> QIcon:
+        return icon()
+
+    def loadAlgorithms(self) -> None:
+        for conversion in CONVERSIONS.values():
+            self.addAlgorithm(VectorAlgorithm(conversion))
+        self.addAlgorithm(CompareEllipsoids())
+        self.addAlgorithm(ChangeRasterEllipsoid())
+
+    def defaultRasterFileExtension(self) -> str:
+        return "tif"
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return ["tif", "tiff"]
+
+
+@contextmanager
+def registered() -> Iterator[Provider]:
+    """The provider and its parameter type, in Processing's registry for the block."""
+    registry = QgsApplication.processingRegistry()
+    provider, parameter_type = Provider(), EllipsoidParameterType()
+    registry.addParameterType(parameter_type)
+    registry.addProvider(provider)
+    yield provider
+    # On exit QGIS may have emptied the registry already.
+    if not sip.isdeleted(provider):
+        registry.removeProvider(provider)
+    if not sip.isdeleted(parameter_type):
+        registry.removeParameterType(parameter_type)

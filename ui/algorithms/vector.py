@@ -1,0 +1,104 @@
+"""The algorithm that runs any vector conversion."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+)
+
+from ...core.layers import options
+from ...core.layers.compat import tr
+from ...core.layers.conversions import Conversion
+from ...core.layers.job import Job
+from ...core.layers.quantities import HEIGHT
+from .base import Algorithm, Parameters, counts
+from .parameters import evaluate
+
+if TYPE_CHECKING:
+    from ...core.layers.loop import Outcome
+
+
+class _Input(QgsProcessingParameterFeatureSource):
+    """Also takes a text file that QGIS cannot open by itself."""
+
+    def checkValueIsAcceptable(self, value: object, context: object = None) -> bool:
+        from .ends import names_text_file
+
+        return names_text_file(value) or super().checkValueIsAcceptable(value, context)
+
+
+class VectorAlgorithm(Algorithm):
+    """After a run, ``outcome`` holds its details. Set ``track_rows`` to have them row by row.
+
+    The machinery is imported at the first run, so that QGIS starts without it.
+    """
+
+    def __init__(self, conversion: Conversion) -> None:
+        described = conversion.id, conversion.title, conversion.help, conversion.tags
+        super().__init__(*described, (*conversion.options, *options.COMMON))
+        self.conversion = conversion
+        self.track_rows = False
+        self.outcome: Outcome | None = None
+
+    def createInstance(self) -> VectorAlgorithm:
+        return VectorAlgorithm(self.conversion)
+
+    def initAlgorithm(self, configuration: Parameters | None = None) -> None:
+        source = _Input("INPUT", tr("Input layer"), [QgsProcessing.SourceType.TypeVector])
+        source.setHelp(tr("A vector layer, a table, or a text file with one point on each line."))
+        self.addParameter(source)
+        for quantity in self.conversion.reads:
+            field = QgsProcessingParameterField(
+                quantity.parameter,
+                tr("{} field").format(quantity.label),
+                parentLayerParameterName="INPUT",
+                optional=bool(quantity.axis),
+            )
+            if quantity is HEIGHT:
+                fallback = tr("If empty, Z of the geometry, else 0.")
+            else:
+                fallback = tr("If empty, from the geometry.") if quantity.axis else ""
+            field.setHelp(f"{quantity.help} {fallback}".strip())
+            self.addParameter(field)
+        self.add_options()
+        output = QgsProcessingParameterFeatureSink("OUTPUT", tr("Converted"))
+        output.setHelp(tr("Every input feature, in order, with the results."))
+        self.addParameter(output)
+        self.add_counts()
+
+    def prepareAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        from .ends import open_input
+
+        values = self.read_options(parameters, context)
+        for quantity in self.conversion.reads:
+            name = evaluate(quantity.parameter, parameters.get(quantity.parameter), context)
+            values[quantity.parameter] = "" if name is None else str(name)
+        self._job = Job(self.conversion, values)
+        self._input, self._subset = open_input(parameters.get("INPUT"), context)
+        return True
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Parameters:
+        from ...core.layers import loop
+        from ...core.layers.reading.inputs import readable
+        from .ends import load_on_completion, open_output
+
+        log = feedback or QgsProcessingFeedback()
+        sink = open_output(self, parameters, context)
+        with readable(self._input, self._subset, self._job.named_fields, log) as source:
+            try:
+                self.outcome = loop.run(self._job, source, sink, log, self.track_rows)
+            finally:
+                source.close()
+        load_on_completion(self.outcome.output, self, parameters, context)
+        return {"OUTPUT": self.outcome.output, **counts(self.outcome.tally)}

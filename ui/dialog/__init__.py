@@ -1,0 +1,1 @@
+"""The dialog. It runs the algorithms, and converts nothing itself."""
