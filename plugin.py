@@ -37,11 +37,9 @@ class Plugin:
         from qgis.PyQt.QtWidgets import QAction
 
         from .core.layers.compat import tr
-        from .ui import ellipsoid_wrapper
         from .ui.resources import icon
 
         self.initProcessing()
-        self._undo.enter_context(ellipsoid_wrapper.registered())
         self.action = QAction(icon(), tr("Ellipsoid Tools…"), self._iface.mainWindow())
         self.action.setObjectName("ellipsoidToolsAction")
         self.action.triggered.connect(self.show_dialog)

@@ -38,16 +38,16 @@ def test_sentinel6():
     assert np.nanmax(np.abs(numbers(result, "h_topex") - own)) < 0.07e-3
 
 
-@pytest.mark.parametrize(
-    ("name", "lat", "h", "counts"),
-    [
-        ("atl06_points", "latitude", "h_li", (312, 208, 0)),
-        ("jason1_1hz", "lat", "alt", (2240, 0, 0)),
-    ],
-)
-def test_other_altimeters(name, lat, h, counts):
-    result = change(DATA / f"{name}.csv", LATITUDE_FIELD=lat, HEIGHT_FIELD=h)
-    assert (result.counts, result.warned) == (counts, "")
+def test_icesat2():
+    fields = {"LATITUDE_FIELD": "latitude", "HEIGHT_FIELD": "h_li"}
+    pair = {"SOURCE_ELLIPSOID": "ICESat-2", "TARGET_ELLIPSOID": "ICESat"}
+    result = change(DATA / "atl06_points.csv", **fields, **pair)
+    assert (result.counts, result.warned) == ((312, 208, 0), "")
+
+
+def test_jason1():
+    result = change(DATA / "jason1_1hz.csv", LATITUDE_FIELD="lat", HEIGHT_FIELD="alt")
+    assert (result.counts, result.warned) == ((2240, 0, 0), "")
 
 
 def test_igs_stations():

@@ -1,37 +1,44 @@
-"""The ellipsoid drop-down in Processing's standard, batch and modeler dialogs."""
+"""The ellipsoid drop-down in Processing's standard, batch and modeler dialogs.
+
+An ellipsoid is a plain text parameter whose metadata names ``EllipsoidWidget``. A parameter type
+and widget factory of our own would crash QGIS: its registries free the Python half of whatever
+they hand back to Python.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingParameterDefinition
-from qgis.gui import (
-    QgsAbstractProcessingParameterWidgetWrapper,
-    QgsGui,
-    QgsProcessingAbstractParameterDefinitionWidget,
-    QgsProcessingParameterWidgetFactoryInterface,
-)
-from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QFormLayout
+from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsGui
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLineEdit, QStackedWidget, QWidget
 
-from ..core.layers.compat import NULL_TYPES, tr
-from .algorithms.ellipsoid_parameter import TYPE, EllipsoidParameter
+from ..core.layers.compat import NULL_TYPES
 from .ellipsoid_box import EllipsoidBox
 
-_INPUT_TYPES = [TYPE, "string", "enum"]
-_OUTPUT_TYPES = ["outputString"]
+
+class EllipsoidWidget:
+    """Processing wants a class to call. Calling this one gives what the dialog at hand expects."""
+
+    def __new__(cls, parameter: Any, dialog: Any, row: int = 0, column: int = 0) -> Any:
+        if hasattr(dialog, "childId"):
+            wrapper = _modeler_widget(parameter, dialog)
+        else:
+            wrapper = _Wrapper(parameter)
+        wrapper.setDialog(dialog)
+        return wrapper
 
 
 class _Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
-    def createWidget(self) -> EllipsoidBox:
-        definition = self.parameterDefinition()
-        optional = definition.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
-        self._box = EllipsoidBox(bool(optional))
-        self._box.setToolTip(definition.toolTip())
-        self._box.currentTextChanged.connect(self._changed)
-        return self._box
+    def createWidget(self) -> QWidget:
+        self._box = _box_for(self.parameterDefinition())
+        self._box.currentTextChanged.connect(self._announce)
+        holder = QWidget()  # which loses its Python half in place of the box
+        layout = QHBoxLayout(holder)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self._box)
+        holder.setFocusProxy(self._box)
+        return holder
 
     def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
         self._box.set_text("" if type(value) in NULL_TYPES else str(value))
@@ -39,59 +46,27 @@ class _Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
     def widgetValue(self) -> str | None:
         return self._box.currentText() or None
 
-    # QGIS has asked these of the wrapper in some versions and of the factory in others.
-    def compatibleParameterTypes(self) -> list[str]:
-        return _INPUT_TYPES
-
-    def compatibleOutputTypes(self) -> list[str]:
-        return _OUTPUT_TYPES
-
-    def _changed(self) -> None:
+    def _announce(self) -> None:
         self.widgetValueHasChanged.emit(self)
 
 
-class _DefinitionWidget(QgsProcessingAbstractParameterDefinitionWidget):
-    """Sets the default of a model's ellipsoid input."""
-
-    def __init__(self, context: Any, widget_context: Any, definition: Any, algorithm: Any) -> None:
-        super().__init__(context, widget_context, definition, algorithm)
-        self._box = EllipsoidBox()
-        self._box.set_text((definition and definition.defaultValue()) or "")
-        QFormLayout(self).addRow(tr("Default"), self._box)
-
-    def createParameter(self, name: str, description: str, flags: Any) -> EllipsoidParameter:
-        parameter = EllipsoidParameter(name, description, self._box.currentText() or None)
-        parameter.setFlags(flags)
-        return parameter
-
-
-class _Factory(QgsProcessingParameterWidgetFactoryInterface):
-    def parameterType(self) -> str:
-        return TYPE
-
-    def createWidgetWrapper(self, parameter: Any, dialog_type: Any) -> _Wrapper:
-        return _Wrapper(parameter, dialog_type)
-
-    def createParameterDefinitionWidget(
-        self, context: Any, widget_context: Any, definition: Any = None, algorithm: Any = None
-    ) -> _DefinitionWidget:
-        return _DefinitionWidget(context, widget_context, definition, algorithm)
-
-    def compatibleParameterTypes(self) -> list[str]:
-        return _INPUT_TYPES
-
-    def compatibleOutputTypes(self) -> list[str]:
-        return _OUTPUT_TYPES
-
-    def compatibleDataTypes(self, parameter: Any) -> list[int]:
-        return []
+def _modeler_widget(parameter: Any, dialog: Any) -> Any:
+    """QGIS's own choice among value, input and expression, with a drop-down around its text box."""
+    widget = QgsGui.processingGuiRegistry().createModelerParameterWidget(
+        dialog.model, dialog.childId, parameter, dialog.context
+    )
+    pages = widget.findChild(QStackedWidget)
+    if pages is not None and isinstance(text_box := pages.widget(0), QLineEdit):
+        box = _box_for(parameter)
+        pages.removeWidget(text_box)
+        box.adopt(text_box)
+        pages.insertWidget(0, box)
+        pages.setCurrentIndex(0)
+    return widget
 
 
-@contextmanager
-def registered() -> Iterator[None]:
-    """The widget, known to Processing for the block."""
-    factory = _Factory()
-    QgsGui.processingGuiRegistry().addParameterWidgetFactory(factory)
-    yield
-    if not sip.isdeleted(factory):
-        QgsGui.processingGuiRegistry().removeParameterWidgetFactory(factory)
+def _box_for(parameter: QgsProcessingParameterDefinition) -> EllipsoidBox:
+    box = EllipsoidBox(bool(parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional))
+    box.setObjectName(parameter.name())
+    box.setToolTip(parameter.toolTip())
+    return box

@@ -15,8 +15,6 @@ from ..core import geodesy
 from ..core.layers import quantities
 from ..core.layers.compat import NULL_TYPES, tr
 from ..core.layers.ellipsoids import find_ellipsoid
-from ..core.layers.faults import Fault
-from ..core.layers.units import DEGREE, METRE
 
 GROUP = "Ellipsoid Tools"
 
@@ -202,14 +200,12 @@ def _argument(name: str, value: Any) -> Any:
     quantity = _QUANTITIES[name]
     if type(value) in (int, float) and max(quantity.low, -2e9) <= value <= min(quantity.high, 2e9):
         return value  # in range, and below every fill value
-    from ..core.layers.reading.columns import ColumnReader
-    from ..core.layers.tally import describe
+    from ..core.layers.point import read_value
 
-    column = ColumnReader(quantity, DEGREE if quantity.is_angle else METRE).read([str(value)])
-    if (fault := Fault(column.faults[0])) > Fault.MISSING:
-        cause = describe(quantity._replace(noun=name), fault).split(";")[0]
-        raise ValueError(f"{cause}: '{str(value)[:40]}'. Give the {_ARGUMENTS[name]}.")
-    return column.values[0]
+    try:
+        return read_value(quantity._replace(noun=name), str(value))
+    except ValueError as error:
+        raise ValueError(f"{error} Give the {_ARGUMENTS[name]}.") from None
 
 
 @contextmanager

@@ -31,9 +31,9 @@ def plot(
     inches: tuple[float, float],
     dpi: float = 130,
     ink: str = "#222222",
-    marked: tuple[float, float] | None = None,
+    marked: tuple[str, float, float] | None = None,
 ) -> bytes | None:
-    """The panels, two to a row, with a range of latitudes marked. None without matplotlib."""
+    """The panels, two to a row, with a named range of latitudes marked. None without matplotlib."""
     try:
         from matplotlib.backends.backend_agg import FigureCanvasAgg
         from matplotlib.figure import Figure
@@ -46,7 +46,9 @@ def plot(
     for axes, panel in zip(grid.flat, panels):
         _draw(axes, lat, panel, ink)
         if marked:
-            axes.axvspan(*marked, facecolor=_COLOURS[1], edgecolor=_COLOURS[1], alpha=0.4, lw=2)
+            name, *span = marked
+            axes.axvspan(*span, color=_COLOURS[1], alpha=0.4, linewidth=2, label=name)
+            axes.legend(fontsize=8, frameon=False, labelcolor=ink)
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=dpi, transparent=True)
     return image.getvalue()

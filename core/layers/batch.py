@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from qgis.core import QgsGeometry
 
 from ..geodesy.elementwise import Array
@@ -21,7 +22,12 @@ class Batch(NamedTuple):
 
 
 class Results(NamedTuple):
-    """An array for each of the plan's targets, NaN for NULL, and geometries if they change."""
+    """An array for each of the plan's targets, NaN for NULL, and geometries if they change.
+
+    ``faults`` says why a row has no result, and ``inputs`` are the values as they were understood.
+    """
 
     columns: list[Array]
     geometries: list[QgsGeometry] | None
+    faults: np.ndarray
+    inputs: list[Array]

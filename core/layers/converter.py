@@ -48,8 +48,7 @@ class Converter:
         indices = {origin.index for origin in self._readers} | {self._problem_index}
         self.field_indices = sorted(index for index in indices if index is not None)
 
-    def convert(self, batch: Batch) -> tuple[Results, np.ndarray]:
-        """The results of a batch, and each row's fault."""
+    def convert(self, batch: Batch) -> Results:
         plan, tally = self._plan, self.tally
         geometry = BatchGeometry(plan, batch.geometries)
         columns = [self._read(origin, batch, geometry) for origin in plan.origins]
@@ -78,7 +77,7 @@ class Converter:
             target.unit.from_base(results[target.result]) if target.unit else results[target.result]
             for target in plan.targets
         ]
-        return Results(written, geometries), faults
+        return Results(written, geometries, faults, inputs)
 
     def _read(self, origin: Origin, batch: Batch, geometry: BatchGeometry) -> Column:
         if origin.index is not None:

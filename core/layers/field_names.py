@@ -11,6 +11,8 @@ from .quantities import Quantity
 _NOT_A_COORDINATE = frozenset(
     "ortho geoid msl sigma err error std rms delta diff corr quality flag".split()
 )
+# Heights with these names come from one mission's products only.
+_MISSIONS = {"d_elev": "ICESat", "h_li": "ICESat-2", "h_ph": "ICESat-2"}
 
 
 def plain(name: str) -> str:
@@ -42,6 +44,11 @@ def guess(quantity: Quantity, names: Sequence[str]) -> str:
             if fits and _NOT_A_COORDINATE.isdisjoint(parts):
                 return name
     return ""
+
+
+def mission_of(name: str) -> str | None:
+    """The mission whose products give a height this name."""
+    return _MISSIONS.get(plain(name))
 
 
 def unused(name: str, taken: Iterable[str], most_bytes: int | None = None) -> str:

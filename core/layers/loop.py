@@ -21,9 +21,12 @@ from .summary import report, summary_line
 from .tally import Tally
 from .writing.sink import Sink
 
+SAMPLE_ROWS = 20_000
+
 
 class Outcome(NamedTuple):
-    """A finished run. ``ids`` and ``faults`` have an element a row, if they were asked for."""
+    """A finished run. If rows were tracked, ``ids`` and ``faults`` have an element for each, and
+    ``inputs`` holds the values read for the first ``SAMPLE_ROWS``."""
 
     plan: Plan
     tally: Tally
@@ -31,6 +34,7 @@ class Outcome(NamedTuple):
     output: str
     ids: np.ndarray
     faults: np.ndarray
+    inputs: np.ndarray
 
 
 def run(
@@ -43,6 +47,7 @@ def run(
     converter = Converter(plan, log)
     tally, indices = converter.tally, converter.field_indices
     ids, faults = [np.zeros(0, np.int64)], [np.zeros(0, np.int8)]
+    inputs = [np.zeros((len(plan.origins), 0))]
     try:
         sink.open(plan, log)
         route = ColumnRoute.open(plan, sink, indices, log) or FeatureRoute(plan, sink, indices)
@@ -50,11 +55,13 @@ def run(
         with closing(route.batches()) as batches:
             for batch in batches:
                 stop_if_cancelled(log)
-                results, batch_faults = converter.convert(batch)
+                results = converter.convert(batch)
                 route.write(results)
                 if track_rows:
                     ids.append(np.array(batch.ids))
-                    faults.append(batch_faults)
+                    faults.append(results.faults)
+                    if tally.total - len(batch.ids) < SAMPLE_ROWS:
+                        inputs.append(np.array(results.inputs))
                 log.setProgress(min(99, 100 * tally.total / max(source.count, tally.total)))
         stop_if_cancelled(log)
         report(plan, tally, list(converter.checks.warnings()), log)
@@ -65,4 +72,4 @@ def run(
         raise
     log.pushInfo(summary)
     log.setProgress(100)
-    return Outcome(plan, tally, summary, output, np.concatenate(ids), np.concatenate(faults))
+    return Outcome(plan, tally, summary, output, *map(np.hstack, (ids, faults, inputs)))

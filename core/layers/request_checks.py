@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from qgis.core import QgsLayerMetadata
 
 from ..geodesy import Ellipsoid
-from ..geodesy.catalogue import ELLIPSOIDS, WGS84
+from ..geodesy.catalogue import ELLIPSOIDS, MISSIONS, WGS84
 from . import field_names, history
 from .conversions import CHANGE_ELLIPSOID
 from .crs import Frame
@@ -33,8 +33,7 @@ def request_warnings(plan: Plan) -> Iterator[str]:
     if plan.conversion is CHANGE_ELLIPSOID:
         yield from pair_warnings(settings.ellipsoid, settings.target)
         if plan.has_height and plan.height:
-            place = f"'{plan.height.name}'" if plan.height.name else "Z"
-            yield from history_warnings(place, plan.source.metadata, settings.ellipsoid)
+            yield from _past_warnings(plan.height.name, plan.source.metadata, settings.ellipsoid)
     if settings.source_kind and settings.source_kind == settings.target_kind:
         yield "SOURCE_KIND and TARGET_KIND are the same, so the latitudes are only copied."
     for origin in plan.origins:
@@ -81,6 +80,18 @@ def geoid_warnings(frame: Frame) -> Iterator[str]:
         yield (
             f"The CRS '{frame.crs.description()}' says that heights are above the geoid (sea "
             "level), which lies up to 100 m from the ellipsoid. Add the geoid's height first."
+        )
+
+
+def _past_warnings(field: str, metadata: QgsLayerMetadata, source: Ellipsoid) -> Iterator[str]:
+    """What an earlier run, or else the mission, says of the heights in a field or in Z."""
+    place, mission = f"'{field}'" if field else "Z", field_names.mission_of(field)
+    if history.last_ellipsoid_of(place, metadata):
+        yield from history_warnings(place, metadata, source)
+    elif mission and MISSIONS[mission] != source:
+        yield (
+            f"{place} is the name of {mission}'s heights, which are on {MISSIONS[mission].name}, "
+            f"not on {source.name}. Check that you are not converting the wrong way."
         )
 
 

@@ -12,13 +12,12 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProperty,
 )
-from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.layers.compat import tr
 from ...core.layers.errors import RunError
 from ...core.layers.options import Option
-from ..resources import ROOT, icon
+from ..resources import icon
 from .parameters import define, evaluate, read
 
 Parameters = dict[str, Any]
@@ -48,9 +47,6 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         return html.escape(self._help, quote=False)
-
-    def helpUrl(self) -> str:
-        return QUrl.fromLocalFile(str(ROOT / "docs" / "algorithms.md")).toString()
 
     def tags(self) -> list[str]:
         return ["ellipsoid", "geodesy", *self._tags.split(",")]

@@ -19,8 +19,9 @@ from ...core.layers.compat import NULL_TYPES
 from ...core.layers.ellipsoids import find_ellipsoid
 from ...core.layers.errors import RunError
 from ...core.layers.options import Option
-from .ellipsoid_parameter import EllipsoidParameter
 
+# By name, so that qgis_process never imports a widget.
+_ELLIPSOID_WIDGET = f"{__name__.rsplit('.', 2)[0]}.ellipsoid_wrapper.EllipsoidWidget"
 _TRUTH = {
     **dict.fromkeys(("true", "1", "1.0", "yes", "on"), True),
     **dict.fromkeys(("false", "0", "0.0", "no", "off", ""), False),
@@ -31,7 +32,8 @@ def define(option: Option) -> QgsProcessingParameterDefinition:
     """The parameter for an option."""
     name, label = option.name, option.label
     if option.kind == "ellipsoid":
-        parameter = EllipsoidParameter(name, label, optional=not option.required)
+        parameter = QgsProcessingParameterString(name, label, optional=not option.required)
+        parameter.setMetadata({"widget_wrapper": {"class": _ELLIPSOID_WIDGET}})
     elif option.kind == "choice":
         parameter = QgsProcessingParameterEnum(
             name, label, list(option.choices), defaultValue=option.default, usesStaticStrings=True

@@ -12,7 +12,6 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.layers.conversions import CONVERSIONS
 from ..resources import icon
 from .compare import CompareEllipsoids
-from .ellipsoid_parameter import EllipsoidParameterType
 from .raster import ChangeRasterEllipsoid
 from .vector import VectorAlgorithm
 
@@ -42,14 +41,11 @@ class Provider(QgsProcessingProvider):
 
 @contextmanager
 def registered() -> Iterator[Provider]:
-    """The provider and its parameter type, in Processing's registry for the block."""
+    """The provider, in Processing's registry for the block."""
     registry = QgsApplication.processingRegistry()
-    provider, parameter_type = Provider(), EllipsoidParameterType()
-    registry.addParameterType(parameter_type)
+    provider = Provider()
     registry.addProvider(provider)
     yield provider
     # On exit QGIS may have emptied the registry already.
     if not sip.isdeleted(provider):
         registry.removeProvider(provider)
-    if not sip.isdeleted(parameter_type):
-        registry.removeParameterType(parameter_type)

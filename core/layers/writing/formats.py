@@ -21,11 +21,6 @@ SHAPEFILE_NAME_BYTES = 10
 _DBF_WIDTH, _DBF_DECIMALS, _DBF_LARGEST = 38, 20, 1e16
 
 
-def shapefile_double(name: str) -> QgsField:
-    """A double field that a dBase file does not round."""
-    return new_field(name, length=_DBF_WIDTH, precision=_DBF_DECIMALS)
-
-
 class Format:
     """The plan's output as a driver takes it. Subclasses hold what differs."""
 
@@ -113,7 +108,7 @@ class _Shapefile(Format):
         self._overflowed: set[int] = set()
 
     def double_field(self, name: str) -> QgsField:
-        return shapefile_double(name)
+        return new_field(name, length=_DBF_WIDTH, precision=_DBF_DECIMALS)
 
     def adapt(self, features: list[QgsFeature]) -> None:
         # dBase would keep the first digits of a fill value, which makes it a plausible number.

@@ -101,6 +101,11 @@ def test_an_input_does_not_inherit_the_history_of_its_namesake(tmp_path):
         assert not result.warned
 
 
+def test_converting_a_mission_the_wrong_way():
+    result = change_fields(table("lat h_li", [(1, 2)]), HEIGHT_FIELD="h_li")
+    assert "ICESat-2's heights, which are on WGS84" in result.warned
+
+
 def test_doubtful_ellipsoids():
     assert "same ellipsoid" in change_fields(heights(1), TARGET_ELLIPSOID="ICESat").warned
     assert "datum shift" in change_fields(heights(1), SOURCE_ELLIPSOID="Clarke1866").warned

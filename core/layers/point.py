@@ -1,0 +1,93 @@
+"""One point, typed in one system, in every system and on two ellipsoids."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..geodesy import Ellipsoid
+from ..geodesy.elementwise import Array
+from .compat import tr
+from .conversions import CHANGE_ELLIPSOID, CONVERSIONS, Settings
+from .faults import Fault
+from .quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity
+from .reading.columns import ColumnReader
+from .tally import describe
+from .units import DEGREE, METRE
+
+SYSTEMS = {
+    "geodetic": tr("Geodetic"),
+    "ecef": tr("ECEF"),
+    "geocentric": tr("Geocentric"),
+    "ellipsoidal": tr("Ellipsoidal"),
+}
+
+
+def quantities_of(system: str) -> tuple[Quantity, ...]:
+    """The three coordinates of a system."""
+    return CONVERSIONS["geodetictoecef" if system == "geodetic" else f"{system}togeodetic"].reads
+
+
+def read_value(quantity: Quantity, text: str) -> float:
+    """Degrees or metres, NaN if missing. Invalid text raises ``ValueError``."""
+    column = ColumnReader(quantity, DEGREE if quantity.is_angle else METRE).read([text])
+    if (fault := Fault(column.faults[0])) > Fault.MISSING:
+        # The remedy after the semicolon is about an algorithm's fields and parameters.
+        raise ValueError(f"The {describe(quantity, fault).split(';')[0]}: '{text[:40]}'.")
+    return float(column.values[0])
+
+
+def split_pasted(system: str, text: str) -> list[str] | None:
+    """The coordinates in a pasted line, in the system's order; None if it is no such line."""
+    quantities = quantities_of(system)
+    if any(_fits([quantity], [text]) for quantity in quantities):
+        return None
+    for separator in (r"[\t;\n]", r",\s", ",", r"\s+", r"(?<=[NSEW])\s+"):
+        parts = [part.strip() for part in re.split(separator, text.strip().strip("()[]"))]
+        swapped = [*parts[1::-1], *parts[2:]]
+        for order in (parts, swapped) if quantities[1].axis == "lat" else (parts,):
+            if len(order) in (2, 3) and _fits(quantities, order):
+                return order
+    return None
+
+
+def in_every_system(
+    system: str, texts: Sequence[str], source: Ellipsoid, target: Ellipsoid
+) -> dict[Quantity, tuple[float, float]] | None:
+    """Each coordinate on the source and on the target; None while one is still to be typed."""
+    given = [
+        np.array([read_value(quantity, text.strip() or ("0" if quantity is HEIGHT else ""))])
+        for quantity, text in zip(quantities_of(system), texts)
+    ]
+    if np.isnan(given).any():
+        return None
+    if system != "geodetic":
+        given = list(CONVERSIONS[f"{system}togeodetic"].function(_settings(source), *given))
+    lon, lat, h = given
+    change = _settings(source)._replace(target=target, method="exact")
+    new_lat, new_h, _ = CHANGE_ELLIPSOID.function(change, lat, h)
+    before, after = _from_geodetic(source, lon, lat, h), _from_geodetic(target, lon, new_lat, new_h)
+    return {
+        quantity: (float(before[quantity][0]), float(after[quantity][0])) for quantity in before
+    }
+
+
+def _from_geodetic(ellipsoid: Ellipsoid, *geodetic: Array) -> dict[Quantity, Array]:
+    values = dict(zip((LONGITUDE, LATITUDE, HEIGHT), geodetic))
+    for system in list(SYSTEMS)[1:]:
+        results = CONVERSIONS[f"geodeticto{system}"].function(_settings(ellipsoid), *geodetic)
+        values.update(zip(quantities_of(system), results))
+    return values
+
+
+def _settings(ellipsoid: Ellipsoid) -> Settings:
+    return Settings(ellipsoid, ellipsoid, ellipsoid.linear_eccentricity, "vermeille")
+
+
+def _fits(quantities: Sequence[Quantity], texts: Sequence[str]) -> bool:
+    try:
+        return not np.isnan([read_value(*pair) for pair in zip(quantities, texts)]).any()
+    except ValueError:
+        return False

@@ -1,0 +1,374 @@
+"""The real widgets, driven as a user would."""
+
+import json
+import shlex
+import time
+
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsExpression,
+    QgsProject,
+    QgsSettings,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsMapToolPan
+from qgis.PyQt.QtCore import QPoint, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QMessageBox
+
+from ellipsoid_tools.core.layers.conversions import CONVERSIONS
+
+import oracle
+from support import SAMPLES, close, column, execute, save, table
+
+H = oracle.changed(45, 100)[1]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        QApplication.processEvents()
+        time.sleep(0.005)
+
+
+def click(button):
+    assert button.isVisible() and button.isEnabled()
+    QTest.mouseClick(button, Qt.MouseButton.LeftButton, pos=QPoint(8, button.height() // 2))
+
+
+def add(layer):
+    return QgsProject.instance().addMapLayer(layer)
+
+
+def track(count=0):
+    rows = [(45, 100, "Point (1 45)"), (45, None, "Point (2 45)"), (95, 1, "Point (3 45)")]
+    return table("d_lat d_elev", rows + [(50, 1, "Point (1 50)")] * count, "Point")
+
+
+class User:
+    def __init__(self, plugin):
+        plugin.action.trigger()
+        self.dialog = plugin.dialog
+        self.tab, self.calculator = self.dialog.convert, self.dialog.calculator
+        self.form, self.bar = self.tab.form, self.tab.run_bar
+
+    def preview(self):
+        wait_until(lambda: not self.tab.is_previewing)
+        return self.tab.preview
+
+    def finish(self):
+        wait_until(lambda: self.bar.run is None)
+        return self.bar.status.text()
+
+    def run(self):
+        click(self.dialog.run_button)
+        return self.finish()
+
+    def messages(self):
+        return self.preview().messages.toPlainText()
+
+    def copy(self, index):
+        self.dialog.copy_button.menu().actions()[index].trigger()
+        return QApplication.clipboard().text()
+
+    def type(self, editor, text):
+        editor.box.lineEdit().selectAll()
+        QTest.keyClicks(editor.box, text)
+        editor.box.completer().popup().hide()
+
+
+def result(name):
+    (layer,) = QgsProject.instance().mapLayersByName(name)
+    return layer
+
+
+def layer_count():
+    return QgsProject.instance().count()
+
+
+def test_from_a_loaded_layer_to_wgs84_in_two_clicks(desktop, qgis_iface):
+    add(table("other", []))
+    qgis_iface.setActiveLayer(add(track()))
+    user = User(desktop)
+    assert not user.dialog.isModal()
+    assert [box.currentText() for box in user.form.field_boxes.values()] == ["d_lat", "d_elev"]
+    assert "a = 6378136.3 m, 1/f = 298.257" in user.form.editors["SOURCE_ELLIPSOID"].numbers.text()
+    preview = user.preview()
+    assert preview.sentence.text() == "Heights go down by 0.707 m."
+    assert [float(preview.table.item(0, i).text()) for i in (1, 3)] == close([100, H], 5e-5)
+    assert preview.plot.isVisible()
+    assert "latitude is outside" in user.messages()
+    assert layer_count() == 2
+
+    assert "1 converted, 1 missing, 1 invalid" in user.run()
+    assert column(result("input (WGS84)"), "h_wgs84") == close([H, None, None])
+    click(user.bar.select_button)
+    assert sorted(f["d_lat"] for f in result("input (WGS84)").selectedFeatures()) == [45, 95]
+
+
+def test_only_the_needed_inputs_show(desktop):
+    add(table("lon lat h X Y Z beta u radius", [(0, 0, 0, 6378137, 0, 0, 90, 6.4e6, 6.4e6)]))
+    user = User(desktop)
+    everything = set()
+    for conversion in CONVERSIONS.values():
+        user.form.conversions.setCurrentText(conversion.title)
+        needed = {*user.form.field_boxes.values(), *user.form.editors.values()}
+        everything |= needed
+        assert not [each for each in everything - needed if each.isVisible()]
+        assert all(box.isVisible() for box in user.form.field_boxes.values())
+        assert not user.form.editors["LENGTH_UNIT"].isVisible()
+        assert "Of 1 rows, 1 convert" in user.preview().counts.text()
+        assert "1 converted" in user.run()
+
+
+def test_a_guess_can_be_changed_and_units_show_in_the_title(desktop):
+    add(table("lat elev other", [(45, 1, 100_000, "Point (0 0)")], "Point"))
+    user = User(desktop)
+    user.form.field_boxes["HEIGHT_FIELD"].setCurrentText("other")
+    assert "LENGTH_UNIT=mm" in user.messages()
+    user.form.advanced.setCollapsed(False)
+    user.form.editors["LENGTH_UNIT"].setCurrentText("mm")
+    assert user.form.advanced.title().endswith(": mm")
+    assert "No warnings" in user.messages()
+    user.form.field_boxes["LATITUDE_FIELD"].setCurrentIndex(0)
+    user.run()
+    assert column(result("input (WGS84)"), "h_wgs84") == close([99.3])
+
+
+def test_searching_typing_and_swapping_ellipsoids(desktop):
+    add(table("lat h", [(0, 1)]))
+    user = User(desktop)
+    source, target = (user.form.editors[f"{end}_ELLIPSOID"] for end in ("SOURCE", "TARGET"))
+    click(target.swap_button)
+    assert user.preview().sentence.text() == "Heights go up by 0.700 m."
+    user.type(source, "RS 1967")
+    assert "GRS 1967" in source.box.completer().currentCompletion()
+    user.type(source, "<b>Jason")
+    assert "called '<b>Jason'" in user.messages()
+    assert user.run().startswith("Failed")
+    user.type(source, "a=6378138.3 rf=298.257")
+    assert user.preview().sentence.text() == "Heights go up by 2.000 m."
+
+
+def test_a_mission_is_guessed_from_the_height_field(desktop):
+    add(table("latitude h_li", [(0, 1)]))
+    parameters = User(desktop).form.parameters()
+    assert (parameters["SOURCE_ELLIPSOID"], parameters["TARGET_ELLIPSOID"]) == ("ICESat-2", "TOPEX")
+
+
+def test_a_file_to_a_file(desktop, tmp_path):
+    user = User(desktop)
+    assert "Add a layer" in user.preview().sentence.text()
+    assert not user.dialog.run_button.isEnabled()
+    (tmp_path / "in.dat").write_text("A title\nlat;h\n45,0;100\n46,5;\n")
+    user.form.source.set_file(str(tmp_path / "in.dat"))
+    user.tab.destination.file.setFilePath(str(tmp_path / "out"))
+    assert not user.tab.destination.in_place.isEnabled()
+    user.run()
+    assert result("in (WGS84)").source() == str(tmp_path / "out.gpkg")
+    assert column(result("in (WGS84)"), "h_wgs84") == close([H, None])
+
+    no = QMessageBox.StandardButton.No
+    QTimer.singleShot(0, lambda: QApplication.activeModalWidget().button(no).click())
+    user.run()
+    assert layer_count() == 1
+
+
+@pytest.mark.parametrize("suffix", [None, ".gpkg", ".shp"])
+def test_updating_the_layer_is_one_step_of_undo(desktop, tmp_path, suffix):
+    layer = table("n:integer", [(n, "PointZ (1 45 100)") for n in (1, 2)], "PointZ")
+    layer = add(save(layer, tmp_path / f"in{suffix}") if suffix else layer)
+    layer.selectByExpression("n = 2")
+    user = User(desktop)
+    click(user.form.source.selected_only)
+    click(user.tab.destination.in_place)
+    names = layer.fields().names()
+    assert user.run().startswith("Updated")
+
+    def heights():
+        return [feature.geometry().constGet().z() for feature in layer.getFeatures()]
+
+    assert (heights(), column(layer, "h_wgs84")) == (close([100, H]), close([None, H]))
+    assert "history" in user.messages()
+    assert (layer.undoStack().count(), layer_count()) == (1, 1)
+    layer.undoStack().undo()
+    assert (heights(), layer.fields().names(), layer.metadata().history()) == ([100] * 2, names, [])
+    layer.undoStack().redo()
+    assert layer.commitChanges()
+    assert column(layer, "h_wgs84") == close([None, H], 1e-12)
+
+
+def test_an_update_that_would_lose_digits_is_refused(desktop):
+    layer = add(table("h:integer", [(100, "Point (1 45)")], "Point"))
+    user = User(desktop)
+    user.form.editors["REPLACE"].setChecked(True)
+    click(user.tab.destination.in_place)
+    assert "cannot hold all the decimals" in user.messages()
+    assert user.run().startswith("Failed")
+    assert (column(layer, "h"), layer.isEditable()) == ([100], False)
+
+
+def test_an_update_is_refused_if_the_layer_was_edited_meanwhile(desktop):
+    layer = add(track())
+    user = User(desktop)
+    click(user.tab.destination.in_place)
+    click(user.dialog.run_button)
+    layer.startEditing()
+    layer.changeAttributeValue(1, 1, 5.0)
+    assert user.finish().startswith("Failed")
+    assert layer.fields().names() == ["d_lat", "d_elev"]
+    layer.rollBack()
+
+
+def test_cancel(desktop):
+    add(track(60_000))
+    user = User(desktop)
+    click(user.dialog.run_button)
+    assert user.bar.progress.isVisible()
+    click(user.bar.cancel_button)
+    assert user.finish() == "Cancelled. Nothing was written."
+    assert layer_count() == 1
+    assert "Of the first 20,000 rows" in user.preview().counts.text()
+
+
+def test_closing_and_removing_the_layer_during_a_run(desktop):
+    layer = add(track(30_000))
+    user = User(desktop)
+    click(user.dialog.run_button)
+    QTest.keyClick(user.dialog, Qt.Key.Key_Escape)
+    QgsProject.instance().removeMapLayer(layer)
+    assert not user.dialog.isVisible()
+    user.finish()
+    assert result("input (WGS84)").featureCount() == 30_003
+    desktop.action.trigger()
+    QgsProject.instance().clear()
+    assert "Add a layer" in user.preview().sentence.text()
+    click(user.bar.select_button)
+    assert "removed" in user.bar.status.text()
+
+
+def test_a_reload_during_a_run_keeps_the_settings(desktop):
+    add(table("lat h", [(1, 1)] * 60_000))
+    user = User(desktop)
+    user.type(user.form.editors["TARGET_ELLIPSOID"], "GRS80")
+    click(user.dialog.run_button)
+    desktop.unload()
+    assert QgsApplication.processingRegistry().providerById("ellipsoidtools") is None
+    assert not QgsExpression.isFunctionName("ellipsoid_height")
+    wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
+    assert layer_count() == 1
+    desktop.initGui()
+    assert User(desktop).form.parameters()["TARGET_ELLIPSOID"] == "GRS80"
+
+
+@pytest.mark.parametrize(
+    ("stored", "conversion", "unit"),
+    [
+        (
+            {"format": 1, "conversion": "eceftogeodetic", "LENGTH_UNIT": "km"},
+            "eceftogeodetic",
+            "km",
+        ),
+        ({"conversion": 7, "LENGTH_UNIT": "league"}, "changeellipsoid", "m"),
+        ([], "changeellipsoid", "m"),
+    ],
+)
+def test_stored_settings(desktop, stored, conversion, unit):
+    QgsSettings().setValue("ellipsoid_tools/dialog", json.dumps(stored))
+    form = User(desktop).form
+    assert (form.conversion.id, form.editors["LENGTH_UNIT"].value()) == (conversion, unit)
+
+
+def test_copied_python_runs(desktop):
+    add(table("lat h'x", [(45, 100), (0, 0)])).selectByIds([1])
+    user = User(desktop)
+    click(user.form.source.selected_only)
+    scope = {}
+    exec(user.copy(1), scope)
+    assert column(scope["result"]["OUTPUT"], "h_wgs84") == close([H])
+    user.preview()
+    user.copy(0)
+    assert "sees only saved files" in user.messages()
+
+
+@pytest.mark.parametrize("provider", ["ogr", "delimitedtext"])
+def test_copied_command_runs(desktop, tmp_path, provider):
+    path = SAMPLES / "synthetic_topex.csv"
+    uri = str(path) if provider == "ogr" else f"{path.as_uri()}?type=csv&xField=d_lon&yField=d_lat"
+    add(QgsVectorLayer(uri, "sample", provider))
+    user = User(desktop)
+    user.tab.destination.file.setFilePath(str(tmp_path / "it's $HOME.gpkg"))
+    words = shlex.split(user.copy(0))
+    assert words[:4] == ["qgis_process", "run", "ellipsoidtools:changeellipsoid", "--"]
+    results = execute("changeellipsoid", **dict(word.split("=", 1) for word in words[4:]))
+    assert (results["CONVERTED"], results["OUTPUT"]) == (296, str(tmp_path / "it's $HOME.gpkg"))
+
+
+def test_keyboard_help_and_size(desktop):
+    add(track())
+    user = User(desktop)
+    user.preview()
+    user.form.advanced.setCollapsed(False)
+    assert user.dialog.minimumSizeHint().width() <= 1366
+    assert user.dialog.minimumSizeHint().height() < 680
+    order, widget = [], user.form.source.layers
+    while widget not in order:
+        order.append(widget)
+        widget = widget.nextInFocusChain()
+    editors = user.form.editors
+    path = [*user.form.field_boxes.values(), editors["SOURCE_ELLIPSOID"].box, editors["METHOD"]]
+    places = [order.index(each) for each in (*path, user.tab.destination.in_place)]
+    assert places == sorted(places)
+    QTest.keyClick(user.form.conversions, Qt.Key.Key_Return)
+    assert user.finish().startswith("Added")
+    click(user.dialog.help_button)
+    assert "Undo" in user.dialog.help_window.toPlainText()
+
+
+def shown(calculator):
+    grid = calculator.table
+    return {
+        grid.verticalHeaderItem(row).text(): [float(grid.item(row, i).text()) for i in (0, 1)]
+        for row in range(grid.rowCount())
+    }
+
+
+@pytest.mark.parametrize("pasted", ["10, 45, 100", "10\t45,0\t100", "45°00'N 10°00'E 100"])
+def test_calculator(desktop, pasted):
+    user = User(desktop)
+    user.dialog.tabs.setCurrentIndex(1)
+    calculator = user.calculator
+    QApplication.clipboard().setText(pasted)
+    calculator.entries[0].paste()
+    values = shown(calculator)
+    assert values["Height (m)"] == close([100, H], 1e-7)
+    xyz = [float(value) for value in oracle.ecef(10, 45, 100, oracle.TOPEX)]
+    assert [values[f"{axis} (m)"] for axis in "XYZ"] == [close([v, v], 1e-7) for v in xyz]
+    calculator.table.setCurrentCell(2, 1)
+    QTest.keyClick(calculator.table, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
+    assert float(QApplication.clipboard().text()) == close(H, 1e-7)
+
+    calculator.system.setCurrentText("ECEF")
+    calculator.entries[0].setText(" ".join(map(repr, xyz)))
+    assert shown(calculator)["Latitude (°)"][0] == close(45)
+    QTest.keyClicks(calculator.entries[2], "x")
+    assert "not a number" in calculator.message.text()
+    assert not calculator.table.isVisible()
+
+
+def test_picking_a_point_on_the_map(desktop, qgis_iface):
+    canvas = qgis_iface.mapCanvas()
+    canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:3031"))
+    canvas.zoomToFeatureExtent(table("n", [(1, "LineString (-1 -1, 1 1)")], "LineString").extent())
+    pan = QgsMapToolPan(canvas)
+    canvas.setMapTool(pan)
+    user = User(desktop)
+    user.dialog.tabs.setCurrentIndex(1)
+    click(user.calculator.pick_button)
+    QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton)
+    assert shown(user.calculator)["Latitude (°)"] == close([-90, -90], 1e-3)
+    assert canvas.mapTool() is pan
+    canvas.unsetMapTool(pan)

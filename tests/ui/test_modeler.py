@@ -1,0 +1,137 @@
+"""Ellipsoids in Processing's own dialogs and in models."""
+
+import sys
+
+import processing
+import pytest
+from processing.gui.AlgorithmDialog import AlgorithmDialog
+from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelParameter,
+    QgsProcessingParameterString,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QComboBox
+
+from support import ROOT, SAMPLES, close, column, table
+
+Source = QgsProcessingModelChildParameterSource
+
+
+def load_model(path=ROOT / "resources" / "height_change.model3"):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(path))
+    return model
+
+
+def model_with_an_ellipsoid_input():
+    model = load_model()
+    definition = QgsProcessingParameterString("OLD_ELLIPSOID", "Earlier ellipsoid")
+    model.addModelParameter(definition, QgsProcessingModelParameter("OLD_ELLIPSOID"))
+    return model
+
+
+def height_changes(model, **parameters):
+    outputs = {each.name(): "memory:" for each in model.destinationParameterDefinitions()}
+    results = processing.run(model, {**parameters, **outputs})
+    return column(results[next(iter(outputs))], "h_change")
+
+
+def test_the_example_model_finds_the_samples_thinning(plugin):
+    def points(name, x, y):
+        uri = f"{(SAMPLES / name).as_uri()}?type=csv&xField={x}&yField={y}&crs=EPSG:4326"
+        return QgsVectorLayer(uri, name, "delimitedtext")
+
+    old = points("synthetic_topex.csv", "d_lon", "d_lat")
+    new = points("synthetic_wgs84.csv", "longitude", "latitude")
+    changes = height_changes(load_model(), OLD=old, OLD_HEIGHT="d_elev", NEW=new, NEW_HEIGHT="h_li")
+    assert [change for change in changes if change is not None] == close([-0.25] * 296, 6e-5)
+
+
+@pytest.mark.parametrize(
+    ("source", "change"),
+    [
+        (Source.fromModelParameter("OLD_ELLIPSOID"), 2),
+        (Source.fromStaticValue("ICESat"), 0.7),
+        (Source.fromExpression("'TOP' || 'EX'"), 0.7),
+    ],
+)
+def test_ellipsoids_as_inputs_values_and_expressions(plugin, tmp_path, source, change):
+    model = model_with_an_ellipsoid_input()
+    model.childAlgorithm("convert").addParameterSources("SOURCE_ELLIPSOID", [source])
+    assert model.toFile(str(tmp_path / "changed.model3"))
+    old = table("h", [(5, "Point (0 0)"), (5, "Point (9 0)")], "Point")
+    new = table("z", [(5, "Point (0 0)"), (3.4028235e38, "Point (9 0)")], "Point")
+    layers = {"OLD": old, "OLD_HEIGHT": "h", "NEW": new, "NEW_HEIGHT": "z"}
+    changed = load_model(tmp_path / "changed.model3")
+    assert height_changes(changed, **layers, OLD_ELLIPSOID="WGS72") == close([change, None], 1e-6)
+
+
+def algorithm():
+    return QgsApplication.processingRegistry().createAlgorithmById("ellipsoidtools:changeellipsoid")
+
+
+@pytest.fixture
+def processing_iface(desktop, qgis_iface, monkeypatch):
+    """Processing's dialogs take their iface at import, and want more of it than pytest-qgis has."""
+    monkeypatch.setattr(qgis_iface, "browserModel", lambda: None, raising=False)
+    for name, module in sys.modules.items():
+        if name.startswith("processing.") and getattr(module, "iface", True) is None:
+            monkeypatch.setattr(module, "iface", qgis_iface)
+
+
+def boxes(dialog):
+    return [dialog.findChild(QComboBox, f"{end}_ELLIPSOID") for end in ("SOURCE", "TARGET")]
+
+
+def choose(dialog):
+    source, target = boxes(dialog)
+    assert not source.currentText()
+    source.setCurrentIndex(source.findText("ICESat"))
+    QTest.keyClicks(target, "a=6378137 rf=300")
+    return {"SOURCE_ELLIPSOID": "ICESat", "TARGET_ELLIPSOID": "a=6378137 rf=300"}
+
+
+@pytest.mark.usefixtures("processing_iface")
+def test_the_standard_dialog():
+    QgsProject.instance().addMapLayer(table("h", [(5, "Point (0 0)")], "Point"))
+    dialog = AlgorithmDialog(algorithm())
+    chosen = choose(dialog)
+    assert chosen.items() <= dialog.createProcessingParameters().items()
+    dialog.setParameters({"SOURCE_ELLIPSOID": "GRS80"})
+    assert boxes(dialog)[0].currentText() == "GRS80"
+    dialog.deleteLater()
+
+
+@pytest.mark.usefixtures("processing_iface")
+def test_the_batch_dialog():
+    dialog = BatchAlgorithmDialog(algorithm())
+    chosen = choose(dialog)
+    values = {
+        w.parameterDefinition().name(): w.parameterValue()
+        for w in dialog.mainWidget().wrappers[0]
+        if w
+    }
+    assert chosen.items() <= values.items()
+    dialog.deleteLater()
+
+
+@pytest.mark.usefixtures("processing_iface")
+def test_the_modeler_dialog():
+    model = model_with_an_ellipsoid_input()
+    dialog = ModelerParametersDialog(algorithm(), model, "convert")
+    source, target = boxes(dialog)
+    assert (source.currentText(), target.currentText()) == ("TOPEX", "WGS84")
+    assert any(box.findText("Earlier ellipsoid") >= 0 for box in dialog.findChildren(QComboBox))
+    source.setCurrentIndex(source.findText("ICESat"))
+    target.setEditText("a=6378137 rf=300")
+    sources = dialog.createAlgorithm().parameterSources()
+    chosen = [sources[f"{end}_ELLIPSOID"][0].staticValue() for end in ("SOURCE", "TARGET")]
+    assert chosen == ["ICESat", "a=6378137 rf=300"]
+    dialog.deleteLater()

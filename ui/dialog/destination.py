@@ -1,0 +1,41 @@
+"""Choosing where the result goes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsVectorFileWriter
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtWidgets import QGroupBox, QMessageBox, QRadioButton, QVBoxLayout
+
+from ...core.layers.compat import tr
+
+
+class Destination(QGroupBox):
+    def __init__(self) -> None:
+        super().__init__(tr("Result"))
+        self.new_layer = QRadioButton(tr("A &new layer"))
+        self.in_place = QRadioButton(tr("&Update the input layer (Undo takes it back)"))
+        self.file = QgsFileWidget()
+        self.file.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+        self.file.setFilter(QgsVectorFileWriter.fileFilterString())
+        self.file.setConfirmOverwrite(False)
+        self.file.lineEdit().setPlaceholderText(tr("Temporary, or choose a file"))
+        self.new_layer.setChecked(True)
+        self.new_layer.toggled.connect(self.file.setEnabled)
+        layout = QVBoxLayout(self)
+        for widget in (self.new_layer, self.file, self.in_place):
+            layout.addWidget(widget)
+
+    def path(self) -> str:
+        """The output file, or an empty string. A bare name goes into the home folder."""
+        text = self.file.filePath().strip() if self.new_layer.isChecked() else ""
+        path = Path.home() / Path(text).expanduser()
+        return str(path if path.suffix else path.with_suffix(".gpkg")) if text else ""
+
+    def is_confirmed(self) -> bool:
+        """Ask before an existing file is replaced."""
+        if not (self.path() and Path(self.path()).exists()):
+            return True
+        question = tr("The output file exists. Replace it?")
+        return QMessageBox.question(self, tr("Result"), question) == QMessageBox.StandardButton.Yes

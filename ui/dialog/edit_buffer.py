@@ -1,0 +1,100 @@
+"""Carrying a finished run back into its input layer, as one step that Undo takes back."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from qgis.core import QgsFields, QgsVectorDataProvider, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtWidgets import QUndoCommand
+
+from ...core.layers import field_names, history
+from ...core.layers.compat import is_double, new_field
+from ...core.layers.errors import RunError
+from ...core.layers.loop import Outcome
+from ...core.layers.plan import Plan, Reshape
+from ...core.layers.writing.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES
+
+
+def check_editable(layer: QgsVectorLayer, plan: Plan) -> None:
+    """Raise if the layer cannot take the plan's results without loss."""
+    can, provider = QgsVectorDataProvider.Capability, layer.dataProvider()
+    needs = [can.ChangeAttributeValues]
+    needs += [] if plan.replaces else [can.AddAttributes]
+    needs += [] if plan.reshape is Reshape.NOTHING else [can.ChangeGeometries]
+    reason = ""
+    if layer.readOnly() or not all(provider.capabilities() & need for need in needs):
+        reason = "it is read-only"
+    elif plan.source.is_copy:
+        reason = "QGIS has misread its text file"
+    elif plan.reshape in (Reshape.TO_ECEF, Reshape.TO_GEODETIC) or not plan.keeps_crs:
+        reason = "the result has another geometry type or CRS"
+    for target in plan.targets if plan.replaces else ():
+        field, origin = layer.fields()[target.index], layer.fields().fieldOrigin(target.index)
+        is_own = origin in (QgsFields.FieldOrigin.OriginProvider, QgsFields.FieldOrigin.OriginEdit)
+        if not (is_own and is_double(field) and not 0 < field.precision() < 12):
+            reason = reason or f"'{field.name()}' cannot hold all the decimals of the result"
+    if reason:
+        raise RunError(f"The layer itself cannot be updated: {reason}. Make a new layer instead.")
+
+
+def update(layer: QgsVectorLayer, outcome: Outcome, result: QgsVectorLayer) -> None:
+    """Copy the results of a run with tracked rows into the layer's edit buffer."""
+    plan = outcome.plan
+    check_editable(layer, plan)
+    _require(layer.isEditable() or layer.startEditing())
+    layer.beginEditCommand(plan.conversion.title)
+    try:
+        names = [_field_for(layer, plan, target.index) for target in plan.targets]
+        indices = {layer.fields().indexOf(n): t.index for n, t in zip(names, plan.targets)}
+        for feature_id, feature in zip(outcome.ids.tolist(), result.getFeatures()):
+            for index, result_index in indices.items():
+                _require(layer.changeAttributeValue(feature_id, index, feature[result_index]))
+            if plan.reshape is not Reshape.NOTHING and feature.hasGeometry():
+                _require(layer.changeGeometry(feature_id, feature.geometry()))
+        layer.undoStack().push(_AddHistory(layer, outcome.summary))
+    except BaseException:
+        layer.destroyEditCommand()
+        raise
+    layer.endEditCommand()
+    layer.triggerRepaint()
+
+
+def _field_for(layer: QgsVectorLayer, plan: Plan, index: int) -> str:
+    """The name of the layer's field for one of the plan's, which is added if it is new."""
+    name = plan.fields[index].name()
+    if not plan.replaces:
+        if layer.storageType() == SHAPEFILE:
+            name = field_names.unused(name, layer.fields().names(), SHAPEFILE_NAME_BYTES)
+            _require(layer.addAttribute(new_field(name, length=20, precision=12)))  # QGIS's widest
+        else:
+            _require(layer.addAttribute(new_field(name)))
+    return name
+
+
+def _require(succeeded: bool) -> None:
+    if not succeeded:
+        raise RunError("The layer refused the edit, and is unchanged. Make a new layer instead.")
+
+
+class _AddHistory(QUndoCommand):
+    """So that the history comes and goes with the edit."""
+
+    # An undo stack keeps only the C++ half of a command alive.
+    _alive: ClassVar[list[_AddHistory]] = []
+
+    def __init__(self, layer: QgsVectorLayer, line: str) -> None:
+        super().__init__()
+        self._layer, self._line = layer, line
+        self._alive[:] = [*(each for each in self._alive if not sip.isdeleted(each)), self]
+
+    def redo(self) -> None:
+        self._layer.setMetadata(history.with_line(self._layer.metadata(), self._line))
+
+    def undo(self) -> None:
+        metadata = self._layer.metadata()
+        lines = metadata.history()
+        if self._line in lines:
+            del lines[len(lines) - 1 - lines[::-1].index(self._line)]
+        metadata.setHistory(lines)
+        self._layer.setMetadata(metadata)

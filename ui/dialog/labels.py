@@ -1,0 +1,20 @@
+"""Labels that show users' text as text."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QLabel
+
+
+def plain_label(text: str = "", bold: bool = False, small: bool = False) -> QLabel:
+    """A wrapping, selectable label that never reads its text as HTML."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    label.setWordWrap(True)
+    font = label.font()
+    font.setBold(bold)
+    font.setPointSizeF(font.pointSizeF() * (0.9 if small else 1))
+    label.setFont(font)
+    return label

@@ -1,0 +1,140 @@
+"""Starting a run, following it, and delivering its result."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
+
+from ...core.layers.compat import tr
+from ...core.layers.conversions import CHANGE_ELLIPSOID, Conversion
+from ...core.layers.errors import RunError
+from ...core.layers.loop import Outcome
+from . import edit_buffer
+from .labels import plain_label
+from .task import Run
+
+
+class RunBar(QWidget):
+    """``reported`` carries the warnings and notes of a run that has ended."""
+
+    reported = pyqtSignal(list, list)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.status, self.progress = plain_label(bold=True), QProgressBar()
+        self.cancel_button = QPushButton(tr("Cancel"))
+        self.select_button = QPushButton(tr("&Select rows without a result"))
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.status, 1)
+        layout.addWidget(self.progress, 1)
+        for widget in (self.cancel_button, self.select_button):
+            layout.addWidget(widget)
+            widget.setAutoDefault(False)
+        self.run: Run | None = None
+        self._failed: tuple[str, list[int]] = ("", [])
+        self._show_state("")
+        self.cancel_button.clicked.connect(self._cancel)
+        self.select_button.clicked.connect(self._select_failed)
+
+    def start(
+        self,
+        conversion: Conversion,
+        parameters: dict[str, Any],
+        name: str,
+        to_update: QgsVectorLayer | None,
+    ) -> None:
+        """The result becomes a new layer named after ``name``, or goes into ``to_update``."""
+        self._name, self._failed, self._is_stale = name, ("", []), False
+        self._update_id = "" if to_update is None else to_update.id()
+        if to_update is not None:
+            for signal in self._edit_signals(to_update):
+                signal.connect(self._mark_stale)
+        self.run = run = Run(conversion, parameters)
+        run.log.progressChanged.connect(self._show_progress)
+        run.finished.connect(self._finish)
+        self.progress.setValue(0)
+        self._show_state(tr("Converting…"))
+        run.start()
+
+    def abandon(self) -> None:
+        """Stop a run and wait for it, delivering nothing."""
+        if self.run is not None:
+            self.run.finished.disconnect(self._finish)
+            self.run.cancel(wait=True)
+
+    @staticmethod
+    def _edit_signals(layer: QgsVectorLayer) -> tuple[Any, ...]:
+        return layer.layerModified, layer.dataChanged, layer.editingStopped, layer.updatedFields
+
+    def _mark_stale(self) -> None:
+        self._is_stale = True
+
+    def _show_progress(self, percent: float) -> None:
+        self.progress.setValue(int(percent))
+
+    def _show_state(self, text: str) -> None:
+        self.status.setText(text)
+        self.progress.setVisible(self.run is not None)
+        self.cancel_button.setVisible(self.run is not None)
+        self.select_button.setVisible(bool(self._failed[1]))
+        self.setVisible(bool(text))
+
+    def _cancel(self) -> None:
+        if self.run is not None:
+            self.run.cancel()
+
+    def _finish(self, run: Run) -> None:
+        self.run, error = None, run.log.error
+        to_update = QgsProject.instance().mapLayer(self._update_id)
+        for signal in () if to_update is None else self._edit_signals(to_update):
+            signal.disconnect(self._mark_stale)
+        text = tr("Cancelled. Nothing was written.")
+        try:
+            if run.outcome is not None:
+                text = self._deliver(run, run.outcome, to_update)
+        except RunError as refusal:
+            error = str(refusal)
+        if error and not run.log.isCanceled():
+            self._show_state(tr("Failed. Nothing was written."))
+            self.reported.emit([error], [])
+        else:
+            self._show_state(text)
+            self.reported.emit(run.log.warnings, run.log.notes)
+
+    def _deliver(self, run: Run, outcome: Outcome, to_update: QgsVectorLayer | None) -> str:
+        plan, tally = outcome.plan, outcome.tally
+        about = plan.settings.target.name if plan.conversion is CHANGE_ELLIPSOID else ""
+        layer = run.take_layer(f"{self._name} ({about or plan.conversion.title})")
+        if self._update_id:
+            if to_update is None or self._is_stale:
+                raise RunError(tr("The layer was changed or removed during the run. Run it again."))
+            edit_buffer.update(to_update, outcome, layer)
+            self._failed = self._update_id, outcome.ids[outcome.faults > 0].tolist()
+            done = tr("Updated the layer, not yet saved")
+        else:
+            QgsProject.instance().addMapLayer(layer)
+            self._failed = layer.id(), _failed_ids(layer, outcome)
+            done = tr("Added {}").format(layer.name())
+        counts = tr("{}: {:,} converted, {:,} missing, {:,} invalid.")
+        return counts.format(done, tally.converted, tally.missing, tally.invalid)
+
+    def _select_failed(self) -> None:
+        layer = QgsProject.instance().mapLayer(self._failed[0])
+        if layer is None:
+            self._failed = "", []
+            self._show_state(tr("That layer has been removed."))
+        else:
+            layer.selectByIds(self._failed[1])
+
+
+def _failed_ids(result: QgsVectorLayer, outcome: Outcome) -> list[int]:
+    """The result's rows are in the input's order, under ids that depend on the format."""
+    if not outcome.faults.any():
+        return []
+    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setNoAttributes()
+    features = result.getFeatures(request)
+    return [feature.id() for feature, fault in zip(features, outcome.faults.tolist()) if fault]
