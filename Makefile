@@ -5,7 +5,7 @@ BIN := .venv/bin
 IMPORTS := .venv/imports
 export PYTHON
 export QT_QPA_PLATFORM ?= offscreen
-RUN := PYTHONPATH=$(IMPORTS) $(BIN)/python -m ellipsoid_tools.scripts
+RUN := PYTHONPATH="$(CURDIR)/$(IMPORTS)" $(BIN)/python -W "ignore:Valid PROJ" -m ellipsoid_tools.scripts
 
 .PHONY: demo zip test lint environment accuracy bench generated screenshot
 
@@ -19,11 +19,12 @@ zip:
 test: lint
 	$(BIN)/python -m pytest
 
+# QGS105 bars passing iface, which QGIS itself does. The QGS2 rules guess by a method's name alone.
 lint: environment
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	MYPYPATH=$(IMPORTS) $(BIN)/mypy -p ellipsoid_tools
-	$(BIN)/flake8 --select=QGS --extend-ignore=QGS105 __init__.py plugin.py core ui
+	$(BIN)/flake8 --select=QGS --extend-ignore=QGS105,QGS2 __init__.py plugin.py core ui
 	$(BIN)/bandit -q -r __init__.py plugin.py core ui
 
 accuracy: environment

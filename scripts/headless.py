@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from qgis.analysis import QgsNativeAlgorithms
 from qgis.core import QgsApplication
 
-_kept_alive = []
+_kept_alive: list[QgsApplication] = []
 
 
 def start_qgis() -> None:

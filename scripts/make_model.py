@@ -32,7 +32,9 @@ def add_step(
     step.setDescription(title)
     place = len(model.childAlgorithms())
     step.setPosition(QPointF(380 + 90 * place, 260 + 110 * place))
-    for parameter, value in values.items():
+    # The modeler marks a step red unless every required parameter has a value, default or not.
+    required = (p for p in step.algorithm().parameterDefinitions() if p.defaultValue() is not None)
+    for parameter, value in {**{p.name(): p.defaultValue() for p in required}, **values}.items():
         source = value if isinstance(value, Source) else Source.fromStaticValue(value)
         step.addParameterSources(parameter, [source])
     model.addChildAlgorithm(step)

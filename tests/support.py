@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
     QgsProject,
     QgsVectorFileWriter,
     QgsVectorLayer,
@@ -137,6 +138,18 @@ def change(source, **parameters):
 def change_fields(source, **parameters):
     """TOPEX to WGS84, from the fields lat and h."""
     return change(source, **{**FIELDS, **parameters})
+
+
+def load_model(path=ROOT / "resources" / "height_change.model3"):
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(path))
+    return model
+
+
+def height_changes(model, **parameters):
+    outputs = {each.name(): "memory:" for each in model.destinationParameterDefinitions()}
+    results = processing.run(model, {**parameters, **outputs})
+    return column(results[next(iter(outputs))], "h_change")
 
 
 def fails(message):

@@ -48,7 +48,7 @@ def nsidc(lat: Array, h: Array, source: Ellipsoid, target: Ellipsoid) -> tuple[A
     """Height by the form of NSIDC's ICESat tools, latitude by one term."""
     (a1, b1), (a2, b2) = exact_axes(source), exact_axes(target)
     sin, cos = sincos(lat)
-    dh = float(a1 - a2) * cos * cos + float(b1 - b2) * sin * sin
+    dh = cos * cos * float(a1 - a2) + sin * sin * float(b1 - b2)
     return one_term_latitude(lat, h, source, target), dh
 
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsGeometry
 
 from ..geodesy.elementwise import Array
 
@@ -14,11 +13,14 @@ BATCH_ROWS = 4096
 
 
 class Batch(NamedTuple):
-    """Some rows: their ids, the cells of each field read, by index, and geometries if needed."""
+    """Some rows: their ids, the cells of each field read, by index, and geometries if needed.
+
+    A geometry is its WKB, which is empty for a null one. A batch is valid until the next is read.
+    """
 
     ids: Sequence[int]
     cells: dict[int, Sequence[Any]]
-    geometries: list[QgsGeometry]
+    geometries: list[bytes]
 
 
 class Results(NamedTuple):
@@ -28,6 +30,6 @@ class Results(NamedTuple):
     """
 
     columns: list[Array]
-    geometries: list[QgsGeometry] | None
+    geometries: list[bytes] | None
     faults: np.ndarray
     inputs: list[Array]

@@ -77,7 +77,7 @@ class ColumnRoute:
     def batches(self) -> Generator[Batch, None, None]:
         names = self._plan.source.fields.names()
         read = [self._key, *(names[index] for index in self._field_indices)]
-        output = self._sink.release().as_uri()
+        output = str(self._sink.release())
         with self._reporting(), closing(_connect(output)) as self._database:
             self._begin()
             query = _sql("SELECT {read} FROM input.{t} ORDER BY 1", read=read, t=self._table)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import NULL, Qgis, QgsField
+from qgis.core import NULL, Qgis, QgsField, QgsVectorLayer
 from qgis.PyQt import QtCore
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -27,6 +27,13 @@ def tr(text: str) -> str:
 def new_field(name: str, kind: Any = DOUBLE, length: int = 0, precision: int = 0) -> QgsField:
     """A double or text field, by default with no limit on its digits."""
     return QgsField(name, kind, "", length, precision)
+
+
+def open_quietly(uri: str) -> QgsVectorLayer:
+    """A file as a layer that never asks for a CRS, so that any thread may open it."""
+    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+    options.skipCrsValidation = True
+    return QgsVectorLayer(uri, "", "ogr", options)
 
 
 def is_double(field: QgsField) -> bool:

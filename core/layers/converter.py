@@ -70,9 +70,7 @@ class Converter:
             geometries = geometry.reshaped(inputs, results, faults)
             if plan.crs != plan.frame.crs:
                 pairs = zip(batch.geometries, geometries)
-                tally.lost_geometries += sum(
-                    new.isNull() and not old.isEmpty() for old, new in pairs
-                )
+                tally.lost_geometries += sum(bool(old) and not new for old, new in pairs)
         written = [
             target.unit.from_base(results[target.result]) if target.unit else results[target.result]
             for target in plan.targets
@@ -106,6 +104,8 @@ class Converter:
         faults = np.zeros(len(batch.ids), dtype=np.int8)
         first: tuple[int, str] | None = None
         for subject, found, cells in findings:
+            if not found.any():
+                continue
             fresh = (found > Fault.NONE) & (faults <= Fault.MISSING)
             faults[fresh] = found[fresh]
             for fault in map(Fault, np.unique(found[fresh & (found > Fault.MISSING)]).tolist()):

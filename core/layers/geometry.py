@@ -21,7 +21,7 @@ from .vertices import Vertices, points
 class BatchGeometry:
     """The geometries of one batch."""
 
-    def __init__(self, plan: Plan, geometries: list[QgsGeometry]) -> None:
+    def __init__(self, plan: Plan, geometries: list[bytes]) -> None:
         self._plan, self._geometries = plan, geometries
         self._columns: dict[Quantity, Column] = {}
 
@@ -33,7 +33,7 @@ class BatchGeometry:
 
     def reshaped(
         self, inputs: Sequence[Array], results: Sequence[Array], faults: np.ndarray
-    ) -> list[QgsGeometry]:
+    ) -> list[bytes]:
         """The new geometries, from the rows' inputs, results and faults."""
         plan = self._plan
         if plan.reshape is Reshape.SHIFT:
@@ -52,7 +52,7 @@ class BatchGeometry:
             moved = ecef_to_geodetic(x, y, z, plan.settings.ellipsoid)
         return self._vertices.rebuilt(moved[0], moved[1], moved[2], self._whole(moved[2]))
 
-    def _shifted(self, inputs: Sequence[Array], faults: np.ndarray) -> list[QgsGeometry]:
+    def _shifted(self, inputs: Sequence[Array], faults: np.ndarray) -> list[bytes]:
         plan, vertices, settings = self._plan, self._vertices, self._plan.settings
         pair = settings.ellipsoid, settings.target, settings.method
         use_row = plan.has_points and not plan.moves_vertices
@@ -111,9 +111,7 @@ class BatchGeometry:
     @cached_property
     def _vertices(self) -> Vertices:
         if self._plan.reshape is Reshape.TO_ECEF and not self._plan.has_points:
-            for geometry in self._geometries:
-                if not geometry.isNull():
-                    geometry.get().addZValue(np.nan)
+            return Vertices(list(map(_with_z, self._geometries)))
         return Vertices(self._geometries)
 
     @cached_property
@@ -131,7 +129,22 @@ class BatchGeometry:
 
     @cached_property
     def _inner_points(self) -> BatchGeometry:
-        """A point on each line or polygon, or the geometry itself where GEOS finds none."""
-        found = (geometry.pointOnSurface() for geometry in self._geometries)
-        chosen = [old if new.isEmpty() else new for old, new in zip(self._geometries, found)]
-        return BatchGeometry(self._plan, chosen)
+        return BatchGeometry(self._plan, list(map(_point_on, self._geometries)))
+
+
+def _with_z(wkb: bytes) -> bytes:
+    if wkb:
+        geometry = QgsGeometry()
+        geometry.fromWkb(wkb)
+        geometry.get().addZValue(np.nan)
+        return geometry.asWkb().data()
+    return wkb
+
+
+def _point_on(wkb: bytes) -> bytes:
+    """A point on a line or polygon, or the geometry itself where GEOS finds none."""
+    geometry = QgsGeometry()
+    if wkb:
+        geometry.fromWkb(wkb)
+    found = geometry.pointOnSurface()
+    return wkb if found.isEmpty() else found.asWkb().data()

@@ -6,8 +6,10 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from qgis.core import QgsLayerMetadata, QgsMapLayer, QgsVectorLayer
+from qgis.core import QgsLayerMetadata, QgsMapLayer
 from qgis.PyQt.QtXml import QDomDocument
+
+from .compat import open_quietly
 
 _CHANGE = re.compile(r"Ellipsoid Tools: .* to (.+?) \(a=.*; heights written to (.+?); ")
 
@@ -49,9 +51,7 @@ def write_sidecar(metadata: QgsLayerMetadata, path: Path) -> None:
 
 def write_into_geopackage(metadata: QgsLayerMetadata, uri: str) -> bool:
     """Store the metadata inside the GeoPackage, and say whether that worked."""
-    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-    options.skipCrsValidation = True
-    layer = QgsVectorLayer(uri, "output", "ogr", options)
+    layer = open_quietly(uri)
     layer.setMetadata(metadata)
     return bool(layer.isValid() and layer.saveDefaultMetadata()[1])
 

@@ -58,7 +58,7 @@ def run(
                 results = converter.convert(batch)
                 route.write(results)
                 if track_rows:
-                    ids.append(np.array(batch.ids))
+                    ids.append(np.fromiter(batch.ids, np.int64))
                     faults.append(results.faults)
                     if tally.total - len(batch.ids) < SAMPLE_ROWS:
                         inputs.append(np.array(results.inputs))
@@ -72,4 +72,6 @@ def run(
         raise
     log.pushInfo(summary)
     log.setProgress(100)
-    return Outcome(plan, tally, summary, output, *map(np.hstack, (ids, faults, inputs)))
+    return Outcome(
+        plan, tally, summary, output, np.hstack(ids), np.hstack(faults), np.hstack(inputs)
+    )

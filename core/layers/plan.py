@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsProcessingFeedback, QgsWkbTypes
 
@@ -19,7 +19,8 @@ from .reading.source import Source
 from .units import ANGLE_UNITS, DEGREE, LENGTH_UNITS, Unit
 
 
-class Origin(NamedTuple):
+@dataclass(frozen=True)
+class Origin:
     """Where a quantity is read: a field's ``index``, the geometry, or nowhere (a height of 0)."""
 
     quantity: Quantity
@@ -29,7 +30,8 @@ class Origin(NamedTuple):
     in_geometry: bool = False
 
 
-class Target(NamedTuple):
+@dataclass(frozen=True)
+class Target:
     """Which of the function's results goes into which field of the output, and in what unit."""
 
     result: int

@@ -23,6 +23,7 @@ SYSTEMS = {
     "geocentric": tr("Geocentric"),
     "ellipsoidal": tr("Ellipsoidal"),
 }
+_PARAMETRIC = LATITUDE._replace(label=tr("Parametric latitude"))
 
 
 def quantities_of(system: str) -> tuple[Quantity, ...]:
@@ -79,6 +80,10 @@ def _from_geodetic(ellipsoid: Ellipsoid, *geodetic: Array) -> dict[Quantity, Arr
     for system in list(SYSTEMS)[1:]:
         results = CONVERSIONS[f"geodeticto{system}"].function(_settings(ellipsoid), *geodetic)
         values.update(zip(quantities_of(system), results))
+    kinds = _settings(ellipsoid)._replace(
+        method="exact", source_kind="geodetic", target_kind="parametric"
+    )
+    (values[_PARAMETRIC],) = CONVERSIONS["convertlatitude"].function(kinds, *geodetic[1:])
     return values
 
 

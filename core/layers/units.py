@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..geodesy.elementwise import Array
 
 
-class Unit(NamedTuple):
+@dataclass(frozen=True)
+class Unit:
     """``count`` of this unit make ``size`` metres or degrees. Both are exact where they can be."""
 
     name: str

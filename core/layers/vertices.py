@@ -6,7 +6,6 @@ import struct
 from collections.abc import Sequence
 
 import numpy as np
-from qgis.core import QgsGeometry
 
 from ..geodesy.elementwise import Array, Mask
 
@@ -21,8 +20,7 @@ class Vertices:
     Z and M are NaN where a geometry has none. QGIS writes WKB in the machine's byte order.
     """
 
-    def __init__(self, geometries: Sequence[QgsGeometry]) -> None:
-        blobs = [geometry.asWkb().data() for geometry in geometries]
+    def __init__(self, blobs: Sequence[bytes]) -> None:
         self._bytes = bytearray().join([*blobs, bytes(32)])
         sizes = np.fromiter(map(len, blobs), np.intp, len(blobs))
         self._ends = np.cumsum(sizes)
@@ -55,34 +53,30 @@ class Vertices:
             chosen[self.owner[firsts]] = np.minimum.reduceat(keys, firsts) % size
         return chosen
 
-    def rebuilt(self, x: Array, y: Array, z: Array, keep: Mask) -> list[QgsGeometry]:
+    def rebuilt(self, x: Array, y: Array, z: Array, keep: Mask) -> list[bytes]:
         """The same geometries on new coordinates; null ones where ``keep`` is false."""
         doubles = self._at_every_byte(np.float64)
         doubles[self._offsets], doubles[self._offsets + 8] = x, y
         doubles[self._offsets[self._has_z] + 16] = z[self._has_z]
-        return _from_wkb(bytes(self._bytes), self._starts, np.where(keep, self._ends, self._starts))
+        return _cut(bytes(self._bytes), self._starts, np.where(keep, self._ends, self._starts))
 
     def _at_every_byte(self, kind: type) -> np.ndarray:
         """A view in which element i is the number that starts at byte i."""
         return np.ndarray((len(self._bytes) - 8,), kind, self._bytes, strides=(1,))
 
 
-def points(coordinates: Sequence[Array], keep: Mask) -> list[QgsGeometry]:
+def points(coordinates: Sequence[Array], keep: Mask) -> list[bytes]:
     """Points from X, Y, Z and perhaps M; null ones where ``keep`` is false."""
     layout = [("order", "u1"), ("code", "<u4"), ("coordinates", "<f8", len(coordinates))]
     records = np.empty(keep.size, dtype=layout)
     records["order"], records["code"] = 1, 1001 if len(coordinates) == 3 else 3001
     records["coordinates"] = np.column_stack(coordinates)
     starts = np.arange(keep.size) * records.itemsize
-    return _from_wkb(records.tobytes(), starts, starts + records.itemsize * keep)
+    return _cut(records.tobytes(), starts, starts + records.itemsize * keep)
 
 
-def _from_wkb(wkb: bytes, starts: np.ndarray, ends: np.ndarray) -> list[QgsGeometry]:
-    geometries = [QgsGeometry() for _ in range(starts.size)]
-    for geometry, start, end in zip(geometries, starts.tolist(), ends.tolist()):
-        if end > start:
-            geometry.fromWkb(wkb[start:end])
-    return geometries
+def _cut(wkb: bytes, starts: np.ndarray, ends: np.ndarray) -> list[bytes]:
+    return [wkb[start:end] for start, end in zip(starts.tolist(), ends.tolist())]
 
 
 def _dimensions(code: np.ndarray | int) -> tuple[np.ndarray | bool, np.ndarray | bool]:

@@ -14,7 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapToolPan
-from qgis.PyQt.QtCore import QPoint, Qt, QTimer
+from qgis.PyQt.QtCore import QLocale, QPoint, Qt, QTimer, QTranslator
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
@@ -326,6 +326,29 @@ def test_keyboard_help_and_size(desktop):
     assert user.finish().startswith("Added")
     click(user.dialog.help_button)
     assert "Undo" in user.dialog.help_window.toPlainText()
+
+
+def test_a_german_desktop(desktop, tmp_path):
+    class Shouting(QTranslator):
+        def translate(self, context, text, *rest):
+            return text.upper() if context == "@default" and "{" not in text else text
+
+    translator, before = Shouting(), QLocale()
+    QApplication.installTranslator(translator)
+    QLocale.setDefault(QLocale("de_DE"))
+    try:
+        add(table("lat h", [(45, 100), (1, -9999.5)]))
+        user = User(desktop)
+        user.form.editors["NODATA"].setText("-9999,5")
+        assert "decimal point" in user.messages()
+        user.form.editors["NODATA"].setText("-9999.5")
+        user.tab.destination.file.setFilePath(str(tmp_path / "Höhen 1.csv"))
+        assert "1 converted, 1 missing" in user.run()
+        assert float(column(result("input (WGS84)"), "h_wgs84")[0]) == close(H)
+        assert user.dialog.run_button.text() == "&RUN"
+    finally:
+        QLocale.setDefault(before)
+        QApplication.removeTranslator(translator)
 
 
 def shown(calculator):

@@ -2,14 +2,12 @@
 
 import sys
 
-import processing
 import pytest
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 from qgis.core import (
     QgsApplication,
-    QgsProcessingModelAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelParameter,
     QgsProcessingParameterString,
@@ -19,15 +17,9 @@ from qgis.core import (
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QComboBox
 
-from support import ROOT, SAMPLES, close, column, table
+from support import SAMPLES, close, height_changes, load_model, table
 
 Source = QgsProcessingModelChildParameterSource
-
-
-def load_model(path=ROOT / "resources" / "height_change.model3"):
-    model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(path))
-    return model
 
 
 def model_with_an_ellipsoid_input():
@@ -37,17 +29,12 @@ def model_with_an_ellipsoid_input():
     return model
 
 
-def height_changes(model, **parameters):
-    outputs = {each.name(): "memory:" for each in model.destinationParameterDefinitions()}
-    results = processing.run(model, {**parameters, **outputs})
-    return column(results[next(iter(outputs))], "h_change")
-
-
 def test_the_example_model_finds_the_samples_thinning(plugin):
     def points(name, x, y):
         uri = f"{(SAMPLES / name).as_uri()}?type=csv&xField={x}&yField={y}&crs=EPSG:4326"
         return QgsVectorLayer(uri, name, "delimitedtext")
 
+    assert load_model().validate() == (True, [])
     old = points("synthetic_topex.csv", "d_lon", "d_lat")
     new = points("synthetic_wgs84.csv", "longitude", "latitude")
     changes = height_changes(load_model(), OLD=old, OLD_HEIGHT="d_elev", NEW=new, NEW_HEIGHT="h_li")

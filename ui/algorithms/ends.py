@@ -89,9 +89,10 @@ def load_on_completion(
     context: QgsProcessingContext,
 ) -> None:
     """Have Processing add a finished output to the project, if the user asked for that."""
-    value = parameters.get("OUTPUT")
-    wanted = isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject
-    if wanted and not context.willLoadLayerOnCompletion(output):
+    value: Any = parameters.get("OUTPUT")
+    if not isinstance(value, QgsProcessingOutputLayerDefinition):
+        return
+    if value.destinationProject and not context.willLoadLayerOnCompletion(output):
         name = value.destinationName or algorithm.parameterDefinition("OUTPUT").description()
         details = QgsProcessingContext.LayerDetails(name, value.destinationProject, "OUTPUT")
         context.addLayerToLoadOnCompletion(output, details)

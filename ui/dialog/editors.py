@@ -121,7 +121,11 @@ class _TextEditor(QLineEdit):
 
 
 def editor_for(option: Option) -> Any:
-    kinds = {"ellipsoid": EllipsoidEditor, "choice": _ChoiceEditor, "flag": _FlagEditor}
+    kinds: dict[str, Any] = {
+        "ellipsoid": EllipsoidEditor,
+        "choice": _ChoiceEditor,
+        "flag": _FlagEditor,
+    }
     editor = kinds.get(option.kind, _TextEditor)(option)
     editor.setToolTip(option.help)
     return editor

@@ -93,7 +93,7 @@ class Preview(QWidget):
             [Panel(tr("Height change"), {"": dh})],
             (_PLOT_SIZE[0] / 96, _PLOT_SIZE[1] / 96),
             96 * ratio,
-            self.palette().color(QPalette.ColorRole.WindowText).name(),
+            self.sentence.palette().color(QPalette.ColorRole.WindowText).name(),
             (tr("first rows") if is_partial else tr("your data"), latitudes.low, latitudes.high),
         )
         if png:

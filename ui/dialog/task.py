@@ -16,6 +16,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
 from ...core.layers.conversions import Conversion
+from ...core.layers.loop import Outcome
 from ..algorithms.vector import VectorAlgorithm
 from .source_picker import new_context
 
@@ -44,8 +45,9 @@ class Run(QObject):
 
     def __init__(self, conversion: Conversion, parameters: dict[str, Any]) -> None:
         super().__init__()
-        self.log, self.context, self.outcome = _Log(), new_context(), None
-        self._parameters, self._task = parameters, None
+        self.log, self.context, self._parameters = _Log(), new_context(), parameters
+        self.outcome: Outcome | None = None
+        self._task: _Task | None = None
         self._algorithm = VectorAlgorithm(conversion)
         self._algorithm.initAlgorithm()
         self._algorithm.track_rows = True
@@ -69,7 +71,7 @@ class Run(QObject):
 
     def take_layer(self, name: str) -> QgsVectorLayer:
         """The output of a finished run."""
-        output = self._algorithm.outcome.output if self._algorithm.outcome else ""
+        output = self.outcome.output if self.outcome else ""
         layer = self.context.takeResultLayer(output)
         if layer is None:
             layer = QgsVectorLayer(output, name, "ogr")

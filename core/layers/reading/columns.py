@@ -35,7 +35,7 @@ class Column(NamedTuple):
 
     def take(self, indices: np.ndarray) -> Column:
         """The chosen elements; an index of -1 gives a missing one."""
-        fillers = (np.nan, np.int8(Fault.MISSING), np.nan)
+        fillers: tuple[Any, ...] = (np.nan, np.int8(Fault.MISSING), np.nan)
         return Column(*(np.append(part, filler)[indices] for part, filler in zip(self, fillers)))
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingFeedback, QgsProcessingUtils, QgsVectorLayer
 
 from .. import field_names, history
+from ..compat import open_quietly
 from ..conversions import CONVERSIONS
 from ..errors import RunError, stop_if_cancelled
 from .source import Source, Subset
@@ -53,6 +54,11 @@ def readable(
         subset.limit if not (subset.selected_only or subset.expression) else None,
         lambda: stop_if_cancelled(log),
     )
+    if source is None and table.path.suffix.lower() == ".csv" and table.layout.skip == 1:
+        layer = _open_layer(str(table.path))
+        if layer.isValid() and _is_read_rightly(direct := Source(layer, subset), table):
+            source = direct
+        del layer
     if source and _stands(source, table, wanted, log):
         yield source
         return
@@ -65,16 +71,27 @@ def readable(
         shutil.rmtree(folder, ignore_errors=True)
 
 
+def _has_same_rows(source: Source, table: TextTable) -> bool:
+    is_sample = table.row_count == source.subset.limit
+    return is_sample or not source.has_all_rows or source.stored_count == table.row_count
+
+
+def _is_read_rightly(source: Source, table: TextTable) -> bool:
+    return (
+        source.stored_names == list(table.layout.names)
+        and _has_same_rows(source, table)
+        and table.encoding in ("UTF-8", source.encoding)
+        and table.is_plain
+        and not table.skipped
+    )
+
+
 def _stands(
     source: Source, table: TextTable, wanted: Collection[str], log: QgsProcessingFeedback
 ) -> bool:
     """Whether to use the layer as QGIS has read it."""
-    names = list(table.layout.names)
-    is_sample = table.row_count == source.subset.limit
-    same_rows = is_sample or not source.has_all_rows or source.stored_count == table.row_count
-    right_letters = table.encoding == "UTF-8" or table.encoding == source.encoding
-    read_rightly = same_rows and right_letters and table.is_plain and not table.skipped
-    if read_rightly and source.stored_names == names:
+    names, same_rows = list(table.layout.names), _has_same_rows(source, table)
+    if _is_read_rightly(source, table):
         log.pushInfo(table.describe())
         return True
 
@@ -137,12 +154,9 @@ def _open_copy(table: TextTable, folder: Path, original: Source | None, subset: 
             f"A working copy of {table.path.name} cannot be written to {folder.parent}: "
             f"{error.strerror}. Free some space there."
         ) from error
-    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
-    options.skipCrsValidation = True
-    layer = QgsVectorLayer(f"{copy}|option:HEADERS=YES", table.path.stem, "ogr", options)
+    layer = _open_layer(f"{copy}|option:HEADERS=YES")
     if not layer.isValid() or layer.featureCount() != table.row_count:
         raise RunError(f"GDAL cannot read {table.path.name}. Save it again as a plain CSV file.")
-    layer.setProviderEncoding("UTF-8")
     if original:
         original.close()
         if original.crs.isValid():
@@ -151,3 +165,9 @@ def _open_copy(table: TextTable, folder: Path, original: Source | None, subset: 
     source.path, source.is_copy, source.problem_field = table.path, True, problem_field
     source.metadata = original.metadata if original else history.read_sidecar(table.path)
     return source
+
+
+def _open_layer(uri: str) -> QgsVectorLayer:
+    layer = open_quietly(uri)
+    layer.setProviderEncoding("UTF-8")
+    return layer

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -36,7 +36,7 @@ class Source:
 
     def __init__(self, layer: QgsVectorLayer, subset: Subset) -> None:
         provider = layer.dataProvider()
-        self.name, self.provider, self.subset = layer.name(), layer.providerType(), subset
+        self.provider, self.subset = layer.providerType(), subset
         self.fields, self.crs = QgsFields(layer.fields()), layer.crs()
         self.stored_names = provider.fields().names()
         self.encoding = provider.encoding() or ""
@@ -59,6 +59,10 @@ class Source:
         )
         if subset.expression and (expression := QgsExpression(subset.expression)).hasParserError():
             raise RunError(f"The feature filter is not valid: {expression.parserErrorString()}")
+        if self._selected is not None and subset.expression:
+            # A request takes ids or an expression, not both.
+            request = QgsFeatureRequest(expression, self._expression_context)
+            self._selected &= {feature.id() for feature in layer.getFeatures(request)}
         self.has_all_rows = not (layer.subsetString() or layer.isModified())
         self.is_as_stored = (
             self.has_all_rows
@@ -76,27 +80,30 @@ class Source:
         self.has_geometry = layer.isSpatial() or bool(types)
         self.has_z = any(map(QgsWkbTypes.hasZ, {self.wkb_type, *types}))
 
-    def features(
-        self, attributes: list[int] | None = None, geometry: bool = True
-    ) -> Iterator[QgsFeature]:
-        """The chosen features in order, whether or not their geometry is valid."""
-        request = QgsFeatureRequest()
-        if self.subset.expression:
-            request.setFilterExpression(self.subset.expression)
+    def reader(self, attributes: list[int] | None = None) -> Callable[[QgsFeature], bool]:
+        """A function that reads the next chosen feature into its argument, or returns False.
+
+        Features come in order, whether or not their geometry is valid.
+        """
+        request, subset = QgsFeatureRequest(), self.subset
+        if subset.expression and self._selected is None:
+            request.setFilterExpression(subset.expression)
             request.setExpressionContext(self._expression_context)
-        else:
-            if attributes is not None:
-                request.setSubsetOfAttributes(attributes)
-            if not geometry:
-                request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
-            if self._selected is not None:
-                request.setFilterFids(sorted(self._selected))
-                if self.provider == "memory":  # which returns a set of ids in hash order
-                    request.addOrderBy("$id")
-        features = self._snapshot.getFeatures(request)
-        if self.subset.expression and (selected := self._selected) is not None:
-            features = (feature for feature in features if feature.id() in selected)
-        return islice(features, self.subset.limit)
+        elif attributes is not None:
+            request.setSubsetOfAttributes(attributes)
+        if self._selected is not None:
+            request.setFilterFids(sorted(self._selected))
+            if self.provider == "memory":  # which returns a set of ids in hash order
+                request.addOrderBy("$id")
+        if subset.limit is not None:
+            request.setLimit(subset.limit)
+        return self._snapshot.getFeatures(request).nextFeature
+
+    def features(self, attributes: list[int]) -> Iterator[QgsFeature]:
+        """The chosen features with these attributes. Each replaces the one before."""
+        read_into, feature = self.reader(attributes), QgsFeature()
+        while read_into(feature):
+            yield feature
 
     def close(self) -> None:
         """Let go of the file, which Windows would otherwise keep locked."""
@@ -104,4 +111,4 @@ class Source:
 
     def cells(self, index: int) -> Iterator[object]:
         """The values of one field."""
-        return (feature.attribute(index) for feature in self.features([index], geometry=False))
+        return (feature.attribute(index) for feature in self.features([index]))

@@ -6,9 +6,11 @@ import codecs
 import csv
 import locale
 import re
+from collections import deque
 from collections.abc import Callable, Collection, Iterator
-from itertools import islice
+from itertools import islice, repeat
 from pathlib import Path
+from typing import TextIO
 
 from ..errors import RunError
 from .layout import DELIMITERS, SPACES, WIDE_SPACES, detect_layout, is_comment, is_value, split_line
@@ -65,7 +67,8 @@ class TextTable:
                 self.is_encoding_guessed = encoding != declared_encoding and "UTF" not in encoding
                 try:
                     self.layout = detect_layout(self._sample(), likely_names)
-                    self.row_count = sum(1 for _ in self.rows())
+                    rows, regular_count = self.rows(), None if limit else self._count_if_regular()
+                    self.row_count = regular_count or sum(1 for _ in rows)
                     return
                 except UnicodeError:
                     continue
@@ -106,6 +109,27 @@ class TextTable:
         self.short, self.long, self.skipped, self.commented_rows = (Lines() for _ in range(4))
         self.has_quotes_in_cells = self.has_problems = False
         return islice(self._rows(), self._limit)
+
+    def _count_if_regular(self) -> int | None:
+        """The number of rows, found quickly, if no line needs the closer look of ``_rows``."""
+        names, delimiter = self.layout.names, self.layout.delimiter
+        if len(names) < 2 or delimiter in (SPACES, WIDE_SPACES):
+            return None
+        gaps, count = len(names) - 1, 0
+        signs = ('"', "#", "\0", "\x1a", names[0].replace(" ", ""), delimiter * gaps + "\n")
+        with self._open() as file:
+            deque(islice(file, self.layout.skip), maxlen=0)
+            while text := file.read(LONGEST_LINE // 2) + file.readline(LONGEST_LINE // 2):
+                self._poll()
+                lines, bare = text.removesuffix("\n").split("\n"), text.replace(" ", "") + "\n"
+                if (
+                    len(lines[-1]) >= LONGEST_LINE // 2
+                    or any(sign in bare for sign in signs)
+                    or set(map(str.count, lines, repeat(delimiter))) != {gaps}
+                ):
+                    return None
+                count += len(lines)
+        return count
 
     def _rows(self) -> Iterator[tuple[list[str], str]]:
         width, delimiter = len(self.layout.names), self.layout.delimiter
@@ -205,9 +229,11 @@ class TextTable:
             raise RunError(f"{self.path.name} is empty. Choose a file with a header or rows.")
         return sample
 
+    def _open(self) -> TextIO:
+        return self.path.open(encoding="utf-8-sig" if self.encoding == "UTF-8" else self.encoding)
+
     def _lines(self) -> Iterator[str]:
-        encoding = "utf-8-sig" if self.encoding == "UTF-8" else self.encoding
-        with self.path.open(encoding=encoding) as file:
+        with self._open() as file:
             for index, line in enumerate(iter(lambda: file.readline(LONGEST_LINE + 1), "")):
                 if len(line) > LONGEST_LINE:
                     raise self._not_a_table(index + 1, "is a megabyte or more long")

@@ -6,8 +6,9 @@ earlier result of that name.
 
 from __future__ import annotations
 
+import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -44,8 +45,11 @@ class Staging:
         try:
             if destination.is_dir():
                 raise self.failure("it is a folder")
-            destination.parent.mkdir(parents=True, exist_ok=True)
-            self._folder = Path(tempfile.mkdtemp(prefix="unfinished-", dir=destination.parent))
+            if destination.exists() and not os.access(destination, os.W_OK):
+                raise self.failure("it is read-only")
+            # Not mkdtemp: on Windows the output would inherit its owner-only permissions.
+            self._folder = destination.parent / f"unfinished-{uuid.uuid4().hex[:8]}"
+            self._folder.mkdir(parents=True)
         except OSError as error:
             raise self.failure(error) from error
         self.path = self._folder.resolve() / destination.name

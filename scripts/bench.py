@@ -1,0 +1,109 @@
+"""Speed and memory, each measured beside its yardstick in this one run. Takes a few minutes."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import tempfile
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pyproj
+
+from ..core import geodesy
+
+MILLION = 1_000_000
+
+
+def compare(title: str, ours: float, theirs: float, yardstick: str) -> None:
+    print(f"{title:58} {ours:7.3f} s  {yardstick} {theirs:7.3f} s  {theirs / ours:5.1f}× as fast")
+
+
+def best(work: Callable[[], object]) -> float:
+    return min(timeit.repeat(work, number=1, repeat=9))
+
+
+def core() -> None:
+    print(f"Core, 1 million points: numpy {np.__version__}, PROJ {pyproj.proj_version_str}")
+    lon, lat, h = (
+        np.random.default_rng(1).uniform((-180, -90, 0), (180, 90, 4e3), (MILLION, 3)).T.copy()
+    )
+    x, y, z = geodesy.geodetic_to_ecef(lon, lat, h, "WGS84")
+    cart = pyproj.Transformer.from_pipeline("+proj=cart +ellps=WGS84").transform
+    both = pyproj.Transformer.from_pipeline(
+        "+proj=pipeline +step +proj=cart +a=6378136.3 +rf=298.257 "
+        "+step +inv +proj=cart +ellps=WGS84"
+    ).transform
+    for title, ours, theirs in (
+        (
+            "change_ellipsoid",
+            lambda: geodesy.change_ellipsoid(lat, h, "TOPEX", "WGS84"),
+            lambda: both(lon, lat, h),
+        ),
+        (
+            "geodetic_to_ecef",
+            lambda: geodesy.geodetic_to_ecef(lon, lat, h, "WGS84"),
+            lambda: cart(lon, lat, h),
+        ),
+        (
+            "ecef_to_geodetic",
+            lambda: geodesy.ecef_to_geodetic(x, y, z, "WGS84"),
+            lambda: cart(x, y, z, direction="INVERSE"),
+        ),
+    ):
+        compare(title, best(ours), best(theirs), "pyproj")
+
+
+def measure(*arguments: object) -> dict[str, float]:
+    """One piece of work in a process of its own, so that its peak memory is its own too."""
+    command = [sys.executable, "-m", f"{__package__}.bench_worker", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if not done.stdout.strip():
+        sys.exit(done.stderr)
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def layers(folder: Path) -> None:
+    measure("prepare", folder)
+    print("\nchangeellipsoid beside native:fieldcalculator adding one height column")
+    for title, source, how, output in (
+        ("memory layer to memory, 100,000 points", "small.gpkg", "loaded", "memory:"),
+        ("GeoPackage to memory, 100,000 points", "small.gpkg", "fields", "memory:"),
+        ("shapefile to memory, 100,000 points", "small.shp", "fields", "memory:"),
+        ("CSV to memory, 100,000 rows", "small.csv", "fields", "memory:"),
+        ("GeoPackage to memory, 100,000 points, in Z", "small.gpkg", "z", "memory:"),
+        ("GeoPackage to GeoPackage, 1 million points", "large.gpkg", "fields", "out.gpkg"),
+    ):
+        times = measure("race", folder, source, how, output)
+        compare(title, times["ours"], times["theirs"], "calculator")
+
+    print("\nTime and peak memory of changeellipsoid, GeoPackage to GeoPackage")
+    for title, source, how in (
+        ("100,000 points, fields", "small.gpkg", "fields"),
+        ("1 million points, fields", "large.gpkg", "fields"),
+        ("100,000 points, in Z", "small.gpkg", "z"),
+        ("1 million points, in Z", "large.gpkg", "z"),
+        ("1,000 lines of 1,000 vertices, in Z", "lines.gpkg", "z"),
+        ("the same in polar stereographic", "polar.gpkg", "z"),
+    ):
+        report(title, measure("vector", folder, source, how))
+    print("\nchangerasterellipsoid, 10,000 × 10,000 cells")
+    for title, source in (("geographic", "4326.tif"), ("polar stereographic", "3031.tif")):
+        report(title, measure("raster", folder, source))
+    loading = min(measure("load")["seconds"] for _ in range(5))
+    print(f"\nLoading the plugin, numpy aside: {loading * 1000:.0f} ms")
+
+
+def report(title: str, found: dict[str, float]) -> None:
+    memory = f"peak {found['peak']:.0f} MB, of which QGIS at rest {found['rest']:.0f} MB"
+    print(f"{title:58} {found['seconds']:7.3f} s  {memory}")
+
+
+if __name__ == "__main__":
+    core()
+    if "--core" not in sys.argv:
+        with tempfile.TemporaryDirectory() as name:
+            layers(Path(name))

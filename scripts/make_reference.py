@@ -1,0 +1,75 @@
+"""Write docs/algorithms.md from the algorithms and the expression functions themselves."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsApplication
+
+from ..core.layers import options
+from ..ui.expressions import DESCRIPTIONS
+from .build_zip import ROOT
+from .headless import qgis_with_plugin
+
+PAGE = ROOT / "docs" / "algorithms.md"
+INTRODUCTION = """# Algorithms and expression functions
+
+<!-- Written by `make generated`. Change the descriptions in the code. -->
+
+An algorithm's id is `ellipsoidtools:` and the name below. Choices are passed as text, never as an
+index. [Input and output](data.md) says what is read and written, and [Methods](methods.md) how.
+
+## Parameters of every vector algorithm
+"""
+FUNCTIONS = """## Expression functions
+
+The group *Ellipsoid Tools* of the expression builder, also under `qgis_process`. Arguments are
+those of the [Python API](python.md), in degrees and metres. NULL or a fill value gives NULL; an
+invalid value or an unknown name is an evaluation error.
+
+| Example | Result | |
+|---|---|---|"""
+SHARED = ("INPUT", *(option.name for option in options.COMMON), "OUTPUT")
+
+
+def parameter_table(parameters: list[Any]) -> list[str]:
+    lines = ["| Parameter | Values | Meaning |", "|---|---|---|"]
+    for each in parameters:
+        values = "true, **false**" if each.type() == "boolean" else ""
+        if each.type() == "enum":
+            listed = (f"**{o}**" if o == each.defaultValue() else o for o in each.options())
+            values = ", ".join(listed)
+        lines.append(f"| `{each.name()}` | {values} | {each.help()} |")
+    return [*lines, ""]
+
+
+def page() -> str:
+    provider = QgsApplication.processingRegistry().providerById("ellipsoidtools")
+    first = provider.algorithm("changeellipsoid")
+    lines = [INTRODUCTION, *parameter_table([first.parameterDefinition(n) for n in SHARED])]
+    lines += [
+        "Defaults are in bold. Each returns the counts `CONVERTED`, `MISSING` and `INVALID`.",
+        "",
+    ]
+    for algorithm in provider.algorithms():
+        lines += [f"## `{algorithm.name()}`: {algorithm.displayName()}", ""]
+        lines += [algorithm.shortHelpString(), ""]
+        parameters = algorithm.parameterDefinitions()
+        if conversion := getattr(algorithm, "conversion", None):
+            lines += parameter_table([each for each in parameters if each.name() not in SHARED])
+            fields = ", ".join(f"`{name}`" for name in conversion.writes)
+            fields = fields.replace("`{kind}_lat`", "`gd_lat`, `gc_lat` or `par_lat`")
+            named = " `{target}` is the target ellipsoid, such as `wgs84`, or `custom` for numbers."
+            lines += [f"Appends {fields}.{named * ('{target}' in fields)}", ""]
+        else:
+            outputs = (each for each in algorithm.outputDefinitions() if each.name() != "OUTPUT")
+            lines += [*parameter_table(parameters), "| Output | Meaning |", "|---|---|"]
+            lines += [*(f"| `{each.name()}` | {each.description()} |" for each in outputs), ""]
+    lines.append(FUNCTIONS)
+    lines += (f"| `{each.example}` | {each.result} | {each.summary} |" for each in DESCRIPTIONS)
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    with qgis_with_plugin():
+        PAGE.write_text(page(), encoding="utf-8")

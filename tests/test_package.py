@@ -1,0 +1,110 @@
+"""The plugin as it is shipped: in a zip, as a clone, and through pip."""
+
+import ast
+import csv
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from ellipsoid_tools.scripts import build_zip
+from ellipsoid_tools.scripts.demo import Profile
+
+import oracle
+from support import ROOT, close
+
+SOURCES = [*ROOT.glob("*.py"), *ROOT.glob("core/**/*.py"), *ROOT.glob("ui/**/*.py")]
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    return build_zip.build(tmp_path_factory.mktemp("dist"))
+
+
+def test_the_zip_meets_the_plugin_directorys_rules(archive, tmp_path):
+    names = zipfile.ZipFile(archive).namelist()
+    assert {name.split("/")[0] for name in names} == {"ellipsoid_tools"}
+    needed = ("LICENSE", "metadata.txt", "__init__.py", "resources/height_change.model3")
+    assert {f"ellipsoid_tools/{name}" for name in needed} <= set(names)
+    assert not [name for name in names if re.search(r"/\.|\.pyc$|\.sh$|/tests/|/scripts/", name)]
+    assert build_zip.build(tmp_path).read_bytes() == archive.read_bytes()
+
+
+def test_the_version_stands_once():
+    files = [*SOURCES, *ROOT.glob("*.*"), *ROOT.glob("docs/*.md")]
+    texts = {path.name: path.read_text(encoding="utf-8") for path in files if path.is_file()}
+    version = re.compile(rf"(?<![\d.]){re.escape(build_zip.version())}\b")
+    assert [name for name, text in texts.items() if version.search(text)] == ["metadata.txt"]
+
+
+def test_imports_run_one_way():
+    for path in ROOT.glob("core/**/*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"), feature_version=(3, 9))):
+            if isinstance(node, (ast.Import, ast.ImportFrom)):
+                barred = r"\bui\b|QtWidgets|qgis\.gui"
+                barred += r"|layers|qgis|osgeo" if "geodesy" in path.parts[-2:] else ""
+                assert not re.search(barred, ast.unparse(node)), path
+
+
+def test_a_clone_under_another_name_runs_in_qgis_process(tmp_path):
+    profile = Profile(tmp_path / "a b é")
+    ignored = shutil.ignore_patterns(".*", "__pycache__", "dist")
+    shutil.copytree(ROOT, profile.plugins / "ellipsoid-tools-main", ignore=ignored)
+    profile.qgis_process("plugins", "enable", "ellipsoid-tools-main").check_returncode()
+    (tmp_path / "in.txt").write_text("lat;h\n45,0;100\n")
+    ends = f"INPUT={tmp_path / 'in.txt'}", f"OUTPUT={tmp_path / 'out.csv'}"
+    fields = "LATITUDE_FIELD=lat", "HEIGHT_FIELD=h", "TARGET_ELLIPSOID=WGS84"
+    command = "run", "ellipsoidtools:changeellipsoid", "--", *ends, *fields
+    failed = profile.qgis_process(*command, "SOURCE_ELLIPSOID=TOPEX", "ANGLE_UNIT=rad")
+    assert failed.returncode and "No row could be converted" in failed.stderr
+    assert not (tmp_path / "out.csv").exists()
+    assert profile.qgis_process(*command, "SOURCE_ELLIPSOID=TOPEX").returncode == 0
+    (row,) = csv.DictReader((tmp_path / "out.csv").read_text().splitlines())
+    assert float(row["h_wgs84"]) == close(oracle.changed(45, 100)[1], 1e-13)
+
+
+def test_the_tutorials_commands_and_the_functions_run_from_the_zip(archive, tmp_path, monkeypatch):
+    profile = Profile(tmp_path)
+    zipfile.ZipFile(archive).extractall(profile.plugins)
+    folder = profile.plugins / "ellipsoid_tools"
+    monkeypatch.chdir(folder)
+    tutorial = (folder / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    commands = re.findall(r"^qgis_process (.*)", tutorial.replace("\\\n", ""), re.MULTILINE)
+    commands.append(
+        "run native:fieldcalculator -- INPUT=wgs84.gpkg FIELD_NAME=again FIELD_TYPE=0 "
+        "FIELD_LENGTH=20 FIELD_PRECISION=10 OUTPUT=again.csv "
+        "\"FORMULA=ellipsoid_height(d_lat, d_elev, 'TOPEX', 'WGS84')\""
+    )
+    for command in commands:
+        done = profile.qgis_process(*shlex.split(command))
+        assert done.returncode == 0, done.stderr
+    first = next(csv.DictReader((folder / "again.csv").read_text().splitlines()))
+    expected = oracle.changed(float(first["d_lat"]), float(first["d_elev"]))[1]
+    assert [float(first["h_wgs84"]), float(first["again"])] == close([expected] * 2)
+    assert "Heights go down" in (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_pip_installs_the_core_with_numpy_alone(tmp_path):
+    def python(*arguments):
+        environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        command = [tmp_path / "bin" / "python", *arguments]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+
+    subprocess.check_call([sys.executable, "-m", "venv", tmp_path])
+    python("-m", "pip", "install", "-q", str(ROOT))
+    installed = set(
+        re.findall(r"^([\w-]+)==", python("-m", "pip", "list", "--format=freeze"), re.M)
+    )
+    assert {n.replace("_", "-") for n in installed} - {"pip", "setuptools"} == {
+        "ellipsoid-tools",
+        "numpy",
+    }
+    assert list(tmp_path.glob("lib/*/site-packages/ellipsoid_tools/py.typed"))
+    code = "import ellipsoid_tools.core.geodesy as g\n"
+    code += "print(g.change_ellipsoid(0, 1, 'T/P', 'WGS84').h)"
+    assert float(python("-c", code)) == close(0.3)

@@ -1,0 +1,73 @@
+"""What users' scripts and models rely on. Entries of tests/stored may be added, never changed."""
+
+import inspect
+import json
+
+from qgis.core import QgsApplication, QgsExpression, QgsProcessingParameterDefinition
+
+from ellipsoid_tools.core import geodesy
+from ellipsoid_tools.core.layers.conversions import KIND_PREFIXES
+from ellipsoid_tools.core.layers.ellipsoids import field_suffix
+
+from support import ROOT, close, height_changes, load_model, table
+
+STORED = json.loads((ROOT / "tests" / "stored" / "names.json").read_text())
+
+
+def test_algorithms(plugin):
+    provider = QgsApplication.processingRegistry().providerById("ellipsoidtools")
+    assert {each.name() for each in provider.algorithms()} == set(STORED["algorithms"])
+    for name, stored in STORED["algorithms"].items():
+        algorithm = provider.algorithm(name)
+        parameters = {each.name(): each for each in algorithm.parameterDefinitions()}
+        for parameter in stored["parameters"].split():
+            del parameters[parameter]
+        for parameter, choices in stored["choices"].items():
+            choice = parameters.pop(parameter)
+            assert choice.usesStaticStrings()
+            assert choice.defaultValue() == choices.split()[0]
+            assert set(choice.options()) >= set(choices.split())
+        optional = QgsProcessingParameterDefinition.Flag.FlagOptional
+        assert all(newer.flags() & optional for newer in parameters.values())
+        assert {each.name() for each in algorithm.outputDefinitions()} >= set(
+            stored["outputs"].split()
+        )
+        if stored["fields"]:
+            assert " ".join(algorithm.conversion.writes) == stored["fields"]
+
+
+def test_parts_of_field_names():
+    assert KIND_PREFIXES.items() >= STORED["kind_prefixes"].items()
+    for name, suffix in STORED["field_suffixes"].items():
+        assert field_suffix(geodesy.get_ellipsoid(name)) == suffix
+
+
+def test_expression_functions(plugin):
+    for name, stored in STORED["expressions"].items():
+        parameters = QgsExpression.Functions()[QgsExpression.functionIndex(name)].parameters()
+        count = len(stored.split())
+        assert [each.name() for each in parameters[:count]] == stored.split()
+        assert all(each.optional() for each in parameters[count:])
+
+
+def test_python_api():
+    assert set(geodesy.__all__) == set(STORED["api"])
+    for name, stored in STORED["api"].items():
+        parameters = inspect.signature(getattr(geodesy, name)).parameters.values()
+        found = [p.name if p.default is p.empty else f"{p.name}={p.default}" for p in parameters]
+        count = len(stored.split())
+        assert found[:count] == stored.split()
+        assert all("=" in newer for newer in found[count:])
+    for name, parts in STORED["results"].items():
+        required = [each for each in STORED["api"][name].split() if "=" not in each]
+        arguments = [
+            "WGS84" if each in ("source", "target", "ellipsoid") else 1 for each in required
+        ]
+        assert getattr(geodesy, name)(*arguments)._fields == tuple(parts.split())
+
+
+def test_a_stored_model(plugin):
+    model = load_model(ROOT / "tests" / "stored" / "first_release.model3")
+    old, new = (table("h", [(h, "Point (0 0)")], "Point") for h in (10, 8))
+    assert model.validate() == (True, [])
+    assert height_changes(model, OLD=old, OLD_HEIGHT="h", NEW=new, NEW_HEIGHT="h") == close([-1.3])
