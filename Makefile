@@ -5,7 +5,7 @@ BIN := .venv/bin
 IMPORTS := .venv/imports
 export PYTHON
 export QT_QPA_PLATFORM ?= offscreen
-RUN := PYTHONPATH="$(CURDIR)/$(IMPORTS)" $(BIN)/python -W "ignore:Valid PROJ" -m ellipsoid_tools.scripts
+RUN := PYTHONPATH="$(CURDIR)/$(IMPORTS)" $(BIN)/python -m ellipsoid_tools.scripts
 
 .PHONY: demo zip test lint environment accuracy bench generated screenshot
 
@@ -43,7 +43,7 @@ screenshot: environment
 	QT_QPA_PLATFORM=xcb xvfb-run -a -s "-screen 0 1366x768x24" env $(RUN).screenshot
 
 environment:
-	@sh scripts/install-system.sh python3-venv python3-matplotlib python3-pyproj git ca-certificates
+	@sh scripts/install-system.sh python3-venv python3-matplotlib python3-pyproj proj-bin git ca-certificates
 	@$(MAKE) --no-print-directory -s .venv/installed
 	@mkdir -p $(IMPORTS) && ln -sfn "$(CURDIR)" $(IMPORTS)/ellipsoid_tools
 

@@ -13,9 +13,10 @@ import numpy as np
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+    from typing_extensions import TypeAlias
 
-    Array = NDArray[np.float64]
-    Mask = NDArray[np.bool_]
+    Array: TypeAlias = NDArray[np.float64]
+    Mask: TypeAlias = NDArray[np.bool_]
 else:  # numpy 1.20 has no NDArray
     Array = Mask = np.ndarray
 

@@ -241,7 +241,7 @@ def test_closing_and_removing_the_layer_during_a_run(desktop):
     QTest.keyClick(user.dialog, Qt.Key.Key_Escape)
     QgsProject.instance().removeMapLayer(layer)
     assert not user.dialog.isVisible()
-    user.finish()
+    assert user.finish().startswith("Added"), user.tab.preview.messages.toPlainText()
     assert result("input (WGS84)").featureCount() == 30_003
     desktop.action.trigger()
     QgsProject.instance().clear()
