@@ -18,7 +18,8 @@ spec.loader.exec_module(sys.modules["ellipsoid_tools"])
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", max_examples=100, derandomize=True, **common)
 settings.register_profile("fuzz", max_examples=30_000, derandomize=False, **common)
-settings.load_profile("quick")
+if not any(argument.startswith("--hypothesis-profile") for argument in sys.argv):
+    settings.load_profile("quick")
 
 
 @pytest.fixture(scope="session")

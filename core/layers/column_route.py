@@ -18,6 +18,7 @@ from .batch import BATCH_ROWS, Batch, Results
 from .errors import stop_if_cancelled
 from .plan import Plan, Reshape
 from .writing.file_sink import FileSink
+from .writing.geopackage import quoted
 from .writing.sink import Sink
 
 # The column types that pass through QGIS unchanged, and the one storage class that each may hold.
@@ -28,14 +29,10 @@ _STORAGE = {
 }
 
 
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
 def _sql(template: str, **names: str | Sequence[str]) -> str:
     """The statement with its identifiers, or lists of them, quoted."""
     lists = {key: [name] if isinstance(name, str) else name for key, name in names.items()}
-    return template.format(**{key: ", ".join(map(_quoted, each)) for key, each in lists.items()})
+    return template.format(**{key: ", ".join(map(quoted, each)) for key, each in lists.items()})
 
 
 class ColumnRoute:
@@ -214,13 +211,13 @@ def _copyable_table(database: sqlite3.Connection, plan: Plan) -> str | None:
         return None
     # SQLite lets a column hold any type; GDAL would convert such strays on reading.
     strays = " OR ".join(
-        f"(typeof({_quoted(name)}) <> '{storage}' AND {_quoted(name)} NOTNULL)"
+        f"(typeof({quoted(name)}) <> '{storage}' AND {quoted(name)} NOTNULL)"
         for name, storage in classes.items()
     )
     if geometry:
         strays += " OR " + _odd_point(geometry)
     query = "SELECT count(*), max({}) FROM {}"
-    count, has_strays = database.execute(query.format(strays, _quoted(table))).fetchone()
+    count, has_strays = database.execute(query.format(strays, quoted(table))).fetchone()
     return table if count == source.count and not has_strays else None
 
 
@@ -229,7 +226,7 @@ def _odd_point(geometry: tuple) -> str:
     column, _, crs_id, has_z, has_m = geometry
     rest = struct.pack("<iBI", crs_id, 1, 1 + 1000 * has_z + 2000 * has_m).hex()
     usual = f"x'47500001{rest}', x'47500011{rest}'"
-    return f"coalesce(substr({_quoted(column)}, 1, 13), 0) NOT IN ({usual})"
+    return f"coalesce(substr({quoted(column)}, 1, 13), 0) NOT IN ({usual})"
 
 
 def _is_plain_geometry(

@@ -7,11 +7,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.core import QgsProcessingFeedback
 
 from .batch import Batch, Results
 from .compat import is_text
-from .errors import RunError, stop_if_cancelled
+from .errors import RunError
 from .faults import Fault
 from .geometry import BatchGeometry
 from .plan import Origin, Plan, Reshape
@@ -33,8 +32,8 @@ class _Finding(NamedTuple):
 class Converter:
     """Converts batches, and keeps the ``tally`` and the ``checks`` of all that it has seen."""
 
-    def __init__(self, plan: Plan, log: QgsProcessingFeedback) -> None:
-        self._plan, self._log = plan, log
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
         self.tally = Tally(plan.conversion.reads, len(plan.conversion.writes))
         self.checks = ValueChecks(plan)
         nodata = plan.job.values["NODATA"]
@@ -121,17 +120,12 @@ class Converter:
 
     def _find_marks(self, index: int) -> Marks:
         """The column's own marks; if it shows none, the decimal commas of its neighbours."""
-        marks = survey(self._cells(index))
+        marks = survey(self._plan.cells(index))
         fields = self._plan.source.fields
         if not (marks.point or marks.comma):
             for other in self.field_indices:
                 if other != index and is_text(fields[other]):
-                    theirs = survey(self._cells(other))
+                    theirs = survey(self._plan.cells(other))
                     if theirs.comma and not theirs.point:
                         return Marks(comma=True)
         return marks
-
-    def _cells(self, index: int) -> Iterator[object]:
-        for cell in self._plan.source.cells(index):
-            stop_if_cancelled(self._log)
-            yield cell

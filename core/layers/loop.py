@@ -44,7 +44,7 @@ def run(
     plan = Plan(job, source, log)
     for warning in request_warnings(plan):
         log.pushWarning(warning)
-    converter = Converter(plan, log)
+    converter = Converter(plan)
     tally, indices = converter.tally, converter.field_indices
     ids, faults = [np.zeros(0, np.int64)], [np.zeros(0, np.int8)]
     inputs = [np.zeros((len(plan.origins), 0))]

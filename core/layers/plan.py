@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -12,7 +13,7 @@ from .compat import is_text, new_field
 from .conversions import CHANGE_ELLIPSOID, GEODETIC_FIELDS, KIND_PREFIXES
 from .crs import Frame, geocentric_crs
 from .ellipsoids import field_suffix
-from .errors import RunError
+from .errors import RunError, stop_if_cancelled
 from .job import Job
 from .quantities import HEIGHT, Quantity
 from .reading.source import Source
@@ -52,7 +53,7 @@ class Plan:
     """A job applied to a source. ``fields``, ``wkb_type`` and ``crs`` describe the output."""
 
     def __init__(self, job: Job, source: Source, log: QgsProcessingFeedback) -> None:
-        self.job, self.conversion, self.source = job, job.conversion, source
+        self.job, self.conversion, self.source, self._log = job, job.conversion, source, log
         crs = source.crs if source.has_geometry else QgsCoordinateReferenceSystem()
         self.frame = Frame(crs, source.path, source.layer_name)
         self.settings = job.settings(self.frame.ellipsoid)
@@ -69,9 +70,15 @@ class Plan:
             o.in_geometry and o.quantity.axis in ("height", "z") for o in self.origins
         )
         self.reads_geometry = any(origin.in_geometry for origin in self.origins)
-        self._plan_geometry(log)
-        self._plan_fields(log)
-        self._explain_height(log)
+        self._plan_geometry()
+        self._plan_fields()
+        self._explain_height()
+
+    def cells(self, index: int) -> Iterator[object]:
+        """The values of one of the source's fields, for a look ahead that a cancel can stop."""
+        for feature in self.source.features([index]):
+            stop_if_cancelled(self._log)
+            yield feature[index]
 
     def _origin(self, quantity: Quantity) -> Origin:
         unit = ANGLE_UNITS[self.job.values["ANGLE_UNIT"]] if quantity.is_angle else self.length_unit
@@ -126,11 +133,11 @@ class Plan:
             return "it has no Z"
         return ""
 
-    def _plan_geometry(self, log: QgsProcessingFeedback) -> None:
+    def _plan_geometry(self) -> None:
         source, frame, target = self.source, self.frame, self.settings.target
         self.reshape, self.wkb_type, self.crs = Reshape.NOTHING, source.wkb_type, frame.crs
         if self.moves_vertices and (not source.has_geometry or frame.is_geocentric):
-            log.pushInfo("MOVE_VERTICES does nothing here: no vertex holds a latitude.")
+            self._log.pushInfo("MOVE_VERTICES does nothing here: no vertex holds a latitude.")
             self.moves_vertices = False
         self.keeps_crs = not self.moves_vertices or frame.ellipsoid == target
         if self.conversion is CHANGE_ELLIPSOID and (self.reads_z or self.moves_vertices):
@@ -151,7 +158,7 @@ class Plan:
             shape = source.wkb_type if source.has_geometry else QgsWkbTypes.Type.Point
             self.wkb_type = QgsWkbTypes.addZ(shape)
 
-    def _plan_fields(self, log: QgsProcessingFeedback) -> None:
+    def _plan_fields(self) -> None:
         replaced = {
             origin.index: Target(result, origin.index, origin.unit)
             for result, origin in enumerate(self.origins)
@@ -174,14 +181,14 @@ class Plan:
             )
             name = field_names.unused(wished, self.fields.names())
             if name != wished:
-                log.pushInfo(f"The name '{wished}' is taken, so the new field is '{name}'.")
+                self._log.pushInfo(f"The name '{wished}' is taken, so the new field is '{name}'.")
             self.targets.append(Target(result, self.fields.count()))
             self.fields.append(new_field(name))
 
-    def _explain_height(self, log: QgsProcessingFeedback) -> None:
+    def _explain_height(self) -> None:
         if self.height and not self.has_height:
             guess = field_names.guess(HEIGHT, self.source.fields.names())
             hint = f" If '{guess}' is the height, name it in HEIGHT_FIELD." if guess else ""
-            log.pushInfo(f"With no height field and no Z, h = 0 is used.{hint}")
+            self._log.pushInfo(f"With no height field and no Z, h = 0 is used.{hint}")
         elif self.conversion is CHANGE_ELLIPSOID and self.source.has_z and not self.reads_z:
-            log.pushInfo("Z is left as it is. To convert Z, leave HEIGHT_FIELD empty.")
+            self._log.pushInfo("Z is left as it is. To convert Z, leave HEIGHT_FIELD empty.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -95,8 +95,11 @@ def _try_delimiter(lines: Sequence[str], delimiter: str, likely: set[str]) -> tu
         if not is_comment(line) and any(map(str.strip, cells := split_line(line, delimiter)))
     }
     valued = {number: cells for number, cells in rows.items() if any(map(is_value, cells))}
-    counts = Counter(len(cells) for cells in reversed((valued or rows).values()))
-    width = counts.most_common(1)[0][0] if counts else 0
+    # A title may hold a number, so a line's say in the width grows with its share of them.
+    votes: dict[int, float] = defaultdict(float)
+    for cells in reversed((valued or rows).values()):
+        votes[len(cells)] += (sum(map(is_value, cells)) / len(cells)) ** 2 + 1e-6
+    width = max(votes, key=votes.__getitem__, default=0)
     regular = [cells for cells in valued.values() if len(cells) == width]
     numeric = [i for i, column in enumerate(zip(*regular)) if _is_numeric(column)]
     first_data = next((n for n, cells in valued.items() if _is_data(cells, numeric)), len(lines))
@@ -116,6 +119,8 @@ def _try_delimiter(lines: Sequence[str], delimiter: str, likely: set[str]) -> tu
     unsplit = sum(_hides_a_number(cell) for cells in body for cell in cells)
     score = values / max(values + unsplit, 1)
     score += 0.5 * sum(len(cells) == width for cells in body) / max(len(body), 1)
+    if delimiter == "," and any(" " in cell.strip() for cells in regular for cell in cells):
+        score -= 0.05  # 45,30 10,20 is two numbers sooner than 45, 30°10' and 20
     if header and len(names) == width > 1:
         score += 0.3
     if header and not likely.isdisjoint(map(field_names.plain, names)):

@@ -20,6 +20,7 @@ _LOOKALIKES = str.maketrans(
         **dict.fromkeys("′’‘´`ʹ", "'"),
         **dict.fromkeys("″”“ʺ", '"'),
         **dict.fromkeys("º˚", "°"),
+        **{chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)},  # full-width forms
         **dict.fromkeys("\u200b\ufeff\u200e\u200f"),
     }
 )

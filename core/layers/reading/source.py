@@ -108,7 +108,3 @@ class Source:
     def close(self) -> None:
         """Let go of the file, which Windows would otherwise keep locked."""
         self._snapshot = None
-
-    def cells(self, index: int) -> Iterator[object]:
-        """The values of one field."""
-        return (feature.attribute(index) for feature in self.features([index]))

@@ -116,15 +116,16 @@ class TextTable:
         if len(names) < 2 or delimiter in (SPACES, WIDE_SPACES):
             return None
         gaps, count = len(names) - 1, 0
-        signs = ('"', "#", "\0", "\x1a", names[0].replace(" ", ""), delimiter * gaps + "\n")
+        signs = ('"', "#", "\0", "\x1a", names[0])
         with self._open() as file:
             deque(islice(file, self.layout.skip), maxlen=0)
             while text := file.read(LONGEST_LINE // 2) + file.readline(LONGEST_LINE // 2):
                 self._poll()
-                lines, bare = text.removesuffix("\n").split("\n"), text.replace(" ", "") + "\n"
+                lines = list(map(str.rstrip, text.removesuffix("\n").split("\n")))
                 if (
                     len(lines[-1]) >= LONGEST_LINE // 2
-                    or any(sign in bare for sign in signs)
+                    or any(sign in text for sign in signs)
+                    or any(map(str.endswith, lines, repeat(delimiter)))
                     or set(map(str.count, lines, repeat(delimiter))) != {gaps}
                 ):
                     return None
@@ -220,10 +221,12 @@ class TextTable:
         for line in self._lines():
             sample.append(line.rstrip("\n"))
             if line.strip() and not is_comment(line):
-                rows, characters = rows + 1, characters + len(line)
+                # A long preamble in words must not use up the sample.
+                rows += 5 * len(re.findall(r"\d", line[:500])) > len(line[:500])
+                characters += len(line)
             if len(re.findall(r'"[^"]*"|[,;|]|[^\s,;|"]+', line)) > 10 * MOST_COLUMNS:
                 raise self._not_a_table(len(sample), "has too many cells")
-            if rows >= _SAMPLE_ROWS or (rows > 2 and characters > _SAMPLE_CHARACTERS):
+            if rows >= _SAMPLE_ROWS or (len(sample) > 3 and characters > _SAMPLE_CHARACTERS):
                 break
         if not any(map(str.strip, sample)):
             raise RunError(f"{self.path.name} is empty. Choose a file with a header or rows.")

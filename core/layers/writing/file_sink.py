@@ -20,6 +20,7 @@ from .. import history
 from ..errors import RunError, stop_if_cancelled
 from ..gdal_calls import Complaints, calling_gdal
 from ..plan import Plan
+from . import geopackage
 from .formats import FORMATS, SHAPEFILE, Format
 from .staging import Staging, refuse_to_overwrite, same_file
 
@@ -40,7 +41,7 @@ class FileSink:
     def open(self, plan: Plan, log: QgsProcessingFeedback) -> None:
         if not self.driver:
             raise RunError(f"No vector format ends in '{self._path.suffix}'. Use .gpkg or .csv.")
-        source = plan.source
+        source, self._log = plan.source, log
         if self.driver == SHAPEFILE and plan.wkb_type == QgsWkbTypes.Type.NoGeometry:
             self._path = self._path.with_suffix(".dbf")
             log.pushInfo(f"A shapefile with no geometry is just its table, {self._path.name}.")
@@ -82,8 +83,12 @@ class FileSink:
 
     def release(self) -> Path:
         """Close the writer, and return the staged file."""
+        was_open = self._writer is not None
         with calling_gdal(self._complaints):
             self._writer = None
+            if was_open and self.driver == "GPKG" and not self._complaints.errors:
+                geopackage.add_spatial_index(self._staged.path, self._log)
+        stop_if_cancelled(self._log)
         if self._complaints.errors:
             raise self.failure(self._complaints.errors[0])
         return self._staged.path
@@ -143,11 +148,8 @@ class FileSink:
 
     def _copy_into_existing(self, staged: Path) -> None:
         with calling_gdal() as complaints:
-            flags = gdal.OF_VECTOR | gdal.OF_UPDATE
-            dataset = gdal.OpenEx(str(self._path), flags, ["GPKG"])
-            options = ["-overwrite", "-preserve_fid", "-gt", "unlimited", "-ds_transaction"]
-            copied = dataset and gdal.VectorTranslate(dataset, str(staged), options=options)
-            dataset = None
-        if not copied or complaints.errors:
+            is_copied = geopackage.copy_layer(staged, self._path, self._log)
+        if not is_copied:
+            stop_if_cancelled(self._log)
             raise self.failure(next(iter(complaints.errors), "it is not a GeoPackage"))
         self._staged.discard()

@@ -80,7 +80,9 @@ class Format:
 class _GeoPackage(Format):
     def layer_options(self) -> list[str]:
         key = self.plan.source.key or self._usable_fid() or field_names.unused("fid", self.names)
-        return [f"FID={key}", f"GEOMETRY_NAME={field_names.unused('geom', self.names)}"]
+        geometry = field_names.unused("geom", self.names)
+        # The sink adds the index. The writer would build it on closing, even after a cancel.
+        return [f"FID={key}", f"GEOMETRY_NAME={geometry}", "SPATIAL_INDEX=NO"]
 
     def _usable_fid(self) -> str | None:
         """A field called fid is the key only if it rises. Else rows would be lost or reordered."""
@@ -89,7 +91,7 @@ class _GeoPackage(Format):
         if index is None or not is_integer(self.plan.fields[index]):
             return None
         last = -1
-        for cell in source.cells(index):
+        for cell in self.plan.cells(index):
             if not isinstance(cell, int) or cell <= last:
                 return None
             last = cell

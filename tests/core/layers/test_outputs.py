@@ -9,12 +9,15 @@ from qgis.core import (
 )
 
 from ellipsoid_tools.core.layers.conversions import CHANGE_ELLIPSOID
+from ellipsoid_tools.core.layers.gdal_calls import calling_gdal
+from ellipsoid_tools.core.layers.writing.geopackage import copy_layer
 from ellipsoid_tools.ui.algorithms.vector import VectorAlgorithm
 
 import oracle
 from support import (
     FIELDS,
     PAIR,
+    Log,
     cancelling_log,
     change,
     change_fields,
@@ -144,9 +147,21 @@ def test_a_new_layer_in_the_inputs_geopackage(tmp_path):
         result = change_fields(source, OUTPUT=f"ogr:dbname='{path}' table=\"new\" (geom)")
         assert (result["fid"], result["h_wgs84"]) == ([4], close([0.3]))
     assert result.layer.metadata().history() == result.log.infos[-1:]
+    assert result.layer.hasSpatialIndex() == result.layer.SpatialIndexPresent
     assert column(QgsVectorLayer(f"{path}|layername=old"), "h") == [1]
     with fails("input's own file"):
         change_fields(source, OUTPUT=f"ogr:dbname='{path}' table=\"OLD\" (geom)")
+
+
+def test_a_copy_into_a_geopackage_that_is_cut_short_spares_the_old_layer(tmp_path):
+    path, log = tmp_path / "both.gpkg", Log()
+    save(track(3), path, "new")
+    save(track(500), tmp_path / "new.gpkg")
+    log.cancel()
+    with calling_gdal():
+        assert not copy_layer(tmp_path / "new.gpkg", path, log)
+    assert len(column(QgsVectorLayer(f"{path}|layername=new"), "h")) == 3
+    assert len(QgsVectorLayer(str(path)).dataProvider().subLayers()) == 1
 
 
 def test_an_unwritable_path(tmp_path):

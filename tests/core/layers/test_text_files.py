@@ -33,6 +33,7 @@ LAYOUTS = {
     "excel hint": "sep=;\n" + COMMAS,
     "titles": "Survey of 2020, north, part two\n\nMade by a rover\n" + CLEAN,
     "title as wide as the header": "Some laser shots\n" + CLEAN.replace(",", " "),
+    "long preamble": "The instrument was in mode 4\n" * 150 + CLEAN,
     "padded title": "Survey,,\n,,\n" + CLEAN + ",,\n",
     "comments": "# one\n# two, three, four\n" + CLEAN.replace("B,", "# gap\n\nB,"),
     "title among the data": CLEAN.replace("B,", "Second track\nname,lat,h\nB,"),
