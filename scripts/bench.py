@@ -22,8 +22,10 @@ def compare(title: str, ours: float, theirs: float, yardstick: str) -> None:
     print(f"{title:58} {ours:7.3f} s  {yardstick} {theirs:7.3f} s  {theirs / ours:5.1f}× as fast")
 
 
-def best(work: Callable[[], object]) -> float:
-    return min(timeit.repeat(work, number=1, repeat=9))
+def best(ours: Callable[[], object], theirs: Callable[[], object]) -> tuple[float, float]:
+    """The least time of each. They take turns, so that a busy spell of the machine hits both."""
+    rounds = [(timeit.timeit(ours, number=1), timeit.timeit(theirs, number=1)) for _ in range(15)]
+    return min(times[0] for times in rounds), min(times[1] for times in rounds)
 
 
 def core() -> None:
@@ -54,7 +56,7 @@ def core() -> None:
             lambda: cart(x, y, z, direction="INVERSE"),
         ),
     ):
-        compare(title, best(ours), best(theirs), "pyproj")
+        compare(title, *best(ours, theirs), "pyproj")
 
 
 def measure(*arguments: object) -> dict[str, float]:

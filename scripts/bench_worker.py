@@ -82,7 +82,7 @@ def race(folder: str, source: str, how: str, output: str) -> dict[str, float]:
     theirs = {**ends, "FIELD_NAME": "new", "FIELD_TYPE": 0, "FORMULA": FORMULA}
     rounds = [
         (timed("ellipsoidtools:changeellipsoid", ours), timed("native:fieldcalculator", theirs))
-        for _ in range(2 if "large" in source else 5)
+        for _ in range(2 if "large" in source else 9)
     ]
     return dict(zip(("ours", "theirs"), map(min, zip(*rounds))))
 

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .elementwise import Array
+from .elementwise import Array, Mask
 from .ellipsoid import Ellipsoid
 from .trigonometry import latitude_of, norm, sincos
 
@@ -47,29 +47,37 @@ def vermeille(p: Array, z: Array, ellipsoid: Ellipsoid) -> tuple[Array, Array]:
     if e2 == 0:
         radius = norm(p, z)
         return np.where((p == 0) & (z == 0), 90.0, latitude_of(z, p)), radius - a
-    e4 = e2 * e2
     z2 = z * z
-    m, n = z2 * ((1 - e2) / a**2), p * p * (1 / a**2)
-    k = (m + n - e4) * (1 / 6)
-    root = _resolvent_root(k, m * n * (e4 / 4))
-    i = np.sqrt(root * root + e4 * m)
-    total = root + i
-    central = (k <= 0).any()
-    if central:  # only there can the root be negative, and the sum cancel
-        total = np.where(root < 0, e4 * m / (i - root), total)
-    j = (total - m) / i * (e2 / 2)
-    g = total / (np.sqrt(total + j * j) + j)
-    f = p * g / (g + e2)
+    f, disc = _run_of_normal(p, z2, a, e2)
     slant = np.sqrt(f * f + z2)
     lat = latitude_of(z, f)
     # h = p cos φ + z sin φ - aS, which an error in φ leaves unchanged to first order.
     w = e2 * z2 / (slant * slant)
     gap = p - f
     h = (slant - a) + (gap * f / slant + a * w / (1 + np.sqrt(1 - w)))
-    if central:
-        disc = (k <= 0) & (m < 1e-120)
+    if disc.any():
         lat[disc], h[disc] = _in_central_disc(p[disc], z[disc], ellipsoid)
     return lat, h
+
+
+def _run_of_normal(p: Array, z2: Array, a: float, e2: float) -> tuple[Array, Mask]:
+    """The paper's F, which is z / tan φ; and which points lie in the central disc, where it fails.
+
+    A function of its own, so that its temporaries leave the processor's cache early.
+    """
+    e4 = e2 * e2
+    m, n = z2 * ((1 - e2) / a**2), p * p * (1 / a**2)
+    k = (m + n - e4) * (1 / 6)
+    root = _resolvent_root(k, m * n * (e4 / 4))
+    i = np.sqrt(root * root + e4 * m)
+    total = root + i
+    central = k <= 0
+    if central.any():  # only there can the root be negative, and the sum cancel
+        total = np.where(root < 0, e4 * m / (i - root), total)
+        central &= m < 1e-120
+    j = (total - m) / i * (e2 / 2)
+    g = total / (np.sqrt(total + j * j) + j)
+    return p * g / (g + e2), central
 
 
 def _resolvent_root(k: Array, s: Array) -> Array:

@@ -25,7 +25,7 @@ def sincos(angle: Array) -> tuple[Array, Array]:
     # Within 45° of an axis the cosine follows from the sine without cancellation.
     cos = np.sqrt(1 - sin * sin)
     quadrant = quarters.astype(np.intp) & 3
-    axis_sin, axis_cos = _QUADRANT_SINES.take(quadrant), _QUADRANT_COSINES.take(quadrant)
+    axis_sin, axis_cos = _QUADRANT_SINES[quadrant], _QUADRANT_COSINES[quadrant]
     return sin * axis_cos + cos * axis_sin, cos * axis_cos - sin * axis_sin
 
 

@@ -38,6 +38,8 @@ def _sql(template: str, **names: str | Sequence[str]) -> str:
 class ColumnRoute:
     """Use ``open``, which gives None wherever the feature route must be taken."""
 
+    manner = "by columns"
+
     def __init__(self, plan: Plan, sink: FileSink, field_indices: list[int], table: str) -> None:
         self._plan, self._sink, self._field_indices = plan, sink, field_indices
         self._table, self._key = table, plan.source.key or ""

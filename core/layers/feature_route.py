@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsFeature, QgsGeometry
+from qgis.PyQt.QtCore import QByteArray
 
 from .batch import BATCH_ROWS, Batch, Results
 from .errors import RunError
@@ -40,6 +41,8 @@ class _Ids(Sequence[int]):
 class FeatureRoute:
     """Works for every source and every sink."""
 
+    manner = "feature by feature"
+
     def __init__(self, plan: Plan, sink: Sink, field_indices: list[int]) -> None:
         self._plan, self._sink, self._field_indices = plan, sink, field_indices
         self._features: list[QgsFeature] = []
@@ -54,7 +57,7 @@ class FeatureRoute:
             yield Batch(
                 _Ids(features),
                 {i: list(map(itemgetter(i), features)) for i in self._field_indices},
-                [each.geometry().asWkb().data() for each in features] if needs_geometry else [],
+                _wkb_of(features) if needs_geometry else [],
             )
         if source.is_as_stored and source.provider == "ogr" and read < source.count:
             raise RunError(
@@ -91,6 +94,10 @@ class FeatureRoute:
             size += blanks[count].geometry().wkbSize()
             count += 1
         return count
+
+
+def _wkb_of(features: list[QgsFeature]) -> list[bytes]:
+    return list(map(QByteArray.data, map(QgsGeometry.asWkb, map(QgsFeature.geometry, features))))
 
 
 def _call_all(function: Callable[..., object], *arguments: Iterable[Any]) -> None:

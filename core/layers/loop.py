@@ -51,7 +51,7 @@ def run(
     try:
         sink.open(plan, log)
         route = ColumnRoute.open(plan, sink, indices, log) or FeatureRoute(plan, sink, indices)
-        log.pushDebugInfo(f"Route: {type(route).__name__}")
+        log.pushDebugInfo(f"Converting {route.manner}.")
         with closing(route.batches()) as batches:
             for batch in batches:
                 stop_if_cancelled(log)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import sys
+from array import array
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -74,12 +75,13 @@ class ColumnReader:
 
     def read(self, cells: Sequence[Any]) -> Column:
         """The cells of a numeric or a text field."""
+        with suppress(TypeError):  # the quick way, which refuses text and NULL
+            return self.screen(np.frombuffer(array("d", cells)))
         types = set(map(type, cells))
         if str in types:
             texts = cells if len(types) == 1 else [_as_text(cell) for cell in cells]
             return self._read_text(texts)
-        if not types.isdisjoint(NULL_TYPES):
-            cells = [math.nan if type(cell) in NULL_TYPES else cell for cell in cells]
+        cells = [math.nan if type(cell) in NULL_TYPES else cell for cell in cells]
         return self.screen(np.array(cells, dtype=np.float64))
 
     def screen(self, numbers: Array, degrees: dict[int, float] | None = None) -> Column:

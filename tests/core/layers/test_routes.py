@@ -54,7 +54,7 @@ def by_features(layer):
 
 
 def route(result):
-    return result.log.debug[-1].removeprefix("Route: ")
+    return result.log.debug[-1].removeprefix("Converting ").rstrip(".")
 
 
 def stored(path):
@@ -88,7 +88,7 @@ def test_both_routes_write_the_same_geopackage(tmp_path, geometry, height):
     assert source.commitChanges()
     fast = change_fields(source, OUTPUT=tmp_path / "fast" / "out.gpkg")
     slow = change_fields(by_features(source), OUTPUT=tmp_path / "slow" / "out.gpkg")
-    assert (route(fast), route(slow)) == ("ColumnRoute", "FeatureRoute")
+    assert (route(fast), route(slow)) == ("by columns", "feature by feature")
     assert fast["dh"][0] == close(-0.7)
     assert (fast.counts, fast.log.infos) == (slow.counts, slow.log.infos)
     assert fast.log.warnings == slow.log.warnings != []
@@ -107,7 +107,7 @@ def test_the_fast_output_is_a_valid_geopackage(tmp_path):
 
     source = save(table("lat h", [(0, 1, "Point (1 2)")], "Point"), tmp_path / "in.gpkg")
     result = change_fields(source, OUTPUT=tmp_path / "out.gpkg")
-    assert route(result) == "ColumnRoute"
+    assert route(result) == "by columns"
     del result
     assert not validate_gpkg.check(str(tmp_path / "out.gpkg"))
 
@@ -142,15 +142,15 @@ def test_anything_but_the_stored_table_takes_the_feature_route(tmp_path, prepare
     rows = table("lat h", [(0, 1, "Point (1 2)"), (0, 2, "Point (1 2)")], "Point")
     layer = QgsProject.instance().addMapLayer(save(rows, tmp_path / "input.gpkg"))
     result = change_fields(prepare(layer) or layer, OUTPUT=tmp_path / "out.gpkg")
-    assert (route(result), result["h_wgs84"]) == ("FeatureRoute", close(heights))
+    assert (route(result), result["h_wgs84"]) == ("feature by feature", close(heights))
     layer.rollBack()
 
 
 def test_geometry_work_and_missing_indexes_take_the_feature_route(tmp_path):
     source = save(points(20), tmp_path / "in.gpkg")
-    assert route(change(source, OUTPUT=tmp_path / "a.gpkg")) == "FeatureRoute"
+    assert route(change(source, OUTPUT=tmp_path / "a.gpkg")) == "feature by feature"
     bare = save(points(20), tmp_path / "bare.gpkg", options=["SPATIAL_INDEX=NO"])
-    assert route(change_fields(bare, OUTPUT=tmp_path / "b.gpkg")) == "FeatureRoute"
+    assert route(change_fields(bare, OUTPUT=tmp_path / "b.gpkg")) == "feature by feature"
 
 
 def test_the_column_route_leaves_nothing_when_it_fails(tmp_path):
