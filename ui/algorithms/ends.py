@@ -60,18 +60,23 @@ def open_output(
     algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
 ) -> Sink:
     """A file sink for a path or a GeoPackage's table, else Processing's own sink."""
-    value, encoding, appends = parameters.get("OUTPUT"), "UTF-8", False
+    value, encoding = parameters.get("OUTPUT"), "UTF-8"
     if isinstance(value, QgsProcessingOutputLayerDefinition):
+        if value.useRemapping():
+            raise RunError(
+                "OUTPUT: rows appended to a layer could not be taken back if the run failed. "
+                "Make a new layer, and merge the two."
+            )
         chosen = value.createOptions.get("fileEncoding")
         encoding = chosen if chosen and chosen != "System" else encoding
-        value, appends = value.sink, value.useRemapping()
+        value = value.sink
     text = str(evaluate("OUTPUT", value, context) or "TEMPORARY_OUTPUT")
     name, _, table = text.partition("|layername=")
     if provider := _PROVIDER.fullmatch(text):
         uri = QgsDataSourceUri(provider[2])
         name, table = (uri.database() if provider[1] == "ogr" else ""), uri.table()
     is_file = name and (name.lower().endswith(".gpkg") or not table)
-    if is_file and text != "TEMPORARY_OUTPUT" and not appends:
+    if is_file and text != "TEMPORARY_OUTPUT":
         path = Path(name).absolute()
         if not path.suffix:
             extension = algorithm.parameterDefinition("OUTPUT").defaultFileExtension()

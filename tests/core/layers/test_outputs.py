@@ -5,6 +5,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
 
@@ -138,6 +139,17 @@ def test_the_input_is_never_overwritten(tmp_path, suffix):
         with fails("input's own file"):
             change_fields(path, OUTPUT=output)
     assert path.read_bytes() == before
+
+
+def test_appending_is_refused_and_spares_the_layer(tmp_path):
+    existing = save(track(), tmp_path / "old.gpkg")
+    output = QgsProcessingOutputLayerDefinition(existing.source())
+    remapping = QgsRemappingSinkDefinition()
+    remapping.setDestinationFields(existing.fields())
+    output.setRemappingDefinition(remapping)
+    with fails("merge the two"):
+        change_fields(track(), OUTPUT=output)
+    assert QgsVectorLayer(existing.source()).featureCount() == 3
 
 
 def test_a_new_layer_in_the_inputs_geopackage(tmp_path):
