@@ -22,6 +22,7 @@ from qgis.core import (
 )
 
 ROOT = Path(__file__).resolve().parents[1]
+SOURCES = [*ROOT.glob("*.py"), *ROOT.glob("core/**/*.py"), *ROOT.glob("ui/**/*.py")]
 SAMPLES = ROOT / "resources" / "samples"
 PAIR = {"SOURCE_ELLIPSOID": "TOPEX", "TARGET_ELLIPSOID": "WGS84"}
 FIELDS = {"LATITUDE_FIELD": "lat", "HEIGHT_FIELD": "h"}

@@ -16,9 +16,7 @@ from ellipsoid_tools.scripts import build_zip
 from ellipsoid_tools.scripts.demo import Profile
 
 import oracle
-from support import ROOT, close
-
-SOURCES = [*ROOT.glob("*.py"), *ROOT.glob("core/**/*.py"), *ROOT.glob("ui/**/*.py")]
+from support import ROOT, SOURCES, close
 
 
 @pytest.fixture(scope="module")

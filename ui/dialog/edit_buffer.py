@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from qgis.core import QgsFields, QgsVectorDataProvider, QgsVectorLayer
-from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QUndoCommand
+from qgis.PyQt import QtGui, QtWidgets, sip
 
 from ...core.layers import field_names, history
 from ...core.layers.compat import is_double, new_field
@@ -14,6 +13,9 @@ from ...core.layers.errors import RunError
 from ...core.layers.loop import Outcome
 from ...core.layers.plan import Plan, Reshape
 from ...core.layers.writing.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES
+
+# Qt6 moved it to QtGui.
+QUndoCommand: Any = getattr(QtGui, "QUndoCommand", None) or QtWidgets.QUndoCommand
 
 
 def check_editable(layer: QgsVectorLayer, plan: Plan) -> None:
