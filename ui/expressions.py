@@ -213,6 +213,8 @@ def registered() -> Iterator[None]:
     """The functions, known to QGIS for the block. QGIS only borrows them."""
     functions = [Function(description) for description in DESCRIPTIONS]
     names = [each.name() for each in functions if QgsExpression.registerFunction(each)]
-    yield
-    for name in names:
-        QgsExpression.unregisterFunction(name)
+    try:
+        yield
+    finally:
+        for name in names:
+            QgsExpression.unregisterFunction(name)

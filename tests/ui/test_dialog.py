@@ -14,6 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapToolPan
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale, QPoint, Qt, QTimer, QTranslator
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
@@ -26,11 +27,11 @@ from support import SAMPLES, close, column, execute, save, table
 H = oracle.changed(45, 100)[1]
 
 
-def wait_until(condition):
+def wait_until(condition, step=QApplication.processEvents):
     deadline = time.monotonic() + 60
     while not condition():
         assert time.monotonic() < deadline
-        QApplication.processEvents()
+        step()
         time.sleep(0.005)
 
 
@@ -250,18 +251,32 @@ def test_closing_and_removing_the_layer_during_a_run(desktop):
     assert "removed" in user.bar.status.text()
 
 
-def test_a_reload_during_a_run_keeps_the_settings(desktop):
+@pytest.mark.parametrize("has_started", [True, False])
+def test_a_reload_during_a_run_keeps_the_settings(desktop, has_started):
+    manager = QgsApplication.taskManager()
     add(table("lat h", [(1, 1)] * 60_000))
     user = User(desktop)
     user.type(user.form.editors["TARGET_ELLIPSOID"], "GRS80")
+    holding = manager.taskAdded.connect(lambda number: has_started or manager.task(number).hold())
     click(user.dialog.run_button)
+    manager.taskAdded.disconnect(holding)
+    if has_started:  # with no events processed, the run cannot deliver meanwhile
+        wait_until(user.bar.run.log.progress, step=lambda: None)
     desktop.unload()
     assert QgsApplication.processingRegistry().providerById("ellipsoidtools") is None
     assert not QgsExpression.isFunctionName("ellipsoid_height")
-    wait_until(lambda: not QgsApplication.taskManager().countActiveTasks())
+    wait_until(lambda: not manager.countActiveTasks())
     assert layer_count() == 1
     desktop.initGui()
     assert User(desktop).form.parameters()["TARGET_ELLIPSOID"] == "GRS80"
+
+
+def test_an_error_while_unloading_leaves_nothing_registered(desktop):
+    sip.delete(User(desktop).dialog)
+    with pytest.raises(RuntimeError, match="deleted"):
+        desktop.unload()
+    assert QgsApplication.processingRegistry().providerById("ellipsoidtools") is None
+    assert not QgsExpression.isFunctionName("ellipsoid_height")
 
 
 @pytest.mark.parametrize(

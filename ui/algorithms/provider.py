@@ -45,7 +45,9 @@ def registered() -> Iterator[Provider]:
     registry = QgsApplication.processingRegistry()
     provider = Provider()
     registry.addProvider(provider)
-    yield provider
-    # On exit QGIS may have emptied the registry already.
-    if not sip.isdeleted(provider):
-        registry.removeProvider(provider)
+    try:
+        yield provider
+    finally:
+        # On exit QGIS may have emptied the registry already.
+        if not sip.isdeleted(provider):
+            registry.removeProvider(provider)

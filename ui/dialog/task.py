@@ -67,7 +67,8 @@ class Run(QObject):
         self.log.cancel()
         if wait and self._task is not None and not sip.isdeleted(self._task):
             self._task.cancel()
-            self._task.waitForFinished()
+            if self._task is not None:  # one that had not started has concluded already
+                self._task.waitForFinished()
 
     def take_layer(self, name: str) -> QgsVectorLayer:
         """The output of a finished run."""
