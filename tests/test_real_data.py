@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import ROOT, XYZ, change, close, run
+from support import XYZ, change, close, run
 
-DATA = Path(os.environ.get("ELLIPSOID_TOOLS_DATA", ROOT.parent / "shared" / "data"))
+FOLDER = os.environ.get("ELLIPSOID_TOOLS_DATA", "")
+DATA = Path(FOLDER)
 pytestmark = [
     pytest.mark.usefixtures("plugin"),
-    pytest.mark.skipif(not DATA.is_dir(), reason="ELLIPSOID_TOOLS_DATA names no folder of data"),
+    pytest.mark.skipif(not FOLDER, reason="ELLIPSOID_TOOLS_DATA names no folder of data"),
 ]
 
 
