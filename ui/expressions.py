@@ -14,7 +14,7 @@ from qgis.core import QgsExpression, QgsExpressionFunction
 from ..core import geodesy
 from ..core.layers import quantities
 from ..core.layers.compat import NULL_TYPES, tr
-from ..core.layers.ellipsoids import find_ellipsoid
+from ..core.layers.ellipsoids import find_ellipsoid, require_one_body
 
 GROUP = "Ellipsoid Tools"
 
@@ -160,6 +160,8 @@ class Function(QgsExpressionFunction):
             arguments = {name: _argument(name, value) for name, value in present.items()}
             if any(self._arguments[name].default is not None for name in given.keys() - present):
                 return None
+            if isinstance(arguments.get("target"), geodesy.Ellipsoid):
+                require_one_body(arguments["source"], arguments["target"])
             result = self._description.function(**arguments)
         except ValueError as error:
             parent.setEvalErrorString(f"{self._description.name}: {error}")
@@ -203,7 +205,7 @@ def _argument(name: str, value: Any) -> Any:
     from ..core.layers.point import read_value
 
     try:
-        return read_value(quantity._replace(noun=name), str(value))
+        return read_value(quantity._replace(noun=f"argument {name}"), str(value))
     except ValueError as error:
         raise ValueError(f"{error} Give the {_ARGUMENTS[name]}.") from None
 

@@ -10,10 +10,16 @@ from qgis.PyQt import QtCore
 if Qgis.QGIS_VERSION_INT >= 33800:
     _TYPES = QtCore.QMetaType.Type
     TEXT, DOUBLE = _TYPES.QString, _TYPES.Double
+    TIME, DATE_TIME = _TYPES.QTime, _TYPES.QDateTime
+    BLOB, JSON = _TYPES.QByteArray, _TYPES.QVariantMap
 else:
     _TYPES = QtCore.QVariant.Type
     TEXT, DOUBLE = _TYPES.String, _TYPES.Double
+    TIME, DATE_TIME = _TYPES.Time, _TYPES.DateTime
+    BLOB, JSON = _TYPES.ByteArray, _TYPES.Map
 
+# QGIS 3.22 cuts times in files to whole seconds, and cannot store JSON. 3.40 keeps both.
+WRITES_RICH_TYPES = Qgis.QGIS_VERSION_INT >= 34000
 _INTEGERS = (_TYPES.Int, _TYPES.UInt, _TYPES.LongLong, _TYPES.ULongLong)
 # A null attribute is a QVariant on Qt5 and None on Qt6.
 NULL_TYPES = frozenset({type(None), type(NULL)})

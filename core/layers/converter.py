@@ -32,8 +32,8 @@ class _Finding(NamedTuple):
 class Converter:
     """Converts batches, and keeps the ``tally`` and the ``checks`` of all that it has seen."""
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+    def __init__(self, plan: Plan, missing_z: float) -> None:
+        self._plan, self._missing_z = plan, missing_z
         self.tally = Tally(plan.conversion.reads, len(plan.conversion.writes))
         self.checks = ValueChecks(plan)
         nodata = plan.job.values["NODATA"]
@@ -49,7 +49,9 @@ class Converter:
 
     def convert(self, batch: Batch) -> Results:
         plan, tally = self._plan, self.tally
-        geometry = BatchGeometry(plan, batch.geometries)
+        geometry = BatchGeometry(plan, batch.geometries, self._missing_z)
+        if not tally.total:
+            self._look_for_commas(batch)
         columns = [self._read(origin, batch, geometry) for origin in plan.origins]
         inputs = [column.values for column in columns]
         results = plan.conversion.function(plan.settings, *inputs)
@@ -67,6 +69,7 @@ class Converter:
         geometries = None
         if plan.reshape is not Reshape.NOTHING:
             geometries = geometry.reshaped(inputs, results, faults)
+            tally.lost_z += geometry.lost_z
             if plan.crs != plan.frame.crs:
                 pairs = zip(batch.geometries, geometries)
                 tally.lost_geometries += sum(bool(old) and not new for old, new in pairs)
@@ -118,10 +121,21 @@ class Converter:
             raise RunError(f"{first[1]} With ON_INVALID=keep such rows get NULL results.")
         return faults
 
+    def _look_for_commas(self, batch: Batch) -> None:
+        """Beside a column with decimal commas, a plain 1.234 is in doubt too."""
+        columns = (
+            batch.cells[origin.index] for origin in self._readers if origin.index is not None
+        )
+        if any(isinstance(cell, str) and "," in cell for cells in columns for cell in cells):
+            for reader in self._readers.values():
+                reader.survey_marks()
+
     def _find_marks(self, index: int) -> Marks:
         """The column's own marks; if it shows none, the decimal commas of its neighbours."""
-        marks = survey(self._plan.cells(index))
         fields = self._plan.source.fields
+        if not is_text(fields[index]):
+            return Marks()
+        marks = survey(self._plan.cells(index))
         if not (marks.point or marks.comma):
             for other in self.field_indices:
                 if other != index and is_text(fields[other]):

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from functools import lru_cache
 
-from qgis.core import QgsEllipsoidUtils
+from qgis.core import QgsCoordinateReferenceSystem, QgsEllipsoidUtils
 
 from ..geodesy import Ellipsoid, get_ellipsoid
 from ..geodesy.catalogue import ELLIPSOIDS, MISSIONS
@@ -21,6 +22,13 @@ def find_ellipsoid(text: str) -> Ellipsoid:
         e for e in proj_ellipsoids() if key in map(name_key, (e.source, e.name, _listed_as(e)))
     ]
     if not named:
+        if re.fullmatch(r"epsg\d{4,6}", key):
+            crs = QgsCoordinateReferenceSystem(f"EPSG:{key[4:]}")
+            if crs.isValid() and crs.ellipsoidAcronym():
+                raise ValueError(
+                    f"'{text}' is a CRS, not an ellipsoid. If the heights are on its ellipsoid, "
+                    f"give {crs.ellipsoidAcronym()}."
+                )
         raise unknown_name(text, (e.name for e in proj_ellipsoids()))
     if len(set(named)) > 1:
         raise ValueError(f"'{text}' is ambiguous. Give {' or '.join(e.source for e in named)}.")
@@ -50,6 +58,15 @@ def different_bodies(first: Ellipsoid, second: Ellipsoid) -> bool:
     """Whether the two cannot describe one planet or moon."""
     bodies = {ellipsoid.body.casefold() for ellipsoid in (first, second)} - {""}
     return len(bodies) > 1 or max(first.a, second.a) > 1.2 * min(first.a, second.a)
+
+
+def require_one_body(source: Ellipsoid, target: Ellipsoid) -> None:
+    """Raise ``ValueError`` if no height can be moved between the two."""
+    if different_bodies(source, target):
+        raise ValueError(
+            f"{source} and {target} belong to different planets or moons, so no height can be "
+            "moved between them. Choose two ellipsoids of one body, with axes in metres."
+        )
 
 
 @lru_cache(maxsize=1)

@@ -19,10 +19,11 @@ from .vertices import Vertices, points
 
 
 class BatchGeometry:
-    """The geometries of one batch."""
+    """The geometries of one batch. ``lost_z`` counts those in which ``missing_z`` was put."""
 
-    def __init__(self, plan: Plan, geometries: list[bytes]) -> None:
-        self._plan, self._geometries = plan, geometries
+    def __init__(self, plan: Plan, geometries: list[bytes], missing_z: float = np.nan) -> None:
+        self._plan, self._geometries, self._missing_z = plan, geometries, missing_z
+        self.lost_z = 0
         self._columns: dict[Quantity, Column] = {}
 
     def row_column(self, quantity: Quantity) -> Column:
@@ -67,6 +68,8 @@ class BatchGeometry:
             z = np.where(
                 np.isnan(h), z, z + plan.length_unit.from_base(np.where(valid, dh, np.nan))
             )
+            lost = np.isnan(z) & ~(np.isnan(vertices.z) & np.isnan(self._missing_z))
+            z[lost], self.lost_z = self._missing_z, np.unique(vertices.owner[lost]).size
         keep = np.ones(faults.size, dtype=bool)
         if plan.moves_vertices:
             lon = self._column(LONGITUDE).values
@@ -110,9 +113,12 @@ class BatchGeometry:
 
     @cached_property
     def _vertices(self) -> Vertices:
-        if self._plan.reshape is Reshape.TO_ECEF and not self._plan.has_points:
+        plan, vertices = self._plan, Vertices(self._geometries)
+        # A writer would give a flat geometry among 3D ones a Z of 0, which looks like a result.
+        needs_z = plan.reads_z or (plan.reshape is Reshape.TO_ECEF and not plan.has_points)
+        if needs_z and not vertices.has_z.all():
             return Vertices(list(map(_with_z, self._geometries)))
-        return Vertices(self._geometries)
+        return vertices
 
     @cached_property
     def _degrees(self) -> tuple[Array, Array]:

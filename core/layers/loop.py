@@ -44,7 +44,7 @@ def run(
     plan = Plan(job, source, log)
     for warning in request_warnings(plan):
         log.pushWarning(warning)
-    converter = Converter(plan)
+    converter = Converter(plan, sink.missing_z)
     tally, indices = converter.tally, converter.field_indices
     ids, faults = [np.zeros(0, np.int64)], [np.zeros(0, np.int8)]
     inputs = [np.zeros((len(plan.origins), 0))]
@@ -64,7 +64,7 @@ def run(
                         inputs.append(np.array(results.inputs))
                 log.setProgress(min(99, 100 * tally.total / max(source.count, tally.total)))
         stop_if_cancelled(log)
-        report(plan, tally, list(converter.checks.warnings()), log)
+        report(plan, tally, list(converter.checks.warnings()), sink.missing_z, log)
         summary = summary_line(plan, tally, sink.names)
         output = sink.finish(history.with_line(source.metadata, summary), log)
     except BaseException:

@@ -54,6 +54,7 @@ class Plan:
 
     def __init__(self, job: Job, source: Source, log: QgsProcessingFeedback) -> None:
         self.job, self.conversion, self.source, self._log = job, job.conversion, source, log
+        source.find_dimensions(lambda: stop_if_cancelled(log))
         crs = source.crs if source.has_geometry else QgsCoordinateReferenceSystem()
         self.frame = Frame(crs, source.path, source.layer_name)
         self.settings = job.settings(self.frame.ellipsoid)

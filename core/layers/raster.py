@@ -17,12 +17,13 @@ from . import history
 from .crs import Frame
 from .errors import RunError, stop_if_cancelled
 from .gdal_calls import Complaints, calling_gdal
+from .plurals import counted
 from .raster_latitudes import GridLatitudes
 from .reading.columns import is_fill
 from .request_checks import geoid_warnings, history_warnings, pair_warnings
 from .summary import change_line, shift_range
 from .tally import Span
-from .units import Unit
+from .units import Unit, length_unit_named
 from .value_checks import HeightCheck, nodata_warnings
 from .writing.staging import Staging, refuse_to_overwrite
 
@@ -73,6 +74,7 @@ class RasterChange:
                 raise RunError(f"GDAL cannot open {self._raster.uri}. Export it as a GeoTIFF.")
             refuse_to_overwrite(destination, map(Path, dataset.GetFileList() or ()))
             complaints.errors.clear()
+            self._check_unit(dataset.GetRasterBand(self._raster.band).GetUnitType(), log)
             with Staging(destination) as staging:
                 self._write(dataset, staging, complaints, log)
                 converted, present = self._shifts.count, self._present
@@ -97,6 +99,14 @@ class RasterChange:
             *geoid_warnings(self._frame),
         ):
             log.pushWarning(warning)
+
+    def _check_unit(self, declared: str, log: QgsProcessingFeedback) -> None:
+        named = length_unit_named(declared)
+        if named not in (None, self._unit.name):
+            log.pushWarning(
+                f"The band says that its unit is '{declared}', but it is read in "
+                f"{self._unit.name}. If the band is right, set LENGTH_UNIT={named}."
+            )
 
     def _write(
         self, dataset: Any, staging: Staging, complaints: Complaints, log: QgsProcessingFeedback
@@ -145,7 +155,8 @@ class RasterChange:
         if registration := dataset.GetMetadataItem("AREA_OR_POINT"):
             output.SetMetadataItem("AREA_OR_POINT", registration)
         output.GetRasterBand(1).SetNoDataValue(nodata)
-        output.GetRasterBand(1).SetUnitType(self._unit.name)
+        declared = dataset.GetRasterBand(self._raster.band).GetUnitType()
+        output.GetRasterBand(1).SetUnitType(declared or self._unit.name)
         return output
 
     def _read(self, band: Any, left: int, top: int, width: int, height: int) -> Array:
@@ -160,8 +171,12 @@ class RasterChange:
         values = np.where(missing, np.nan, stored) * (band.GetScale() or 1) + (
             band.GetOffset() or 0
         )
-        for low, high in self._raster.user_nodata:
-            values[~(values < low) & ~(values > high)] = np.nan  # an open end is NaN
+        for ends in self._raster.user_nodata:
+            with np.errstate(over="ignore"):
+                rounded = np.array(ends, np.float32).tolist()  # as a Float32 band holds them
+            for low, high in (ends, rounded):
+                values[~(values < low) & ~(values > high)] = np.nan  # an open end is NaN
+        self._minus_9999 += int(np.count_nonzero((stored == -9999) & ~np.isnan(values)))
         return values.reshape(height, width)
 
     def _convert(self, values: Array, grid: GridLatitudes, left: int, top: int) -> Array:
@@ -170,7 +185,6 @@ class RasterChange:
         if not present.any():
             return values
         self._present += int(np.count_nonzero(present))
-        self._minus_9999 += int(np.count_nonzero(values == -9999))
         heights = self._unit.to_base(values)
         self._heights.watch(heights, values)
         dh = ellipsoid_shift(
@@ -182,8 +196,8 @@ class RasterChange:
     def _report(self, counts: RasterCounts, log: QgsProcessingFeedback) -> str:
         if counts.invalid:
             text = (
-                f"{counts.invalid:,} cells have no latitude in the raster's CRS, or an impossible "
-                "height, and give no data. Check the CRS and the no-data value."
+                f"No latitude in the raster's CRS, or an impossible height, gives no data in "
+                f"{counted(counts.invalid, 'cell')}. Check the CRS and the no-data value."
             )
             if not counts.converted:
                 raise RunError(text)

@@ -11,7 +11,7 @@ from ..geodesy.catalogue import ELLIPSOIDS, MISSIONS, WGS84
 from . import field_names, history
 from .conversions import CHANGE_ELLIPSOID
 from .crs import Frame
-from .ellipsoids import different_bodies, field_suffix
+from .ellipsoids import different_bodies, field_suffix, require_one_body
 from .errors import RunError
 from .plan import Origin, Plan
 from .quantities import LATITUDE, LONGITUDE
@@ -46,11 +46,10 @@ def request_warnings(plan: Plan) -> Iterator[str]:
 
 def pair_warnings(source: Ellipsoid, target: Ellipsoid) -> Iterator[str]:
     """What is doubtful about changing from one to the other."""
-    if different_bodies(source, target):
-        raise RunError(
-            f"{source} and {target} belong to different planets or moons, so no height can be "
-            "moved between them. Choose two ellipsoids of one body, with axes in metres."
-        )
+    try:
+        require_one_body(source, target)
+    except ValueError as error:
+        raise RunError(str(error)) from None
     if source == target:
         yield (
             f"{source.name} and {target.name} are the same ellipsoid, so nothing changes. "

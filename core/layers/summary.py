@@ -11,6 +11,7 @@ from .conversions import CHANGE_ELLIPSOID
 from .errors import RunError
 from .options import LINEAR_ECCENTRICITY
 from .plan import Plan
+from .plurals import counted
 from .tally import Span, Tally
 
 # The accuracy that comparing altimeters calls for (Smith 2022), in metres.
@@ -60,11 +61,13 @@ def summary_line(plan: Plan, tally: Tally, names: list[str]) -> str:
     return f"Ellipsoid Tools: {', '.join(parts)}; {counts}."
 
 
-def report(plan: Plan, tally: Tally, suspicions: list[str], log: QgsProcessingFeedback) -> None:
+def report(
+    plan: Plan, tally: Tally, suspicions: list[str], missing_z: float, log: QgsProcessingFeedback
+) -> None:
     """Log what the rows showed. If some were invalid and none converted, fail instead."""
     if tally.invalid and not tally.converted:
         raise RunError(" ".join(["No row could be converted.", *suspicions, *tally.causes()]))
-    for warning in (*suspicions, *tally.causes(), *_losses(tally)):
+    for warning in (*suspicions, *tally.causes(), *_losses(tally, missing_z)):
         log.pushWarning(warning)
     if plan.conversion.worst_error and plan.settings.method != "exact" and tally.converted:
         heights = tally.inputs[plan.conversion.reads[-1]]
@@ -80,18 +83,24 @@ def report(plan: Plan, tally: Tally, suspicions: list[str], log: QgsProcessingFe
             log.pushInfo(text)
 
 
-def _losses(tally: Tally) -> Iterator[str]:
+def _losses(tally: Tally, missing_z: float) -> Iterator[str]:
     if not tally.total:
         yield "The input has no features, or none is selected, so the output is empty."
     elif tally.missing == tally.total:
         yield "Every row has a missing value, so all results are NULL. Check the fields and NODATA."
     if tally.lost_geometries:
         yield (
-            f"{tally.lost_geometries:,} features have no geometry in the output, since a missing "
-            "or invalid coordinate leaves them no place in its CRS."
+            f"The output has no geometry for {counted(tally.lost_geometries, 'feature')}, since a "
+            "missing or invalid coordinate has no place in its CRS."
+        )
+    if tally.lost_z:
+        yield (
+            f"In {counted(tally.lost_z, 'feature')} a Z could not be converted. It is written as "
+            f"{missing_z:.8g}, so that it cannot pass for a height."
         )
     if tally.blanked:
         yield (
-            f"In {tally.blanked:,} rows that could not be converted, REPLACE has also set a good "
-            "value to NULL, so that no field mixes two ellipsoids. To keep it, append instead."
+            f"In {counted(tally.blanked, 'row')} that could not be converted, REPLACE has also set "
+            "a good value to NULL, so that no field mixes two ellipsoids. To keep it, append "
+            "instead."
         )

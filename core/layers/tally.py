@@ -11,6 +11,7 @@ import numpy as np
 
 from ..geodesy.elementwise import Array
 from .faults import CAUSES, Fault
+from .plurals import counted
 from .quantities import Quantity
 
 _EXAMPLES = 3
@@ -38,7 +39,8 @@ class Tally:
     """Counts of rows, invalid ones by cause, and the span of each input and result."""
 
     def __init__(self, reads: Sequence[Quantity], result_count: int) -> None:
-        self.converted = self.missing = self.invalid = self.lost_geometries = self.blanked = 0
+        self.converted = self.missing = self.invalid = 0
+        self.lost_geometries = self.lost_z = self.blanked = 0
         self.inputs = {quantity: Span() for quantity in reads}
         self.results = [Span() for _ in range(result_count)]
         self._counts: Counter[str] = Counter()
@@ -71,8 +73,7 @@ class Tally:
     def causes(self) -> list[str]:
         """A sentence for each cause of invalid rows, the commonest first."""
         return [
-            f"In {count:,} row{'s' * (count > 1)} the {cause}. "
-            f"First: {', '.join(self._examples[cause])}."
+            f"In {counted(count, 'row')} the {cause}. First: {', '.join(self._examples[cause])}."
             for cause, count in self._counts.most_common()
         ]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,6 +55,18 @@ ANGLE_UNITS = {
     )
 }
 METRE, DEGREE = LENGTH_UNITS["m"], ANGLE_UNITS["deg"]
+_PREFIXES = (("", ""), ("k", "kilo"), ("c", "centi"), ("m", "milli"))
+_SPELLINGS = {
+    **{f"{short}m": f"{short}m|{long}met(re|er)s?" for short, long in _PREFIXES},
+    "ft": "ft|(international)?f(oo|ee)t",
+    "us-ft": "usft|ftus|footus|us(survey)?f(oo|ee)t",
+}
+
+
+def length_unit_named(text: str) -> str | None:
+    """The name of the unit that a file spells this way, such as "metre" or "US survey foot"."""
+    letters = re.sub("[^a-z]", "", text.lower())
+    return next((name for name, forms in _SPELLINGS.items() if re.fullmatch(forms, letters)), None)
 
 
 def split_places(values: Array, base: int, places: int) -> list[Array]:

@@ -37,7 +37,7 @@ class Vertices:
         has_z, has_m = (np.repeat(flags, counts) for flags in _dimensions(codes.astype(np.int64)))
         within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
         self._offsets = np.repeat(firsts, counts) + within * (16 + 8 * has_z + 8 * has_m)
-        self._has_z = has_z
+        self.has_z = has_z
         self.owner = np.repeat(owners, counts)
         doubles = self._at_every_byte(np.float64)
         self.x, self.y = doubles[self._offsets], doubles[self._offsets + 8]
@@ -57,7 +57,7 @@ class Vertices:
         """The same geometries on new coordinates; null ones where ``keep`` is false."""
         doubles = self._at_every_byte(np.float64)
         doubles[self._offsets], doubles[self._offsets + 8] = x, y
-        doubles[self._offsets[self._has_z] + 16] = z[self._has_z]
+        doubles[self._offsets[self.has_z] + 16] = z[self.has_z]
         return _cut(bytes(self._bytes), self._starts, np.where(keep, self._ends, self._starts))
 
     def _at_every_byte(self, kind: type) -> np.ndarray:

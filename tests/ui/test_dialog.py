@@ -121,7 +121,7 @@ def test_only_the_needed_inputs_show(desktop):
         assert not [each for each in everything - needed if each.isVisible()]
         assert all(box.isVisible() for box in user.form.field_boxes.values())
         assert not user.form.editors["LENGTH_UNIT"].isVisible()
-        assert "Of 1 rows, 1 convert" in user.preview().counts.text()
+        assert "Of 1 in all: 1 to convert" in user.preview().counts.text()
         assert "1 converted" in user.run()
 
 

@@ -54,6 +54,8 @@ def test_null_in_gives_null_out(text):
         ("ellipsoid_height(NULL, 1, 'TOPX', 'WGS84')", "Try one of TOPEX"),
         ("ellipsoid_height(100, 1, 'TOPEX', 'WGS84')", "lat is outside"),
         ("ellipsoid_height(1, 'tall', 'TOPEX', 'WGS84')", "h is not a number"),
+        ("ellipsoid_height(1, 1, 'Mars', 'WGS84')", "different planets"),
+        ("ellipsoid_height(1, 1, 'TOPEX', 'EPSG:4326')", "give EPSG:7030"),
         ("convert_latitude(1, 1, 'WGS84', 'geodetic', 'flat')", "not a known kind"),
     ],
 )

@@ -44,6 +44,11 @@ def update(layer: QgsVectorLayer, outcome: Outcome, result: QgsVectorLayer) -> N
     """Copy the results of a run with tracked rows into the layer's edit buffer."""
     plan = outcome.plan
     check_editable(layer, plan)
+    if outcome.tally.lost_z and layer.storageType() not in ("GPKG", "Memory storage"):
+        raise RunError(
+            "The layer itself cannot be updated: it could not store a Z that has no result. "
+            "Make a new layer instead."
+        )
     _require(layer.isEditable() or layer.startEditing())
     layer.beginEditCommand(plan.conversion.title)
     try:

@@ -53,9 +53,9 @@ class Preview(QWidget):
         tally, plan = outcome.tally, outcome.plan
         is_partial = tally.total >= SAMPLE_ROWS
         text = (
-            tr("Of the first {:,} rows, {:,} convert, {:,} lack a value and {:,} are invalid.")
+            tr("Of the first {:,} rows: {:,} to convert, {:,} missing, {:,} invalid.")
             if is_partial
-            else tr("Of {:,} rows, {:,} convert, {:,} lack a value and {:,} are invalid.")
+            else tr("Of {:,} in all: {:,} to convert, {:,} missing, {:,} invalid.")
         )
         self.counts.setText(text.format(tally.total, tally.converted, tally.missing, tally.invalid))
         self.counts.show()

@@ -102,6 +102,17 @@ class ColumnReader:
         faults[missing] = Fault.MISSING
         return Column(np.where(faults, np.nan, values), faults, np.where(missing, np.nan, numbers))
 
+    def survey_marks(self) -> None:
+        """Decide from the whole column what its points and commas mean, unless that is known."""
+        if self._marks is None or self._find_marks is None:
+            return
+        self._marks, self._find_marks = self._find_marks(), None
+        if self._has_read_points and self._marks.comma and not self._marks.point:
+            raise RunError(
+                f"The {self.quantity.noun} field begins with numbers such as 1.234 and goes on "
+                "with decimal commas. Write it with decimal points and no thousands separators."
+            )
+
     def _read_text(self, texts: Sequence[str]) -> Column:
         joined = "\n".join(texts)
         self._settle_marks(joined)
@@ -132,13 +143,8 @@ class ColumnReader:
             return
         if "," not in joined and not _TWO_POINTS.search(joined):
             self._has_read_points |= "." in joined
-            return
-        self._marks, self._find_marks = self._find_marks(), None
-        if self._has_read_points and self._marks.comma and not self._marks.point:
-            raise RunError(
-                f"The {self.quantity.noun} field begins with numbers such as 1.234 and goes on "
-                "with decimal commas. Write it with decimal points and no thousands separators."
-            )
+        else:
+            self.survey_marks()
 
     def _parse(self, cell: str) -> tuple[float, bool]:
         if len(cell) > LONGEST_CELL and len(cell := cell.strip()) > LONGEST_CELL:

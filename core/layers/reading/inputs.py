@@ -14,6 +14,7 @@ from .. import field_names, history
 from ..compat import open_quietly
 from ..conversions import CONVERSIONS
 from ..errors import RunError, stop_if_cancelled
+from ..plurals import counted
 from .source import Source, Subset
 from .text_files import MOST_COLUMNS, SUFFIXES, TextTable
 
@@ -62,6 +63,7 @@ def readable(
     if source and _stands(source, table, wanted, log):
         yield source
         return
+    table.refuse_reordered_header()
     _report(table, log)
     folder = Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()))
     try:
@@ -91,15 +93,17 @@ def _stands(
 ) -> bool:
     """Whether to use the layer as QGIS has read it."""
     names, same_rows = list(table.layout.names), _has_same_rows(source, table)
-    if _is_read_rightly(source, table):
-        log.pushInfo(table.describe())
-        return True
 
     def has_all(names: list[str]) -> bool:
         return all(field_names.matching(name, names) for name in wanted)
 
-    if has_all(source.fields.names()) and not has_all(names):
+    has_own_start = source.discarded_lines not in ("0", str(table.layout.skip - 1))
+    if has_all(source.fields.names()) and (has_own_start or not has_all(names)):
         return True  # set up by hand in a way of its own
+    table.refuse_reordered_header()
+    if _is_read_rightly(source, table):
+        log.pushInfo(table.describe())
+        return True
     has_own_geometry = source.has_geometry and (source.provider != "ogr" or source.has_open_options)
     if source.is_as_stored and not has_own_geometry:
         return False
@@ -111,7 +115,8 @@ def _stands(
         )
     if not same_rows or table.short or not has_all(source.fields.names()):
         log.pushWarning(
-            f"QGIS has read {source.stored_count:,} rows and {len(source.stored_names)} fields, "
+            f"QGIS has read {counted(source.stored_count, 'row')} and "
+            f"{counted(len(source.stored_names), 'field')}, "
             f"but the file seems to differ: {table.describe()} The layer is used as it is, for "
             "its geometry, selection, filter or edits. To read every row, choose the file itself."
         )

@@ -29,16 +29,20 @@ _WORDS = {
     WIDE_SPACES: re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+(?: [^ \t]+)*)'),
 }
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+# A spreadsheet may quote a comment. With further cells after the quotation, the line is a row.
+_COMMENT = re.compile(r'[ \t]*(?![ \t]|"?#N/A)(?:#|"#(?:[^"]|"")*"?[,;|\s]*$)', re.IGNORECASE)
+_HEADER_MARK = re.compile(r" *(?:#+|[%!/*]+ +)?")
 
 
 class Layout(NamedTuple):
-    """``skip`` counts the lines above the data, the header among them."""
+    """``skip`` counts the lines above the data, the header among them. ``numeric`` lists the
+    columns that hold numbers or angles."""
 
     delimiter: str
     names: tuple[str, ...]
     has_header: bool
     skip: int
-    starts_with_number: bool
+    numeric: tuple[int, ...]
 
 
 def detect_layout(lines: Sequence[str], likely_names: Collection[str] = ()) -> Layout:
@@ -66,8 +70,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 def is_comment(line: str) -> bool:
     """Whether the line starts with a #, other than a spreadsheet's #N/A."""
-    start = line.lstrip(' \t"')[:4]
-    return start[:1] == "#" and start.upper() != "#N/A"
+    return bool(_COMMENT.match(line))
 
 
 def is_value(cell: str) -> bool:
@@ -102,7 +105,7 @@ def _try_delimiter(lines: Sequence[str], delimiter: str, likely: set[str]) -> tu
     width = max(votes, key=votes.__getitem__, default=0)
     regular = [cells for cells in valued.values() if len(cells) == width]
     numeric = [i for i, column in enumerate(zip(*regular)) if _is_numeric(column)]
-    first_data = next((n for n, cells in valued.items() if _is_data(cells, numeric)), len(lines))
+    first_data = next((n for n, cells in rows.items() if _is_data(cells, numeric)), len(lines))
 
     header = _find_header(lines[:first_data], delimiter, width, likely)
     if header:
@@ -112,7 +115,7 @@ def _try_delimiter(lines: Sequence[str], delimiter: str, likely: set[str]) -> tu
         full = (n for n, cells in rows.items() if sum(map(bool, cells)) == width > 1)
         skip = min(next(full, first_data), first_data) if delimiter not in _WORDS else first_data
         names = [""] * width
-    layout = Layout(delimiter, _unique(names), bool(header), skip, 0 in numeric)
+    layout = Layout(delimiter, _unique(names), bool(header), skip, tuple(numeric))
 
     body = [cells for number, cells in rows.items() if number >= skip]
     values = sum(is_value(cell) for cells in body for cell in cells)
@@ -140,7 +143,9 @@ def _is_numeric(column: Sequence[str]) -> bool:
 def _is_data(cells: list[str], numeric: list[int]) -> bool:
     own = [cells[index] for index in numeric if index < len(cells)]
     values, missing = sum(map(is_value, own)), sum(map(_is_missing, own))
-    return values > 0 and 2 * values >= len(own) - missing and (2 * len(own) >= len(numeric))
+    # Dashes alone may be a rule or a row of units, but NaN and NA are written only in data.
+    is_filled = values > 0 or any(_is_missing(cell) and cell.strip(" -") for cell in own)
+    return is_filled and 2 * values >= len(own) - missing and (2 * len(own) >= len(numeric))
 
 
 def _hides_a_number(cell: str) -> bool:
@@ -161,7 +166,8 @@ def _find_header(
     """The number and the cells of the line above the data that is most like their header."""
     candidates = []
     for number, line in enumerate(lines):
-        cells = [cell.strip() for cell in split_line(line.lstrip(" ").lstrip("#"), delimiter)]
+        unmarked = _HEADER_MARK.sub("", line, count=1)
+        cells = [cell.strip() for cell in split_line(unmarked, delimiter)]
         filled = [cell for cell in cells if not _is_missing(cell)]
         known = sum(field_names.plain(cell) in likely for cell in cells)
         fits = len(cells) == width and (len(filled) > 1 or len(filled) == width or known > 0)

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
+from urllib.parse import parse_qs, urlsplit
 
+from osgeo import gdal, ogr
 from qgis.core import (
     QgsExpression,
     QgsExpressionContext,
@@ -21,6 +23,7 @@ from qgis.core import (
 
 from .. import history
 from ..errors import RunError
+from ..gdal_calls import calling_gdal
 
 
 class Subset(NamedTuple):
@@ -48,6 +51,13 @@ class Source:
         keys = layer.primaryKeyAttributes()
         self.is_geopackage = provider.storageType() == "GPKG"
         self.key = self.fields[keys[0]].name() if self.is_geopackage and len(keys) == 1 else None
+        self.is_text = self.provider == "delimitedtext" or provider.storageType() == "CSV"
+        settings = parse_qs(urlsplit(layer.source()).query) if self.is_text else {}
+        self.discarded_lines = settings.get("skipLines", ["0"])[0]
+        # Where the storage takes any geometry, QGIS reports the type of the first.
+        self._takes_any_type = "wktField" in settings or provider.storageType() == "CSV"
+        if self.is_geopackage:
+            self._ask_geopackage(parts.get("layerId") or 0)
         # Set on a tidy copy of a text file: ids are not the layer's, and some rows may be suspect.
         self.is_copy = False
         self.problem_field: str | None = None
@@ -80,6 +90,19 @@ class Source:
         self.has_geometry = layer.isSpatial() or bool(types)
         self.has_z = any(map(QgsWkbTypes.hasZ, {self.wkb_type, *types}))
 
+    def find_dimensions(self, poll: Callable[[], None]) -> None:
+        """Add Z and M to the type if any feature has them. ``poll`` may raise to stop it."""
+        if self.has_geometry and (
+            self._takes_any_type or self.wkb_type == QgsWkbTypes.Type.Unknown
+        ):
+            types = set()
+            for feature in self.features([]):
+                poll()
+                types.add(feature.geometry().wkbType())
+            self.has_z |= any(map(QgsWkbTypes.hasZ, types))
+            if any(map(QgsWkbTypes.hasM, types)):
+                self.wkb_type = QgsWkbTypes.addM(self.wkb_type)
+
     def reader(self, attributes: list[int] | None = None) -> Callable[[QgsFeature], bool]:
         """A function that reads the next chosen feature into its argument, or returns False.
 
@@ -108,3 +131,12 @@ class Source:
     def close(self) -> None:
         """Let go of the file, which Windows would otherwise keep locked."""
         self._snapshot = None
+
+    def _ask_geopackage(self, position: int) -> None:
+        """For what QGIS does not tell: the name of a layer given by path, and its declared type."""
+        with calling_gdal():
+            file = gdal.OpenEx(str(self.path), gdal.OF_VECTOR)
+            table = file.GetLayer(self.layer_name or position) if file else None
+            if table is not None:
+                self.layer_name = table.GetName()
+                self._takes_any_type = ogr.GT_Flatten(table.GetGeomType()) == ogr.wkbUnknown

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TextIO
 
 from ..errors import RunError
+from ..plurals import counted
 from .layout import DELIMITERS, SPACES, WIDE_SPACES, detect_layout, is_comment, is_value, split_line
 from .numbers import MISSING_WORDS
 
@@ -85,12 +86,23 @@ class TextTable:
         """What was detected, for the log."""
         layout = self.layout
         header = f"a header on line {layout.skip}" if layout.has_header else "no header"
+        header += f", data from line {layout.skip + 1}" * (
+            layout.skip > 0 and not layout.has_header
+        )
         delimiter = DELIMITERS.get(layout.delimiter, f"'{layout.delimiter}'")
         skipped = f"; titles or comments skipped at {self.skipped}" if self.skipped else ""
         return (
             f"{self.path.name}: {self.encoding}, separated by {delimiter}, {header}, "
-            f"{len(layout.names)} columns and {self.row_count:,} rows{skipped}."
+            f"{counted(len(layout.names), 'column')} and {counted(self.row_count, 'row')}{skipped}."
         )
+
+    def refuse_reordered_header(self) -> None:
+        """Raise if a second table follows whose columns would be taken for one another."""
+        if self._reordered:
+            raise RunError(
+                f"The header of {self.path.name} comes again in another order at "
+                f"{self._reordered}. Split the file there."
+            )
 
     def write_copy(self, path: Path, problem_field: str | None) -> None:
         """Write the table as plain CSV. Rows whose cells may have slipped say so in one more."""
@@ -107,6 +119,7 @@ class TextTable:
     def rows(self) -> Iterator[tuple[list[str], str]]:
         """Each row at the header's width, and a note if its cells cannot be trusted."""
         self.short, self.long, self.skipped, self.commented_rows = (Lines() for _ in range(4))
+        self._reordered = Lines()
         self.has_quotes_in_cells = self.has_problems = False
         return islice(self._rows(), self._limit)
 
@@ -135,9 +148,9 @@ class TextTable:
     def _rows(self) -> Iterator[tuple[list[str], str]]:
         width, delimiter = len(self.layout.names), self.layout.delimiter
         by_spaces = delimiter in (SPACES, WIDE_SPACES)
-        first_name = self.layout.names[0] if width else ""
+        names = set(self.layout.names)
         for number, cells in self._records():
-            is_full = len(cells) == width and cells[-1].strip() and cells[0] != first_name
+            is_full = len(cells) == width and cells[-1].strip() and cells[0].strip() not in names
             if is_full and not (by_spaces and cells[0][:1].isalpha()):
                 yield cells, ""
                 continue
@@ -146,6 +159,8 @@ class TextTable:
             if self._is_title(cells):
                 self.skipped.add(number)
                 continue
+            if width > 1 and set(map(str.strip, cells)) == names:
+                self._reordered.add(number)
             problem = ""
             if any(map(str.strip, cells[width:])):
                 self.long.add(number)
@@ -195,24 +210,27 @@ class TextTable:
     def _skip_comment(self, number: int, line: str) -> None:
         self.skipped.add(number)
         cells = split_line(line.strip().lstrip("#"), self.layout.delimiter)
-        if len(cells) == len(self.layout.names) > 1 and 2 * sum(map(is_value, cells)) > len(cells):
-            self.commented_rows.add(number)
+        if len(cells) == len(self.layout.names) > 1:
+            expected = [cells[index] for index in self.layout.numeric]
+            if 2 * sum(map(is_value, expected)) > len(expected):
+                self.commented_rows.add(number)
 
     def _is_title(self, cells: list[str]) -> bool:
         """Whether a line among the data is a heading or the header again, rather than a row."""
         layout, first = self.layout, cells[0].strip()
+        starts_with_number = 0 in layout.numeric
         if [cell.strip() for cell in cells] == list(layout.names):
             return True
         if len(layout.names) == 1 or is_value(first) or first.casefold() in MISSING_WORDS:
             return False
         if layout.delimiter in (SPACES, WIDE_SPACES):
             is_full = len(cells) == len(layout.names)
-            if not any(map(is_value, cells)):
-                return layout.starts_with_number or not is_full
-            return layout.starts_with_number and not is_full
+            if not (values := sum(map(is_value, cells))):
+                return starts_with_number or not is_full
+            return starts_with_number and not is_full and 2 * values <= len(cells)
         if any(map(str.strip, cells[1:])):
             return False
-        clues = (len(cells) == 1, " " in first, layout.starts_with_number)
+        clues = (len(cells) == 1, " " in first, starts_with_number)
         return sum(clues) >= 2
 
     def _sample(self) -> list[str]:

@@ -21,7 +21,7 @@ from ..errors import RunError, stop_if_cancelled
 from ..gdal_calls import Complaints, calling_gdal
 from ..plan import Plan
 from . import geopackage
-from .formats import FORMATS, SHAPEFILE, Format
+from .formats import SHAPEFILE, format_of
 from .staging import Staging, refuse_to_overwrite, same_file
 
 
@@ -33,6 +33,7 @@ class FileSink:
         self.driver = QgsVectorFileWriter.driverForExtension(path.suffix.lstrip(".").lower())
         self.layer_name = table or path.stem
         self.names: list[str] = []
+        self.missing_z = format_of(self.driver).missing_z
         self.count = 0
         self._staging: Staging | None = None
         self._writer: Any = None
@@ -48,7 +49,8 @@ class FileSink:
         other_layer = source.layer_name and source.layer_name.lower() != self._table.lower()
         if not (self._table and same_file(self._path, source.path) and other_layer):
             refuse_to_overwrite(self._path, [source.path])
-        self._format = FORMATS.get(self.driver, Format)(plan)
+        self._format = format_of(self.driver)(plan)
+        self._format.text_fields.report(log)
         self.names = self._format.names
         renamed = [f"{a} → {b}" for a, b in zip(plan.fields.names(), self.names) if a != b]
         if renamed:
@@ -75,6 +77,7 @@ class FileSink:
         self._complaints.errors.clear()  # from probing for a file that did not exist
 
     def add(self, features: list[QgsFeature]) -> None:
+        self._format.text_fields.adapt(features)
         self._format.adapt(features)
         with calling_gdal(self._complaints):
             if not self._writer.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
@@ -120,7 +123,10 @@ class FileSink:
             self._staging.discard()
 
     def failure(self, reason: str) -> RunError:
-        return self._staged.failure(reason)
+        error = self._staged.failure(reason)
+        if self.driver == "GPKG":
+            return error
+        return RunError(f"{error} If the format cannot hold the data, write a GeoPackage.")
 
     @property
     def _staged(self) -> Staging:

@@ -2,18 +2,31 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import struct
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsWkbTypes
 
 from .. import field_names
-from ..compat import TEXT, is_double, is_integer, is_text, new_field
+from ..compat import (
+    BLOB,
+    JSON,
+    TEXT,
+    TIME,
+    WRITES_RICH_TYPES,
+    is_double,
+    is_integer,
+    is_text,
+    new_field,
+)
 from ..errors import RunError
 from ..plan import Plan, Reshape
+from .text_fields import TextFields
 
 SHAPEFILE = "ESRI Shapefile"
 SHAPEFILE_NAME_BYTES = 10
@@ -27,13 +40,18 @@ class Format:
     name_bytes: int | None = None
     text_length = 0
     keeps_m = keeps_curves = keeps_any_crs = True
+    keeps_fine_times = WRITES_RICH_TYPES
+    lacking_types: tuple[Any, ...] = (JSON,)
+    # Most drivers refuse a Z of NaN or drop its geometry. This is a fill that reads as missing.
+    missing_z = -3.4028235e38
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.wkb_type = plan, plan.wkb_type
         self.doubles = [index for index, field in enumerate(plan.fields) if is_double(field)]
         self.names = self._fit_names(plan.fields.names())
+        self.text_fields = TextFields(plan, self.lacking_types, self.keeps_fine_times)
         self.fields = QgsFields()
-        for name, field in zip(self.names, plan.fields):
+        for name, field in zip(self.names, self.text_fields.fields):
             renamed = QgsField(field)
             renamed.setName(name)
             if self.text_length and is_text(field) and not 0 < field.length() <= self.text_length:
@@ -77,7 +95,18 @@ class Format:
         return [fitted[index] for index in range(len(wished))]
 
 
+class _Other(Format):
+    def warnings(self) -> Iterator[str]:
+        yield (
+            "This file format may lose geometry, digits or types of field. Check the result, "
+            "or write a GeoPackage."
+        )
+
+
 class _GeoPackage(Format):
+    lacking_types = () if WRITES_RICH_TYPES else (JSON,)
+    missing_z = math.nan
+
     def layer_options(self) -> list[str]:
         key = self.plan.source.key or self._usable_fid() or field_names.unused("fid", self.names)
         geometry = field_names.unused("geom", self.names)
@@ -100,7 +129,8 @@ class _GeoPackage(Format):
 
 class _Shapefile(Format):
     name_bytes, text_length = SHAPEFILE_NAME_BYTES, 254
-    keeps_curves = False
+    keeps_curves = keeps_fine_times = False
+    lacking_types = (JSON, BLOB)
 
     def __init__(self, plan: Plan) -> None:
         is_geocentric = plan.frame.is_geocentric and plan.reshape is Reshape.NOTHING
@@ -141,11 +171,14 @@ class _Csv(Format):
         if self.wkb_type != QgsWkbTypes.Type.NoGeometry:
             self.wkb_type = QgsWkbTypes.Type.NoGeometry
             own = field_names.matching("WKT", self.names)
-            if own and plan.source.has_geometry:
+            if own and plan.source.has_geometry and plan.source.is_text:  # the geometry's source
                 self._wkt_index = own[0]
-            else:
-                self._wkt_index = self.fields.count()
-                self.fields.append(new_field(field_names.unused("WKT", self.names), TEXT))
+                return
+            if own:  # GDAL would take it for the geometry
+                self.names[own[0]] = field_names.unused(self.names[own[0]], self.names)
+                self.fields.rename(own[0], self.names[own[0]])
+            self._wkt_index = self.fields.count()
+            self.fields.append(new_field("WKT", TEXT))
 
     def double_field(self, name: str) -> QgsField:
         return new_field(name, TEXT)
@@ -177,6 +210,9 @@ class _GeoJson(Format):
 
 
 class _FlatGeobuf(Format):
+    lacking_types = (JSON, TIME)
+    missing_z = math.nan
+
     def layer_options(self) -> list[str]:
         return ["SPATIAL_INDEX=NO"]  # the index would sort the features
 
@@ -186,10 +222,14 @@ def _standard_wkt(geometry: QgsGeometry) -> str | None:
     return re.sub(r"(?<=[a-z])(?=ZM|Z|M )", " ", geometry.asWkt(17)) or None
 
 
-FORMATS: dict[str, type[Format]] = {
+_FORMATS: dict[str, type[Format]] = {
     "GPKG": _GeoPackage,
     SHAPEFILE: _Shapefile,
     "CSV": _Csv,
     "GeoJSON": _GeoJson,
     "FlatGeobuf": _FlatGeobuf,
 }
+
+
+def format_of(driver: str) -> type[Format]:
+    return _FORMATS.get(driver, _Other)

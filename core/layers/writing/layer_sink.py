@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 from qgis.core import (
     QgsFeature,
     QgsFeatureSink,
+    QgsFields,
     QgsLayerMetadata,
     QgsProcessingContext,
     QgsProcessingFeedback,
 )
 
+from ..compat import JSON, WRITES_RICH_TYPES
 from ..errors import RunError
 from ..plan import Plan
+from .text_fields import TextFields
 
 
 class LayerSink:
     """``create(fields, wkb_type, crs)`` returns Processing's sink and its id."""
+
+    missing_z = math.nan
 
     def __init__(
         self, create: Callable[..., tuple[Any, str]], context: QgsProcessingContext
@@ -30,11 +36,17 @@ class LayerSink:
 
     def open(self, plan: Plan, log: QgsProcessingFeedback) -> None:
         self.names, self._log = plan.fields.names(), log
-        self._sink, self._id = self._create(plan.fields, plan.wkb_type, plan.crs)
+        self._text_fields = TextFields(plan, () if WRITES_RICH_TYPES else (JSON,))
+        self._text_fields.report(log)
+        fields = QgsFields()
+        for field in self._text_fields.fields:
+            fields.append(field)
+        self._sink, self._id = self._create(fields, plan.wkb_type, plan.crs)
         if self._sink is None:
             raise RunError("The output cannot be created. Give a file or a temporary layer.")
 
     def add(self, features: list[QgsFeature]) -> None:
+        self._text_fields.adapt(features)
         self._check(self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert))
 
     def finish(self, metadata: QgsLayerMetadata, log: QgsProcessingFeedback) -> str:

@@ -15,6 +15,9 @@ class Sink(Protocol):
     names: list[str]
     """The fields' names as written, once open."""
 
+    missing_z: float
+    """What the output can hold in place of a Z that has no value."""
+
     def open(self, plan: Plan, log: QgsProcessingFeedback) -> None: ...
 
     def add(self, features: list[QgsFeature]) -> None: ...

@@ -1,6 +1,9 @@
 """Every format keeps every row and digit, and a failed run leaves nothing behind."""
 
+import json
+
 import pytest
+from osgeo import ogr
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingOutputLayerDefinition,
@@ -8,6 +11,7 @@ from qgis.core import (
     QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt, QTime
 
 from ellipsoid_tools.core.layers.conversions import CHANGE_ELLIPSOID
 from ellipsoid_tools.core.layers.gdal_calls import calling_gdal
@@ -221,3 +225,75 @@ def test_only_a_finished_output_is_loaded(tmp_path, name, cancel):
     results, succeeded = VectorAlgorithm(CHANGE_ELLIPSOID).create().run(parameters, context, log)
     assert succeeded != cancel
     assert list(context.layersToLoadOnCompletion()) == ([] if cancel else [results["OUTPUT"]])
+
+
+@every_format
+def test_a_z_without_a_result_reads_as_missing_and_keeps_its_place(tmp_path, suffix):
+    path = tmp_path / "in.csv"
+    path.write_text("x,y,z\n1,0,100\n2,0,\n3,95,100\n")
+    uri = f"{path.as_uri()}?xField=x&yField=y&zField=z&crs=EPSG:4326"
+    result = change(QgsVectorLayer(uri, "in", "delimitedtext"), OUTPUT=tmp_path / f"out{suffix}")
+    assert result.counts == (1, 1, 1)
+    assert "a Z could not be converted" in result.warned
+    points = [geometry.vertexAt(0) for geometry in result.geometries]
+    assert [point.x() for point in points] == [1, 2, 3]
+    assert points[0].z() == close(99.3)
+    assert not any(abs(point.z()) < 1e38 for point in points[1:])
+
+
+def test_z_and_m_that_first_appear_late_in_a_table_of_any_geometry(tmp_path):
+    file = ogr.GetDriverByName("GPKG").CreateDataSource(str(tmp_path / "in.gpkg"))
+    layer = file.CreateLayer("any")
+    for wkt in ["POINT (1 0)"] * 150 + ["POINT ZM (1 0 3000 7)"]:
+        feature = ogr.Feature(layer.GetLayerDefn())
+        feature.SetGeometry(ogr.CreateGeometryFromWkt(wkt))
+        layer.CreateFeature(feature)
+    layer = file = None
+    result = change(tmp_path / "in.gpkg", OUTPUT=tmp_path / "out.gpkg")
+    last = result.geometries[-1].vertexAt(0)
+    assert (result.counts, last.z(), last.m()) == ((1, 150, 0), close(2999.3), 7)
+
+
+@every_format
+def test_times_and_blobs_survive(tmp_path, suffix):
+    moment = QDateTime.fromString("2020-01-02T03:04:05.678+02:00", Qt.DateFormat.ISODateWithMs)
+    row = (1, 2, moment, QTime(1, 2, 3), QByteArray(b"\0\xff"), "Point (1 2)")
+    source = table(
+        "lat h at:datetime clock:time raw:binary", [row, (*row[:2], *[None] * 3, row[-1])], "Point"
+    )
+    change_fields(source, OUTPUT=tmp_path / f"out{suffix}")
+    file = ogr.Open(str(tmp_path / f"out{suffix}"))
+    full, empty = ([f.GetFieldAsString(n) for n in ("at", "clock", "raw")] for f in file.GetLayer())
+    assert "03:04:05.678+02" in full[0]
+    assert (full[1][:8], full[2], empty) == ("01:02:03", "00FF", ["", "", ""])
+
+
+@pytest.mark.parametrize("suffix", [None, ".gpkg", ".shp", ".csv", ".geojson", ".fgb"])
+def test_json_survives(tmp_path, suffix):
+    nested = {"a": [1, 2], "b": "é"}
+    point = {"type": "Point", "coordinates": [1, 2]}
+    feature = {"type": "Feature", "properties": {"about": nested}, "geometry": point}
+    (tmp_path / "in.json").write_text(json.dumps(feature))
+    output = tmp_path / f"out{suffix}" if suffix else "memory:"
+    (value,) = change(tmp_path / "in.json", OUTPUT=output)["about"]
+    assert (json.loads(value) if isinstance(value, str) else value) == nested
+
+
+def test_a_field_called_wkt_is_the_geometry_only_in_a_text_file(tmp_path):
+    source = table("wkt:string", [("a note", "PointZ (1 0 5)")], "PointZ")
+    once = change(source, OUTPUT=tmp_path / "once.csv")
+    assert once["wkt_2"] == ["a note"]
+    twice = change(tmp_path / "once.csv", OUTPUT=tmp_path / "twice.csv")
+    assert twice.geometries[0].vertexAt(0).z() == close(3.6)
+
+
+def test_a_new_layer_in_a_geopackage_given_by_its_path(tmp_path):
+    path = tmp_path / "in.gpkg"
+    save(track(), path, "first")
+    assert change_fields(path, OUTPUT=f"{path}|layername=second").counts == (3, 0, 0)
+    with fails("input's own file"):
+        change_fields(path, OUTPUT=f"{path}|layername=FIRST")
+
+
+def test_other_formats_come_with_a_warning(tmp_path):
+    assert "may lose geometry" in change_fields(track(), OUTPUT=tmp_path / "out.xlsx").warned

@@ -94,7 +94,7 @@ def test_cells_off_the_globe_and_a_second_conversion_are_reported(tmp_path):
     _, values, results = convert(disc, tmp_path / "once.tif", log)
     assert (values[0, 0], results["INVALID"]) == (close(0.3), 1)
     convert(tmp_path / "once.tif", tmp_path / "twice.tif", log)
-    assert "no latitude" in log.warnings[0]
+    assert "No latitude" in log.warnings[0]
     assert "history" in log.warnings[1]
 
 
@@ -114,3 +114,21 @@ def test_failures_leave_no_output(tmp_path):
     with fails("disk"), files_limited_to(600_000):
         convert(source, output)
     assert {path.name for path in tmp_path.iterdir()} == {"in.tif", "bare.tif"}
+
+
+@pytest.mark.parametrize(("declared", "unit"), [("ft", "ft"), ("Centimeters", "cm")])
+def test_a_declared_unit_is_checked_and_kept(tmp_path, declared, unit):
+    source, log = raster(tmp_path / "in.tif", [[1000]], UnitType=declared), Log()
+    dataset = convert(source, tmp_path / "a.tif", log)[0]
+    assert f"LENGTH_UNIT={unit}" in " ".join(log.warnings)
+    assert dataset.GetRasterBand(1).GetUnitType() == declared
+    convert(source, tmp_path / "b.tif", log := Log(), LENGTH_UNIT=unit)
+    assert not log.warnings
+
+
+def test_no_data_that_is_rounded_or_packed(tmp_path):
+    layer = QgsRasterLayer(str(raster(tmp_path / "a.tif", [[1, -9999.9]])))
+    layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(-9999.9, -9999.9)])
+    assert convert(layer, tmp_path / "b.tif")[2]["MISSING"] == 1
+    convert(raster(tmp_path / "c.tif", [[1, -9999]], Scale=0.1), tmp_path / "d.tif", log := Log())
+    assert "9999" in " ".join(log.warnings)

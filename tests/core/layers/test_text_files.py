@@ -39,6 +39,8 @@ LAYOUTS = {
     "title among the data": CLEAN.replace("B,", "Second track\nname,lat,h\nB,"),
     "commented header": "# about\n#" + CLEAN,
     "commented header and spaces": "# " + CLEAN.replace(",", " "),
+    "header after a percent sign": "% " + CLEAN.replace(",", " "),
+    "quoted comment": CLEAN.replace("B,", '"# one, two",,\nB,'),
     "upper case": CLEAN.replace("lat,h", " LAT,H "),
     "trailing delimiters": CLEAN.replace("5\n", "5,\n"),
     "dms": CLEAN.replace("45.5", "45°30'00\"N").replace("-60.25", "S 60°15'00\""),
@@ -196,3 +198,34 @@ def test_any_bytes_give_a_regular_table_or_a_refusal(scratch, content):
     with contextlib.suppress(RunError):
         text = TextTable(scratch, {"lat", "h"})
         assert [len(row) for row, _ in text.rows()] == [len(text.layout.names)] * text.row_count
+
+
+def test_a_header_in_another_order_is_refused_unless_the_layer_starts_there(tmp_path):
+    path = write(tmp_path, "lat,h\n1,1\n\nh,lat\n30,60\n40,70\n")
+    with fails("another order at line 4"):
+        change_fields(path)
+    layer = QgsVectorLayer(f"{path.as_uri()}?geomType=none&skipLines=3", "text", "delimitedtext")
+    expected = [oracle.changed(60, 30)[1], oracle.changed(70, 40)[1]]
+    assert change_fields(layer)["h_wgs84"] == close(expected)
+
+
+def test_a_thousands_point_beside_decimal_commas_is_not_taken_for_a_decimal(tmp_path):
+    result = change_fields(write(tmp_path, "lat;h\n45,5;1.234\n0,0;987\n"))
+    assert result["h_wgs84"] == close([None, 986.3])
+    assert "decimals or thousands" in result.warned
+
+
+def test_rows_that_look_like_titles_or_comments_are_kept_or_reported(tmp_path):
+    short = change_fields(write(tmp_path, "id lat h q\n1 45 100 1\nBM7 46 200\n3 47 300 1\n"))
+    assert short.counts == (2, 0, 1)
+    hashed = change_fields(write(tmp_path, "a,b,c,lat,h\nx,y,z,1,2\n#2 well,y,z,3,4\n"))
+    assert "follows a # at line 3" in hashed.warned
+    assert change_fields(write(tmp_path, CLEAN.replace("B,", '"#2",')))["name"][1] == "#2"
+    for first in ("NaN NaN NaN", "A1 NA NA"):
+        path = write(tmp_path, f"{first}\nA2 45 100\nA3 46 200\n")
+        assert change(path, LATITUDE_FIELD="field_2", HEIGHT_FIELD="field_3").counts == (2, 1, 0)
+
+
+def test_a_marker_before_the_header_is_no_column(tmp_path):
+    with fails("No row could be converted"):
+        change_fields(write(tmp_path, "% lat h\n45 10 100\n46 11 200\n"))

@@ -1,0 +1,59 @@
+"""Fields that an output would refuse or damage, handed to it as text."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection
+from typing import Any
+
+from qgis.core import QgsFeature, QgsField, QgsProcessingFeedback
+from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt, QTime
+
+from ..compat import DATE_TIME, NULL_TYPES, TEXT, TIME, new_field
+from ..plan import Plan
+
+
+class TextFields:
+    """``fields`` are the plan's, with text ones in place of those whose type is ``lacking``.
+
+    Without ``fine_times``, so are times with a fraction of a second or an offset from UTC.
+    """
+
+    def __init__(self, plan: Plan, lacking: Collection[Any], fine_times: bool = True) -> None:
+        def is_at_risk(index: int, field: QgsField) -> bool:
+            is_coarse = not fine_times and field.type() in (TIME, DATE_TIME)
+            return field.type() in lacking or (is_coarse and any(map(_is_fine, plan.cells(index))))
+
+        self._indices = [i for i, field in enumerate(plan.fields) if is_at_risk(i, field)]
+        self.fields = [
+            new_field(field.name(), TEXT) if index in self._indices else field
+            for index, field in enumerate(plan.fields)
+        ]
+
+    def report(self, log: QgsProcessingFeedback) -> None:
+        if listed := ", ".join(self.fields[index].name() for index in self._indices):
+            log.pushInfo(f"Written as text, since the output would not keep them whole: {listed}.")
+
+    def adapt(self, features: list[QgsFeature]) -> None:
+        for index in self._indices:
+            for feature in features:
+                if type(value := feature[index]) not in NULL_TYPES:
+                    feature.setAttribute(index, _as_text(value))
+
+
+def _is_fine(value: object) -> bool:
+    if isinstance(value, QDateTime):
+        return value.timeSpec() == Qt.TimeSpec.OffsetFromUTC or _is_fine(value.time())
+    return isinstance(value, QTime) and value.msec() > 0
+
+
+def _as_text(value: object) -> str | None:
+    if isinstance(value, (QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODateWithMs) or None
+    if isinstance(value, QByteArray):
+        return value.data().hex().upper()
+    if type(value) in NULL_TYPES:
+        return None
+    if isinstance(value, (dict, list, bool)):
+        return json.dumps(value, ensure_ascii=False, default=_as_text)
+    return str(value)
