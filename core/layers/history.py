@@ -11,6 +11,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from .compat import open_quietly
 
+SOME_ROWS = " Only some of the layer's rows."
 _CHANGE = re.compile(r"Ellipsoid Tools: .* to (.+?) \(a=.*; heights written to (.+?); ")
 
 
@@ -54,6 +55,16 @@ def write_into_geopackage(metadata: QgsLayerMetadata, uri: str) -> bool:
     layer = open_quietly(uri)
     layer.setMetadata(metadata)
     return bool(layer.isValid() and layer.saveDefaultMetadata()[1])
+
+
+def store(metadata: QgsLayerMetadata, path: Path, layer_name: str) -> bool:
+    """Store a layer's metadata with its file, and say whether that worked."""
+    if path.suffix.lower() == ".gpkg":
+        return write_into_geopackage(metadata, f"{path}|layername={layer_name}")
+    with suppress(OSError):
+        write_sidecar(QgsLayerMetadata(metadata), path)
+        return True
+    return False
 
 
 def last_ellipsoid_of(place: str, metadata: QgsLayerMetadata) -> str | None:

@@ -67,9 +67,10 @@ def history_warnings(place: str, metadata: QgsLayerMetadata, source: Ellipsoid) 
     """A warning if an earlier run left these heights on another ellipsoid than the source."""
     last = history.last_ellipsoid_of(place, metadata)
     if last and last != source.name:
+        some = "some of " * any(line.endswith(history.SOME_ROWS) for line in metadata.history())
         yield (
-            f"The layer's history says that the heights in {place} are on {last} already, not on "
-            f"{source.name}. Converting twice doubles the change: check the two ellipsoids."
+            f"The layer's history says that {some}the heights in {place} are on {last} already, "
+            f"not on {source.name}. Converting twice doubles the change: check the two ellipsoids."
         )
 
 

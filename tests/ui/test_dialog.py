@@ -13,7 +13,7 @@ from qgis.core import (
     QgsSettings,
     QgsVectorLayer,
 )
-from qgis.gui import QgsMapToolPan
+from qgis.gui import QgsMapTool
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QLocale, QPoint, Qt, QTimer, QTranslator
 from qgis.PyQt.QtTest import QTest
@@ -22,7 +22,7 @@ from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 from ellipsoid_tools.core.layers.conversions import CONVERSIONS
 
 import oracle
-from support import SAMPLES, close, column, execute, save, table
+from support import SAMPLES, change, close, column, execute, save, table
 
 H = oracle.changed(45, 100)[1]
 
@@ -129,7 +129,7 @@ def test_a_guess_can_be_changed_and_units_show_in_the_title(desktop):
     add(table("lat elev other", [(45, 1, 100_000, "Point (0 0)")], "Point"))
     user = User(desktop)
     user.form.field_boxes["HEIGHT_FIELD"].setCurrentText("other")
-    assert "LENGTH_UNIT=mm" in user.messages()
+    assert "Unit of lengths” = mm" in user.messages()
     user.form.advanced.setCollapsed(False)
     user.form.editors["LENGTH_UNIT"].setCurrentText("mm")
     assert user.form.advanced.title().endswith(": mm")
@@ -155,9 +155,18 @@ def test_searching_typing_and_swapping_ellipsoids(desktop):
 
 
 def test_a_mission_is_guessed_from_the_height_field(desktop):
-    add(table("latitude h_li", [(0, 1)]))
-    parameters = User(desktop).form.parameters()
-    assert (parameters["SOURCE_ELLIPSOID"], parameters["TARGET_ELLIPSOID"]) == ("ICESat-2", "TOPEX")
+    def pair():
+        return [form.parameters()[f"{end}_ELLIPSOID"] for end in ("SOURCE", "TARGET")]
+
+    add(table("latitude other h_li", [(0, 1, 1)]))
+    form = User(desktop).form
+    assert pair() == ["ICESat-2", "TOPEX"]
+    assert form.state()["SOURCE_ELLIPSOID"] == "TOPEX"
+    for key, expected in ((Qt.Key.Key_Up, "TOPEX"), (Qt.Key.Key_Down, "ICESat-2")):
+        QTest.keyClick(form.field_boxes["HEIGHT_FIELD"], key)
+        assert pair()[0] == expected
+    form.source.layers.setLayer(add(table("lat alt", [(0, 1)])))
+    assert pair() == ["TOPEX", "WGS84"]
 
 
 def test_a_file_to_a_file(desktop, tmp_path):
@@ -172,10 +181,13 @@ def test_a_file_to_a_file(desktop, tmp_path):
     assert result("in (WGS84)").source() == str(tmp_path / "out.gpkg")
     assert column(result("in (WGS84)"), "h_wgs84") == close([H, None])
 
+    assert user.run().startswith("Failed")
+    assert "Remove that layer" in user.tab.preview.messages.toPlainText()
+    QgsProject.instance().removeAllMapLayers()
     no = QMessageBox.StandardButton.No
     QTimer.singleShot(0, lambda: QApplication.activeModalWidget().button(no).click())
     user.run()
-    assert layer_count() == 1
+    assert layer_count() == 0
 
 
 @pytest.mark.parametrize("suffix", [None, ".gpkg", ".shp"])
@@ -193,13 +205,19 @@ def test_updating_the_layer_is_one_step_of_undo(desktop, tmp_path, suffix):
         return [feature.geometry().constGet().z() for feature in layer.getFeatures()]
 
     assert (heights(), column(layer, "h_wgs84")) == (close([100, H]), close([None, H]))
-    assert "history" in user.messages()
+    assert "mixes two ellipsoids" in user.messages()
+    assert not user.dialog.run_button.isEnabled()
     assert (layer.undoStack().count(), layer_count()) == (1, 1)
     layer.undoStack().undo()
     assert (heights(), layer.fields().names(), layer.metadata().history()) == ([100] * 2, names, [])
+    assert user.dialog.run_button.isEnabled() and not user.bar.isVisible()
     layer.undoStack().redo()
+    assert "some of the heights in Z are on WGS84 already" in user.messages()
     assert layer.commitChanges()
     assert column(layer, "h_wgs84") == close([None, H], 1e-12)
+    if suffix:
+        QgsProject.instance().clear()
+        assert "already" in change(tmp_path / f"in{suffix}").warned
 
 
 def test_an_update_that_would_lose_digits_is_refused(desktop):
@@ -247,8 +265,38 @@ def test_closing_and_removing_the_layer_during_a_run(desktop):
     desktop.action.trigger()
     QgsProject.instance().clear()
     assert "Add a layer" in user.preview().sentence.text()
+    assert not user.bar.isVisible()
+
+
+def test_selecting_rows_of_a_result_that_is_gone(desktop):
+    add(track())
+    user = User(desktop)
+    user.run()
+    QgsProject.instance().removeMapLayer(result("input (WGS84)"))
     click(user.bar.select_button)
     assert "removed" in user.bar.status.text()
+
+
+def test_removing_the_input_from_the_middle_of_the_list(desktop, qgis_iface):
+    layers = [add(table(f"lat {name}", [(1, 1)])) for name in ("h", "elev", "height")]
+    for name, layer in zip("abc", layers):
+        layer.setName(name)
+    qgis_iface.setActiveLayer(layers[1])
+    user = User(desktop)
+    click(user.tab.destination.in_place)
+    QgsProject.instance().removeMapLayer(layers[1])
+    assert user.form.parameters()["HEIGHT_FIELD"] == user.form.source.layer().fields()[1].name()
+    assert user.tab.destination.new_layer.isChecked()
+
+
+def test_unsaved_new_features_must_be_saved_first(desktop):
+    layer = add(track())
+    layer.startEditing()
+    layer.addFeature(next(layer.getFeatures()))
+    user = User(desktop)
+    click(user.tab.destination.in_place)
+    assert "Save its edits first" in user.messages()
+    layer.rollBack()
 
 
 @pytest.mark.parametrize("has_started", [True, False])
@@ -303,7 +351,7 @@ def test_copied_python_runs(desktop):
     click(user.form.source.selected_only)
     scope = {}
     exec(user.copy(1), scope)
-    assert column(scope["result"]["OUTPUT"], "h_wgs84") == close([H])
+    assert (column(scope["result"]["OUTPUT"], "h_wgs84"), layer_count()) == (close([H]), 2)
     user.preview()
     user.copy(0)
     assert "sees only saved files" in user.messages()
@@ -401,12 +449,17 @@ def test_picking_a_point_on_the_map(desktop, qgis_iface):
     canvas = qgis_iface.mapCanvas()
     canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:3031"))
     canvas.zoomToFeatureExtent(table("n", [(1, "LineString (-1 -1, 1 1)")], "LineString").extent())
-    pan = QgsMapToolPan(canvas)
-    canvas.setMapTool(pan)
+    releases = []
+
+    class Digitising(QgsMapTool):
+        def canvasReleaseEvent(self, event):
+            releases.append(event.pos())
+
+    canvas.setMapTool(tool := Digitising(canvas))
     user = User(desktop)
     user.dialog.tabs.setCurrentIndex(1)
     click(user.calculator.pick_button)
     QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton)
     assert shown(user.calculator)["Latitude (°)"] == close([-90, -90], 1e-3)
-    assert canvas.mapTool() is pan
-    canvas.unsetMapTool(pan)
+    assert canvas.mapTool() is tool and not releases
+    canvas.unsetMapTool(tool)

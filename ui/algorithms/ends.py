@@ -13,6 +13,8 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsProject,
+    QgsProviderRegistry,
     QgsVectorLayer,
 )
 
@@ -22,6 +24,7 @@ from ...core.layers.reading.source import Source, Subset
 from ...core.layers.writing.file_sink import FileSink
 from ...core.layers.writing.layer_sink import LayerSink
 from ...core.layers.writing.sink import Sink
+from ...core.layers.writing.staging import same_file
 from .parameters import evaluate
 
 # Three letters or more, so that a Windows drive is no provider.
@@ -81,10 +84,25 @@ def open_output(
         if not path.suffix:
             extension = algorithm.parameterDefinition("OUTPUT").defaultFileExtension()
             path = path.with_suffix(f".{extension}")
+        if not table and (loaded := layer_showing(path, context.project())):
+            # It would go on showing, and editing, the new columns under its old names.
+            raise RunError(
+                f"{path.name} is in the project as the layer '{loaded}', so it cannot be replaced. "
+                "Remove that layer, or choose another name for the output."
+            )
         return FileSink(path, table, encoding)
     return LayerSink(
         lambda *schema: algorithm.parameterAsSink(parameters, "OUTPUT", context, *schema), context
     )
+
+
+def layer_showing(path: Path, project: QgsProject | None) -> str | None:
+    """The name of a layer of the project that reads this file."""
+    for layer in project.mapLayers().values() if project and path.exists() else ():
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        if same_file(path, Path(parts.get("path") or "")):
+            return layer.name() or layer.id()
+    return None
 
 
 def load_on_completion(

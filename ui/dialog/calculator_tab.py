@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsPointXY
-from qgis.gui import QgsMapCanvas, QgsMapToolEmitPoint
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -31,10 +32,23 @@ from .labels import plain_label
 from .value_table import ValueTable
 
 
+class _PickTool(QgsMapTool):
+    """Answers on release. On the press, the tool that takes over would get half of the click."""
+
+    picked = pyqtSignal(QgsPointXY)
+
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__(canvas)
+        self.setCursor(Qt.CursorShape.CrossCursor)
+
+    def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
+        self.picked.emit(event.mapPoint())
+
+
 class CalculatorTab(QWidget):
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__()
-        self._canvas, self.map_tool = canvas, QgsMapToolEmitPoint(canvas)
+        self._canvas, self.map_tool = canvas, _PickTool(canvas)
         self._previous_tool: Any = None
         self._texts = [""] * 3
         self.system = QComboBox()
@@ -57,7 +71,7 @@ class CalculatorTab(QWidget):
         for editor in (self.source, self.target):
             editor.changed.connect(self._calculate)
         self.pick_button.clicked.connect(self._start_picking)
-        self.map_tool.canvasClicked.connect(self._picked)
+        self.map_tool.picked.connect(self._picked)
         self.copy_button.clicked.connect(self.table.copy)
         self._relabel()
 

@@ -17,11 +17,10 @@ def as_command(
     algorithm: str, source: SourcePicker, parameters: dict[str, Any], output: str
 ) -> str:
     layer = source.layer()
-    is_private = layer is not None and (layer.providerType() == "memory" or layer.isModified())
-    if is_private or source.selected_only.isChecked():
+    if (layer is not None and _is_private(layer, parameters)) or source.selected_only.isChecked():
         raise RunError(
             tr(
-                "qgis_process sees only saved files, without selections. "
+                "qgis_process sees only saved files, without selections, joins or virtual fields. "
                 "Save these features to a file first, or copy the run as Python."
             )
         )
@@ -33,20 +32,30 @@ def as_command(
 
 
 def as_python(algorithm: str, source: SourcePicker, parameters: dict[str, Any], output: str) -> str:
-    layer, imports = source.layer(), "import processing\n"
-    given = repr(source.file() if layer is None else layer.id())
+    given, imports = repr(source.identity()), "import processing\n"
     if source.selected_only.isChecked():
         imports += "from qgis.core import QgsProcessingFeatureSourceDefinition\n"
         given = f"QgsProcessingFeatureSourceDefinition({given}, selectedFeaturesOnly=True)"
     values = {"INPUT": given, **{name: repr(value) for name, value in parameters.items()}}
     values["OUTPUT"] = repr(output or "TEMPORARY_OUTPUT")
     lines = "".join(f"    {name!r}: {value},\n" for name, value in values.items())
-    return f"{imports}\nresult = processing.run('ellipsoidtools:{algorithm}', {{\n{lines}}})\n"
+    call = f"result = processing.run('ellipsoidtools:{algorithm}', {{\n{lines}}})\n"
+    if not output:
+        imports += "from qgis.core import QgsProject\n"
+        call += "QgsProject.instance().addMapLayer(result['OUTPUT'])\n"
+    return f"{imports}\n{call}"
 
 
 def quote_for_windows(word: str) -> str:
     """One argument for cmd.exe, which expands %NAME% even between quotes."""
     return '"' + word.replace('"', '""').replace("%", '"^%"') + '"'
+
+
+def _is_private(layer: QgsVectorLayer, parameters: dict[str, Any]) -> bool:
+    """Whether the run needs something that only this project has."""
+    unstored = set(layer.fields().names()) - set(layer.dataProvider().fields().names())
+    reads_unstored = not unstored.isdisjoint(parameters.values())
+    return layer.providerType() == "memory" or layer.isModified() or reads_unstored
 
 
 def _address(layer: QgsVectorLayer) -> str:

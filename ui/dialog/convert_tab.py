@@ -56,12 +56,18 @@ class ConvertTab(QWidget):
         self._pause.setInterval(_TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._start_preview)
         self.form.changed.connect(self._invalidate)
+        self.form.input_changed.connect(self._start_afresh)
         self.destination.in_place.toggled.connect(self._invalidate)
         self.run_bar.reported.connect(self._run_ended)
 
     @property
     def has_input(self) -> bool:
         return self.form.source.value() is not None
+
+    @property
+    def can_run(self) -> bool:
+        """An update is not offered again until something changes: it would convert twice."""
+        return self.has_input and self.run_bar.run is None and not self.run_bar.has_updated
 
     @property
     def is_previewing(self) -> bool:
@@ -99,11 +105,15 @@ class ConvertTab(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._invalidate()
 
+    def _start_afresh(self) -> None:
+        """The choice to update a layer holds for that layer alone."""
+        self.destination.new_layer.setChecked(True)
+        self.run_bar.clear()
+
     def _invalidate(self) -> None:
-        is_layer = self.form.source.layer() is not None
-        self.destination.in_place.setEnabled(is_layer)
-        if not is_layer:
-            self.destination.new_layer.setChecked(True)
+        self.destination.in_place.setEnabled(self.form.source.layer() is not None)
+        if self.run_bar.has_updated:
+            self.run_bar.clear()
         if self._trial is not None:
             self._trial.cancel()
         if self.isVisible():
@@ -132,10 +142,13 @@ class ConvertTab(QWidget):
         try:
             if self.destination.in_place.isChecked() and layer is not None:
                 edit_buffer.check_editable(layer, trial.outcome.plan)
+                warnings += edit_buffer.warnings(layer, trial.outcome.plan)
         except RunError as error:
             warnings.insert(0, str(error))
         self.preview.show_messages(warnings, trial.log.notes)
 
     def _run_ended(self, warnings: list[Any], notes: list[Any]) -> None:
+        if self.run_bar.has_updated:  # a preview of running again would replace the report
+            self._pause.stop()
         self.preview.show_messages(warnings, notes)
         self.readiness_changed.emit()

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsVectorFileWriter
+from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorFileWriter
 from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGroupBox, QMessageBox, QRadioButton, QVBoxLayout
 
 from ...core.layers.compat import tr
+from ..algorithms.ends import layer_showing
 
 
 class Destination(QGroupBox):
@@ -34,8 +36,17 @@ class Destination(QGroupBox):
         return str(path if path.suffix else path.with_suffix(".gpkg")) if text else ""
 
     def is_confirmed(self) -> bool:
-        """Ask before an existing file is replaced."""
-        if not (self.path() and Path(self.path()).exists()):
+        """Ask before an existing file is replaced. The run itself refuses one that is loaded."""
+        path = Path(self.path())
+        if not path.is_file() or layer_showing(path, QgsProject.instance()):
             return True
-        question = tr("The output file exists. Replace it?")
-        return QMessageBox.question(self, tr("Result"), question) == QMessageBox.StandardButton.Yes
+        question = tr("{} exists. Replace it?").format(path.name)
+        names = [each.name() for each in QgsProviderRegistry.instance().querySublayers(str(path))]
+        if len(names) > 1:
+            question += " " + tr("All its layers will be lost: {}.").format(", ".join(names))
+        answers = QMessageBox.StandardButton
+        box = QMessageBox(QMessageBox.Icon.Question, tr("Result"), question, parent=self)
+        box.setStandardButtons(answers.Yes | answers.No)
+        box.setDefaultButton(answers.No)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        return box.exec() == answers.Yes

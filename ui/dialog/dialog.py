@@ -99,4 +99,4 @@ class Dialog(QDialog):
     def _enable_buttons(self) -> None:
         applies = self.tabs.currentWidget() is self.convert and self.convert.has_input
         self.copy_button.setEnabled(applies)
-        self.run_button.setEnabled(applies and self.convert.run_bar.run is None)
+        self.run_button.setEnabled(applies and self.convert.can_run)

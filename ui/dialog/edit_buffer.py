@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any, ClassVar
 
-from qgis.core import QgsFields, QgsVectorDataProvider, QgsVectorLayer
+from qgis.core import QgsFields, QgsMessageLog, QgsVectorDataProvider, QgsVectorLayer
 from qgis.PyQt import QtGui, QtWidgets, sip
 
 from ...core.layers import field_names, history
@@ -31,6 +32,9 @@ def check_editable(layer: QgsVectorLayer, plan: Plan) -> None:
         reason = "QGIS has misread its text file"
     elif plan.reshape in (Reshape.TO_ECEF, Reshape.TO_GEODETIC) or not plan.keeps_crs:
         reason = "the result has another geometry type or CRS"
+    elif not plan.replaces and layer.isEditable() and layer.editBuffer().addedFeatures():
+        # On saving, QGIS 3.22 loses what such features hold in fields that are newer than they.
+        raise RunError("The layer has new features that are not saved. Save its edits first.")
     for target in plan.targets if plan.replaces else ():
         field, origin = layer.fields()[target.index], layer.fields().fieldOrigin(target.index)
         is_own = origin in (QgsFields.FieldOrigin.OriginProvider, QgsFields.FieldOrigin.OriginEdit)
@@ -38,6 +42,16 @@ def check_editable(layer: QgsVectorLayer, plan: Plan) -> None:
             reason = reason or f"'{field.name()}' cannot hold all the decimals of the result"
     if reason:
         raise RunError(f"The layer itself cannot be updated: {reason}. Make a new layer instead.")
+
+
+def warnings(layer: QgsVectorLayer, plan: Plan) -> list[str]:
+    """What is doubtful about updating the layer."""
+    if _is_partial(layer, plan) and (plan.replaces or plan.reshape is Reshape.SHIFT):
+        return [
+            "Only the selected or filtered rows are converted. Unless the others are on "
+            f"{plan.settings.target.name} already, the layer then mixes two ellipsoids."
+        ]
+    return []
 
 
 def update(layer: QgsVectorLayer, outcome: Outcome, result: QgsVectorLayer) -> None:
@@ -59,12 +73,32 @@ def update(layer: QgsVectorLayer, outcome: Outcome, result: QgsVectorLayer) -> N
                 _require(layer.changeAttributeValue(feature_id, index, feature[result_index]))
             if plan.reshape is not Reshape.NOTHING and feature.hasGeometry():
                 _require(layer.changeGeometry(feature_id, feature.geometry()))
-        layer.undoStack().push(_AddHistory(layer, outcome.summary))
+        line = outcome.summary + history.SOME_ROWS * _is_partial(layer, plan)
+        layer.undoStack().push(_AddHistory(layer, line))
     except BaseException:
         layer.destroyEditCommand()
         raise
     layer.endEditCommand()
     layer.triggerRepaint()
+    if plan.source.path:
+        _store_history_on_saving(layer, plan.source.path, plan.source.layer_name, line)
+
+
+def _is_partial(layer: QgsVectorLayer, plan: Plan) -> bool:
+    is_selection = plan.source.subset.selected_only
+    leaves_some = is_selection and layer.selectedFeatureCount() < layer.featureCount()
+    return leaves_some or bool(layer.subsetString())
+
+
+def _store_history_on_saving(layer: QgsVectorLayer, path: Path, name: str, line: str) -> None:
+    """Saving edits leaves the metadata in the project, and the file would convert twice unseen."""
+
+    def store() -> None:
+        layer.afterCommitChanges.disconnect(store)
+        if line in layer.metadata().history() and not history.store(layer.metadata(), path, name):
+            QgsMessageLog.logMessage(f"The history of {path} could not be stored with it.")
+
+    layer.afterCommitChanges.connect(store)
 
 
 def _field_for(layer: QgsVectorLayer, plan: Plan, index: int) -> str:

@@ -22,7 +22,7 @@ from .source_picker import SourcePicker
 class Form(QWidget):
     """Every row is built once, in tab order, and hidden where it does not apply."""
 
-    changed = pyqtSignal()
+    changed, input_changed = pyqtSignal(), pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -45,13 +45,16 @@ class Form(QWidget):
         self._add_row(self._main, tr("Con&version"), self.conversions, None)
         self._field_boxes: dict[Quantity, QComboBox] = {}
         self._editors: dict[Option, Any] = {}
-        self._input: tuple[str, ...] | None = None
+        self._input: str | None = None
+        # For an editor that shows a guess: the user's own value, and the guess.
+        self._guesses: dict[Any, tuple[str, str]] = {}
         self._add_fields()
         self._add_options()
         self._show_rows()
         self.advanced.setCollapsed(True)
         self.source.replaced.connect(self._guess_fields)
         self.source.changed.connect(self.changed)
+        self._field_boxes[HEIGHT].activated.connect(self._guess_mission)
         self.conversions.currentIndexChanged.connect(self._show_rows)
         self.changed.connect(self._title_advanced)
         self._guess_fields()
@@ -79,13 +82,14 @@ class Form(QWidget):
         return {name: value for name, value in values.items() if value}
 
     def state(self) -> dict[str, Any]:
-        """What is worth remembering: the conversion, and every option's value."""
-        values = {option.name: editor.value() for option, editor in self._editors.items()}
-        values.update({name: editor.value() for name, editor in self.editors.items()})
+        """What is worth remembering: the conversion, and every option's value but for guesses."""
+        values = {option.name: self._own_value(editor) for option, editor in self._editors.items()}
+        values.update({name: self._own_value(editor) for name, editor in self.editors.items()})
         return {"conversion": self.conversion.id, **values}
 
     def restore(self, state: dict[str, Any]) -> None:
         self.conversions.setCurrentIndex(max(self.conversions.findData(state.get("conversion")), 0))
+        self._drop_guesses()
         for option, editor in self._editors.items():
             if option.name in state:
                 editor.set_value(state[option.name])
@@ -145,11 +149,8 @@ class Form(QWidget):
 
     def _guess_fields(self) -> None:
         """Offer the input's fields. A choice made for this same input stays."""
-        layer, names = self.source.layer(), self.source.field_names()
-        previous, self._input = (
-            self._input,
-            ("" if layer is None else layer.id(), self.source.file()),
-        )
+        names = self.source.field_names()
+        previous, self._input = self._input, self.source.identity()
         for quantity, box in self._field_boxes.items():
             chosen = box.currentData()
             if previous != self._input or (chosen and chosen not in names):
@@ -161,6 +162,7 @@ class Form(QWidget):
             box.setCurrentIndex(max(box.findData(chosen), 0))
         if previous != self._input:
             self._guess_mission()
+            self.input_changed.emit()
         self.changed.emit()
 
     def _without_field(self, quantity: Quantity) -> str:
@@ -173,11 +175,26 @@ class Form(QWidget):
     def _guess_mission(self) -> None:
         mission = field_names.mission_of(self._field_boxes[HEIGHT].currentData() or "")
         source, target = (self._editors[each] for each in CHANGE_ELLIPSOID.options[:2])
+        self._drop_guesses()
         if mission:
-            source.set_value(mission)
+            self._guess(source, mission)
             if target.ellipsoid() == source.ellipsoid():
                 is_wgs84 = source.ellipsoid() == get_ellipsoid("WGS84")
-                target.set_value("TOPEX" if is_wgs84 else "WGS84")
+                self._guess(target, "TOPEX" if is_wgs84 else "WGS84")
+
+    def _guess(self, editor: Any, value: str) -> None:
+        self._guesses[editor] = editor.value(), value
+        editor.set_value(value)
+
+    def _own_value(self, editor: Any) -> Any:
+        own, guess = self._guesses.get(editor, (None, None))
+        return own if editor.value() == guess else editor.value()
+
+    def _drop_guesses(self) -> None:
+        """A guess for one input would pass for a finding about the next."""
+        for editor in self._guesses:
+            editor.set_value(self._own_value(editor))
+        self._guesses.clear()
 
     def _title_advanced(self) -> None:
         """Say in the title what is set, so that nothing folded away acts unseen."""

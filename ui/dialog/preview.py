@@ -20,7 +20,7 @@ from ...core.layers.loop import SAMPLE_ROWS, Outcome
 from ...core.layers.quantities import LATITUDE
 from ..phrases import height_sentence
 from ..plots import Panel, plot
-from .labels import plain_label
+from .labels import plain_label, with_labels
 from .value_table import ValueTable
 
 _SHOWN_ROWS = 5
@@ -69,10 +69,10 @@ class Preview(QWidget):
 
     def show_messages(self, warnings: list[str], notes: list[str]) -> None:
         label = f"<b style='color:#d9730d'>{tr('Check:')}</b>"
-        lines = [f"<p>{label} {escape(warning)}</p>" for warning in warnings]
+        lines = [f"<p>{label} {escape(with_labels(warning))}</p>" for warning in warnings]
         if notes and not warnings:
             lines.append(f"<p>{tr('No warnings.')}</p>")
-        lines += [f"<p><small>{escape(note)}</small></p>" for note in notes[:-1]]
+        lines += [f"<p><small>{escape(with_labels(note))}</small></p>" for note in notes[:-1]]
         self.messages.setHtml("".join(lines))
 
     def _show_change(self, outcome: Outcome, is_partial: bool) -> None:

@@ -35,10 +35,12 @@ class RunBar(QWidget):
             layout.addWidget(widget)
             widget.setAutoDefault(False)
         self.run: Run | None = None
+        self.has_updated = False
         self._failed: tuple[str, list[int]] = ("", [])
         self._show_state("")
         self.cancel_button.clicked.connect(self._cancel)
         self.select_button.clicked.connect(self._select_failed)
+        QgsProject.instance().cleared.connect(self._cancel)
 
     def start(
         self,
@@ -59,6 +61,12 @@ class RunBar(QWidget):
         self.progress.setValue(0)
         self._show_state(tr("Converting…"))
         run.start()
+
+    def clear(self) -> None:
+        """Forget the last run, unless it is still going on."""
+        if self.run is None:
+            self._failed, self.has_updated = ("", []), False
+            self._show_state("")
 
     def abandon(self) -> None:
         """Stop a run and wait for it, delivering nothing."""
@@ -88,7 +96,7 @@ class RunBar(QWidget):
             self.run.cancel()
 
     def _finish(self, run: Run) -> None:
-        self.run, error = None, run.log.error
+        error = run.log.error
         to_update = QgsProject.instance().mapLayer(self._update_id)
         for signal in () if to_update is None else self._edit_signals(to_update):
             signal.disconnect(self._mark_stale)
@@ -98,6 +106,8 @@ class RunBar(QWidget):
                 text = self._deliver(run, run.outcome, to_update)
         except RunError as refusal:
             error = str(refusal)
+        finally:
+            self.run = None
         if error and not run.log.isCanceled():
             self._show_state(tr("Failed. Nothing was written."))
             self.reported.emit([error], [])
@@ -113,6 +123,8 @@ class RunBar(QWidget):
             if to_update is None or self._is_stale:
                 raise RunError(tr("The layer was changed or removed during the run. Run it again."))
             edit_buffer.update(to_update, outcome, layer)
+            self.has_updated = True
+            run.log.warnings += edit_buffer.warnings(to_update, plan)
             self._failed = self._update_id, outcome.ids[outcome.faults > 0].tolist()
             done = tr("Updated the layer, not yet saved")
         else:

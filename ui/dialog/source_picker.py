@@ -56,6 +56,8 @@ class SourcePicker(QWidget):
 
         self._watched: QgsVectorLayer | None = None
         self.layers.layerChanged.connect(self._input_replaced)
+        # The box says nothing when the next layer slides into the place of a removed one.
+        QgsProject.instance().layersRemoved.connect(self._check_layer)
         self.browse.clicked.connect(self._ask_for_file)
         self.selected_only.toggled.connect(self.changed)
         self._input_replaced()
@@ -71,6 +73,11 @@ class SourcePicker(QWidget):
         layer = self.layer()
         return Path(self.file()).stem if layer is None else layer.name()
 
+    def identity(self) -> str:
+        """The layer's id, the file's path, or an empty string."""
+        layer = self.layer()
+        return self.file() if layer is None else layer.id()
+
     def set_file(self, path: str) -> None:
         self.layers.setAdditionalItems([path])
         self.layers.setCurrentIndex(self.layers.count() - 1)
@@ -78,9 +85,7 @@ class SourcePicker(QWidget):
 
     def value(self, limit: int = -1) -> Any:
         """The value of ``INPUT``, or None if nothing is chosen."""
-        layer = self.layer()
-        text = self.file() if layer is None else layer.id()
-        selected = self.selected_only.isChecked()
+        text, selected = self.identity(), self.selected_only.isChecked()
         return QgsProcessingFeatureSourceDefinition(text, selected, limit) if text else None
 
     def field_names(self) -> list[str]:
@@ -100,6 +105,10 @@ class SourcePicker(QWidget):
         path, _ = QFileDialog.getOpenFileName(self, tr("Choose a file to convert"))
         if path:
             self.set_file(path)
+
+    def _check_layer(self) -> None:
+        if self._watched is not self.layer():
+            self._input_replaced()
 
     def _input_replaced(self) -> None:
         if self._watched is not None and not sip.isdeleted(self._watched):
