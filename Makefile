@@ -16,8 +16,9 @@ demo:
 zip:
 	@$(or $(shell command -v $(PYTHON)),python3) scripts/build_zip.py
 
+# Python's debug allocator turns a use of a freed wrapper from a rare crash into a certain one.
 test: lint
-	$(BIN)/python -m pytest
+	PYTHONMALLOC=debug $(BIN)/python -m pytest
 
 # QGS105 bars passing iface, which QGIS itself does. The QGS2 rules guess by a method's name alone.
 lint: environment

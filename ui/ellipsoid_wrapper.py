@@ -7,6 +7,7 @@ they hand back to Python.
 
 from __future__ import annotations
 
+import ctypes
 from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingParameterDefinition
@@ -33,7 +34,10 @@ class _Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
     def createWidget(self) -> QWidget:
         self._box = _box_for(self.parameterDefinition())
         self._box.currentTextChanged.connect(self._announce)
-        holder = QWidget()  # which loses its Python half in place of the box
+        # QGIS drops the Python half of the widget returned here, so a holder stands in for the box.
+        # Its C++ half still points to the dropped one, which therefore must never be freed.
+        holder = QWidget()
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(holder))
         layout = QHBoxLayout(holder)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self._box)
