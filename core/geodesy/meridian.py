@@ -86,8 +86,8 @@ def _resolvent_root(k: Array, s: Array) -> Array:
     discriminant = s * (s + 2 * k3)
     cube_root = np.cbrt(s + k3 + np.sqrt(discriminant))
     root = k + cube_root + k * k / cube_root
-    inner = (k <= 0) & (discriminant <= 0)
-    if inner.any():  # inside the evolute the cubic has three real roots
+    if k.min(initial=1) <= 0:  # inside the evolute the cubic has three real roots
+        inner = (k <= 0) & (discriminant <= 0)
         angle = np.arctan2(np.sqrt(-discriminant[inner]), -(s + k3)[inner])
         root[inner] = k[inner] * (1 + 2 * np.cos(angle / 3))
     return root

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from .elementwise import Array
+from .elementwise import Array, Mask
 
 RADIAN = 180 / math.pi
 DEGREE = math.pi / 180
@@ -37,7 +37,7 @@ def latitude_of(north: Array, out: Array) -> Array:
 def longitude_of(x: Array, y: Array) -> Array:
     """atan2(y, x) in degrees, in (-180, 180]. On the axis it is 0, whatever the zeros' signs."""
     angle = _first_quadrant(np.abs(y), np.abs(x))
-    return np.copysign(np.abs(180.0 * (x < 0) - angle), y + 0.0)
+    return np.copysign(_measured_back(angle, 180, x < 0), y + 0.0)
 
 
 def norm(x: Array, y: Array) -> Array:
@@ -59,5 +59,12 @@ def _small_sine(x: Array) -> Array:
 
 def _first_quadrant(y: Array, x: Array) -> Array:
     # Measured from the nearer axis, the angle is small and so is its rounding error.
-    angle = np.arctan2(np.minimum(x, y), np.maximum(x, y)) * RADIAN
-    return np.abs(90.0 * (y > x) - angle)
+    angle = np.arctan2(np.minimum(x, y), np.maximum(x, y))
+    angle *= RADIAN
+    return _measured_back(angle, 90, y > x)
+
+
+def _measured_back(angle: Array, axis: int, where: Mask) -> Array:
+    """axis - angle where the mask holds, else the angle; in place, and faster than np.where."""
+    angle -= (where.view(np.uint8) * np.uint8(axis)).astype(np.float64)
+    return np.abs(angle, out=angle)
