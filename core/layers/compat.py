@@ -20,6 +20,7 @@ else:
 
 # QGIS 3.22 cuts times in files to whole seconds, and cannot store JSON. 3.40 keeps both.
 WRITES_RICH_TYPES = Qgis.QGIS_VERSION_INT >= 34000
+UNWRITABLE_TYPES = () if WRITES_RICH_TYPES else (JSON,)
 _INTEGERS = (_TYPES.Int, _TYPES.UInt, _TYPES.LongLong, _TYPES.ULongLong)
 # A null attribute is a QVariant on Qt5 and None on Qt6.
 NULL_TYPES = frozenset({type(None), type(NULL)})

@@ -18,6 +18,7 @@ from ..compat import (
     JSON,
     TEXT,
     TIME,
+    UNWRITABLE_TYPES,
     WRITES_RICH_TYPES,
     is_double,
     is_integer,
@@ -104,7 +105,7 @@ class _Other(Format):
 
 
 class _GeoPackage(Format):
-    lacking_types = () if WRITES_RICH_TYPES else (JSON,)
+    lacking_types = UNWRITABLE_TYPES
     missing_z = math.nan
 
     def layer_options(self) -> list[str]:

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProcessingFeedback,
 )
 
-from ..compat import JSON, WRITES_RICH_TYPES
+from ..compat import UNWRITABLE_TYPES
 from ..errors import RunError
 from ..plan import Plan
 from .text_fields import TextFields
@@ -36,7 +36,7 @@ class LayerSink:
 
     def open(self, plan: Plan, log: QgsProcessingFeedback) -> None:
         self.names, self._log = plan.fields.names(), log
-        self._text_fields = TextFields(plan, () if WRITES_RICH_TYPES else (JSON,))
+        self._text_fields = TextFields(plan, UNWRITABLE_TYPES)
         self._text_fields.report(log)
         fields = QgsFields()
         for field in self._text_fields.fields:
