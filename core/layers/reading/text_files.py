@@ -85,10 +85,12 @@ class TextTable:
     def describe(self) -> str:
         """What was detected, for the log."""
         layout = self.layout
-        header = f"a header on line {layout.skip}" if layout.has_header else "no header"
-        header += f", data from line {layout.skip + 1}" * (
-            layout.skip > 0 and not layout.has_header
-        )
+        if layout.has_header:
+            header = f"a header on line {layout.skip}"
+        elif layout.skip:
+            header = f"no header, data from line {layout.skip + 1}"
+        else:
+            header = "no header"
         delimiter = DELIMITERS.get(layout.delimiter, f"'{layout.delimiter}'")
         skipped = f"; titles or comments skipped at {self.skipped}" if self.skipped else ""
         return (
