@@ -36,11 +36,11 @@ def new_field(name: str, kind: Any = DOUBLE, length: int = 0, precision: int = 0
     return QgsField(name, kind, "", length, precision)
 
 
-def open_quietly(uri: str) -> QgsVectorLayer:
+def open_quietly(uri: str, provider: str = "ogr") -> QgsVectorLayer:
     """A file as a layer that never asks for a CRS, so that any thread may open it."""
     options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
     options.skipCrsValidation = True
-    return QgsVectorLayer(uri, "", "ogr", options)
+    return QgsVectorLayer(uri, "", provider, options)
 
 
 def is_double(field: QgsField) -> bool:

@@ -1,0 +1,109 @@
+"""Where a layer's data are kept, and whether writing somewhere would replace them."""
+
+from __future__ import annotations
+
+import re
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from osgeo import gdal
+from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry
+
+from .database import read_only
+from .errors import RunError
+from .gdal_calls import calling_gdal
+
+# Processing's form of a table's address. Three letters or more, so that a drive is no provider.
+PROVIDER_URI = re.compile(r"([A-Za-z0-9]{3,}):(?://)?(.*)", re.DOTALL)
+
+
+class Storage(NamedTuple):
+    """A file, or with a ``table`` one table in it. ``query`` is SQL that may name further ones."""
+
+    path: Path
+    table: str = ""
+    query: str = ""
+
+    @classmethod
+    def of(cls, layer: QgsMapLayer) -> Storage | None:
+        """Call it in the layer's own thread."""
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        if not parts.get("path"):
+            return None
+        path, table = Path(parts["path"]), parts.get("layerName") or ""
+        if not table and path.suffix.lower() == ".gpkg" and hasattr(layer, "subsetString"):
+            with suppress(RunError), calling_gdal():
+                file = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+                found = file.GetLayer(parts.get("layerId") or 0) if file else None
+                table = "" if found is None else found.GetName()
+        return cls(path, table, parts.get("subset") or "")
+
+    def replaces(self, other: Storage | None) -> bool:
+        """Whether writing here would take away something that the other reads."""
+        if other is None:
+            return False
+        if self.table and other.table and same_file(self.path, other.path):
+            return other._reads_table(self.table)
+        written = [self.path]
+        if self.path.suffix.lower() in (".shp", ".dbf"):
+            written += map(self.path.with_suffix, (".shp", ".dbf", ".SHP", ".DBF"))
+        written = [path for path in written if path.exists()]
+        return bool(written) and any(same_file(a, b) for b in other._files() for a in written)
+
+    def refuse_to_replace(self, given: Storage | None) -> None:
+        """Raise if this output would replace any part of the input."""
+        if self.replaces(given):
+            raise RunError(
+                f"The output {self} is the input's own file, or a part of it, which is never "
+                "changed. Choose another name for the output."
+            )
+
+    def shown_in(self, project: QgsProject | None) -> str | None:
+        """The name of a layer of the project whose data this would replace. Main thread only."""
+        for layer in project.mapLayers().values() if project else ():
+            if self.replaces(Storage.of(layer)):
+                return layer.name() or layer.id()
+        return None
+
+    def refuse_if_shown(self, project: QgsProject | None) -> None:
+        """A layer would go on showing, and editing, the new columns under its old names."""
+        if name := self.shown_in(project):
+            raise RunError(
+                f"{self} is in the project as the layer '{name}', so it cannot be replaced. "
+                "Remove that layer, or choose another name for the output."
+            )
+
+    def __str__(self) -> str:
+        return f"{self.path.name} ({self.table})" if self.table else self.path.name
+
+    def _files(self) -> list[Path]:
+        """A virtual dataset reads further files."""
+        if self.path.suffix.lower() == ".vrt":
+            with suppress(RunError), calling_gdal():
+                if file := gdal.OpenEx(str(self.path)):
+                    return [self.path, *map(Path, file.GetFileList() or ())]
+        return [self.path]
+
+    def _reads_table(self, name: str) -> bool:
+        """Directly, or through the query and any depth of views."""
+        stored: dict[str, str] = {}
+        with suppress(sqlite3.Error), closing(read_only(self.path)) as database:
+            listing = "SELECT name, type, sql FROM sqlite_master WHERE type IN ('table', 'view')"
+            stored = {n.lower(): s * (kind == "view") for n, kind, s in database.execute(listing)}
+        read, texts = {self.table.lower()}, [self.query, stored.get(self.table.lower(), "")]
+        for text in texts:
+            for other in stored.keys() - read:
+                if re.search(rf"(?<!\w){re.escape(other)}(?!\w)", text, re.IGNORECASE):
+                    read.add(other)
+                    texts.append(stored[other])
+        return name.lower() in read
+
+
+def same_file(first: Path, second: Path | None) -> bool:
+    """Whether two paths lead to one existing file, through any link or spelling."""
+    try:
+        return second is not None and first.samefile(second)
+    except (OSError, ValueError):
+        return False
