@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sqlite3
 import uuid
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +12,7 @@ from osgeo import gdal
 from qgis.core import QgsFeedback
 from qgis.PyQt.QtCore import Qt
 
-
-def quoted(name: str) -> str:
-    """A name as an SQL identifier."""
-    return '"' + name.replace('"', '""') + '"'
+from ..database import quoted, read_only
 
 
 def add_spatial_index(path: Path, feedback: QgsFeedback) -> None:
@@ -31,6 +30,13 @@ def add_spatial_index(path: Path, feedback: QgsFeedback) -> None:
         feedback.canceled.disconnect(interrupt)
 
 
+def layer_names(path: Path) -> list[str]:
+    """The vector layers and rasters in a GeoPackage; none if it cannot be read."""
+    with suppress(sqlite3.Error), closing(read_only(path)) as database:
+        return [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
+    return []
+
+
 def copy_layer(source: Path, destination: Path, feedback: QgsFeedback) -> bool:
     """Copy a file's layer into a GeoPackage, and say whether that worked.
 
@@ -40,23 +46,42 @@ def copy_layer(source: Path, destination: Path, feedback: QgsFeedback) -> bool:
     if dataset is None:
         return False
     name, temporary = staged.GetLayer(0).GetName(), f"unfinished_{uuid.uuid4().hex[:8]}"
-    is_copied = False
+    is_swapped = False
     try:
-        done = gdal.VectorTranslate(
-            dataset,
-            staged,
-            options=["-preserve_fid", "-nln", temporary],
-            callback=lambda *_: not feedback.isCanceled(),
+        options = ["-preserve_fid", "-nln", temporary]
+        is_copied = (
+            gdal.VectorTranslate(
+                dataset, staged, options=options, callback=lambda *_: not feedback.isCanceled()
+            )
+            is not None
         )
-        is_copied = bool(done) and not feedback.isCanceled()
+        dataset = None  # GDAL finishes the table on closing
+        if is_copied and not feedback.isCanceled():
+            is_swapped = _swap(destination, temporary, name, staged.GetLayer(0).GetFeatureCount())
     finally:
-        doomed = name if is_copied else temporary
-        for index in reversed(range(dataset.GetLayerCount())):
-            if dataset.GetLayer(index).GetName().lower() == doomed.lower():
-                dataset.DeleteLayer(index)
-    if is_copied:
-        dataset.ExecuteSQL(f"ALTER TABLE {temporary} RENAME TO {quoted(name)}")
-    return is_copied and dataset.GetLayerByName(temporary) is None
+        dataset = None
+        if not is_swapped and (dataset := _open_for_update(destination)) is not None:
+            _delete(dataset, temporary)
+    return is_swapped
+
+
+def _swap(path: Path, temporary: str, name: str, count: int) -> bool:
+    """Drop the old table and rename the new one in one transaction, which closing rolls back."""
+    dataset = _open_for_update(path)
+    layer = None if dataset is None else dataset.GetLayerByName(temporary)
+    if layer is None or layer.GetFeatureCount() != count:
+        return False
+    # Otherwise SQLite refuses to rename while any view lacks a table, as those of the old one do.
+    dataset.ExecuteSQL("PRAGMA legacy_alter_table = ON")
+    if dataset.StartTransaction() or not _delete(dataset, name):
+        return False
+    dataset.ExecuteSQL(f"ALTER TABLE {temporary} RENAME TO {quoted(name)}")
+    return layer.GetName() == name and not dataset.CommitTransaction()
+
+
+def _delete(dataset: Any, name: str) -> bool:
+    names = [dataset.GetLayer(index).GetName().lower() for index in range(dataset.GetLayerCount())]
+    return name.lower() not in names or not dataset.DeleteLayer(names.index(name.lower()))
 
 
 def _open_for_update(path: Path) -> Any:
