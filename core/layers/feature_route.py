@@ -59,9 +59,9 @@ class FeatureRoute:
                 {i: list(map(itemgetter(i), features)) for i in self._field_indices},
                 _wkb_of(features) if needs_geometry else [],
             )
-        if source.is_as_stored and source.provider == "ogr" and read < source.count:
+        if source.is_as_stored and source.provider == "ogr" and read < source.true_count():
             raise RunError(
-                f"Only {read:,} of the input's {source.count:,} features could be read. "
+                f"Only {read:,} of the input's {source.true_count():,} features could be read. "
                 "The file may be damaged, or may have changed: reload the layer and try again."
             )
 

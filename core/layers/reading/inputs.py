@@ -15,6 +15,7 @@ from ..compat import open_quietly
 from ..conversions import CONVERSIONS
 from ..errors import RunError, stop_if_cancelled
 from ..plurals import counted
+from ..storage import Storage
 from .source import Source, Subset
 from .text_files import MOST_COLUMNS, SUFFIXES, TextTable
 
@@ -168,6 +169,7 @@ def _open_copy(table: TextTable, folder: Path, original: Source | None, subset: 
             layer.setCrs(original.crs)
     source = Source(layer, subset)
     source.path, source.is_copy, source.problem_field = table.path, True, problem_field
+    source.storage = Storage(table.path)
     source.metadata = original.metadata if original else history.read_sidecar(table.path)
     return source
 

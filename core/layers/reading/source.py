@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
 from itertools import islice
-from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import parse_qs, urlsplit
 
@@ -22,8 +23,10 @@ from qgis.core import (
 )
 
 from .. import history
+from ..database import read_only, sql
 from ..errors import RunError
 from ..gdal_calls import calling_gdal
+from ..storage import Storage
 
 
 class Subset(NamedTuple):
@@ -44,20 +47,23 @@ class Source:
         self.stored_names = provider.fields().names()
         self.encoding = provider.encoding() or ""
         parts = QgsProviderRegistry.instance().decodeUri(self.provider, layer.source())
-        self.path = Path(parts["path"]) if parts.get("path") else None
-        self.layer_name = parts.get("layerName") or ""
+        self.storage = Storage.of(layer)
+        self.path = self.storage.path if self.storage else None
+        self.layer_name = self.storage.table if self.storage else ""
         self.has_open_options = bool(parts.get("openOptions"))
         self.metadata = history.metadata_of(layer, self.path)
         keys = layer.primaryKeyAttributes()
         self.is_geopackage = provider.storageType() == "GPKG"
         self.key = self.fields[keys[0]].name() if self.is_geopackage and len(keys) == 1 else None
+        is_edited = self.key and layer.editBuffer() is not None
+        self._new_keys = _unsaved_keys(layer, keys[0]) if is_edited else {}
         self.is_text = self.provider == "delimitedtext" or provider.storageType() == "CSV"
         settings = parse_qs(urlsplit(layer.source()).query) if self.is_text else {}
         self.discarded_lines = settings.get("skipLines", ["0"])[0]
         # Where the storage takes any geometry, QGIS reports the type of the first.
         self._takes_any_type = "wktField" in settings or provider.storageType() == "CSV"
         if self.is_geopackage:
-            self._ask_geopackage(parts.get("layerId") or 0)
+            self._takes_any_type = self._has_any_type()
         # Set on a tidy copy of a text file: ids are not the layer's, and some rows may be suspect.
         self.is_copy = False
         self.problem_field: str | None = None
@@ -73,7 +79,9 @@ class Source:
             # A request takes ids or an expression, not both.
             request = QgsFeatureRequest(expression, self._expression_context)
             self._selected &= {feature.id() for feature in layer.getFeatures(request)}
-        self.has_all_rows = not (layer.subsetString() or layer.isModified())
+        # In a transaction, another layer of the same table may hold edits.
+        is_shared = provider.transaction() is not None
+        self.has_all_rows = not (layer.subsetString() or layer.isModified() or is_shared)
         self.is_as_stored = (
             self.has_all_rows
             and not (subset.selected_only or subset.expression)
@@ -81,7 +89,7 @@ class Source:
         )
         self.stored_count = layer.featureCount()
         count = self.stored_count if self._selected is None else len(self._selected)
-        self.count = min(count, subset.limit or count)
+        self.count = count if subset.limit is None else min(count, subset.limit)
 
         self.wkb_type = layer.wkbType()
         # A layer of mixed types is not spatial to QGIS, and its type says nothing about Z.
@@ -120,7 +128,14 @@ class Source:
                 request.addOrderBy("$id")
         if subset.limit is not None:
             request.setLimit(subset.limit)
-        return self._snapshot.getFeatures(request).nextFeature
+        read_into = self._snapshot.getFeatures(request).nextFeature
+
+        def read_with_key(feature: QgsFeature) -> bool:
+            if (is_read := read_into(feature)) and feature.id() in self._new_keys:
+                feature[self.key] = self._new_keys[feature.id()]
+            return is_read
+
+        return read_with_key if self._new_keys else read_into
 
     def features(self, attributes: list[int]) -> Iterator[QgsFeature]:
         """The chosen features with these attributes. Each replaces the one before."""
@@ -132,11 +147,34 @@ class Source:
         """Let go of the file, which Windows would otherwise keep locked."""
         self._snapshot = None
 
-    def _ask_geopackage(self, position: int) -> None:
-        """For what QGIS does not tell: the name of a layer given by path, and its declared type."""
+    def true_count(self) -> int:
+        """How many features there are to read. A GeoPackage's own tally may be out of date."""
+        count = self.stored_count
+        if self.is_geopackage and self.path:
+            with suppress(sqlite3.Error), closing(read_only(self.path)) as database:
+                query = sql("SELECT count(*) FROM {t}", t=self.layer_name)
+                (count,) = database.execute(query).fetchone()
+        return count if self.subset.limit is None else min(count, self.subset.limit)
+
+    def _has_any_type(self) -> bool:
+        """QGIS does not tell the declared type of a GeoPackage's geometry."""
         with calling_gdal():
             file = gdal.OpenEx(str(self.path), gdal.OF_VECTOR)
-            table = file.GetLayer(self.layer_name or position) if file else None
-            if table is not None:
-                self.layer_name = table.GetName()
-                self._takes_any_type = ogr.GT_Flatten(table.GetGeomType()) == ogr.wkbUnknown
+            table = file.GetLayer(self.layer_name) if file else None
+            return table is not None and ogr.GT_Flatten(table.GetGeomType()) == ogr.wkbUnknown
+
+
+def _unsaved_keys(layer: QgsVectorLayer, index: int) -> dict[int, int]:
+    """For each new feature whose key is "Autogenerate", NULL or taken, the next free one."""
+    provider, added = layer.dataProvider(), layer.editBuffer().addedFeatures()
+    keys = {number: added[number][index] for number in sorted(added, reverse=True)}
+    wished = [key for key in keys.values() if isinstance(key, int)]
+    taken = {each.id() for each in provider.getFeatures(QgsFeatureRequest().setFilterFids(wished))}
+    stored = provider.maximumValue(index)
+    free, renumbered = max([stored if isinstance(stored, int) else 0, *wished]) + 1, {}
+    for number, key in keys.items():
+        if isinstance(key, int) and key not in taken:
+            taken.add(key)
+        else:
+            renumbered[number], free = free, free + 1
+    return renumbered
