@@ -12,13 +12,15 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import numpy as np
 from qgis.core import QgsProcessingFeedback
 
 from .batch import BATCH_ROWS, Batch, Results
+from .database import quoted, sql
 from .errors import stop_if_cancelled
 from .plan import Plan, Reshape
 from .writing.file_sink import FileSink
-from .writing.geopackage import quoted
+from .writing.rtree import RTree
 from .writing.sink import Sink
 
 # The column types that pass through QGIS unchanged, and the one storage class that each may hold.
@@ -27,12 +29,6 @@ _STORAGE = {
     **dict.fromkeys(("REAL", "DOUBLE", "FLOAT"), "real"),
     "TEXT": "text",
 }
-
-
-def _sql(template: str, **names: str | Sequence[str]) -> str:
-    """The statement with its identifiers, or lists of them, quoted."""
-    lists = {key: [name] if isinstance(name, str) else name for key, name in names.items()}
-    return template.format(**{key: ", ".join(map(quoted, each)) for key, each in lists.items()})
 
 
 class ColumnRoute:
@@ -53,6 +49,7 @@ class ColumnRoute:
         if not (
             isinstance(sink, FileSink)
             and sink.driver == "GPKG"
+            and not plan.frame.has_geoid_heights  # older QGIS stores such a CRS under another id
             and sink.names == plan.fields.names()
             and source.key
             and source.path
@@ -78,8 +75,9 @@ class ColumnRoute:
         read = [self._key, *(names[index] for index in self._field_indices)]
         output = str(self._sink.release())
         with self._reporting(), closing(_connect(output)) as self._database:
+            self._database.text_factory = lambda text: text.decode(errors="replace")
             self._begin()
-            query = _sql("SELECT {read} FROM input.{t} ORDER BY 1", read=read, t=self._table)
+            query = sql("SELECT {read} FROM input.{t} ORDER BY 1", read=read, t=self._table)
             with closing(self._database.execute(query)) as rows:
                 while batch := rows.fetchmany(BATCH_ROWS):
                     self._ids, *cells = zip(*batch)
@@ -104,20 +102,18 @@ class ColumnRoute:
             _geometry_column(database, schema, table)
             for schema, table in (("input", self._table), ("main", output))
         )
-        if self._old[1:] != self._new[1:]:
-            raise sqlite3.DatabaseError("the output's geometry column differs from the input's")
         # The triggers keep the index and the count row by row, with functions that only GDAL has.
         self._triggers = database.execute(
             "SELECT name, sql FROM main.sqlite_master WHERE type = 'trigger' AND tbl_name = ?",
             [output],
         ).fetchall()
         for name, _ in self._triggers:
-            database.execute(_sql("DROP TRIGGER main.{name}", name=name))
+            database.execute(sql("DROP TRIGGER main.{name}", name=name))
 
         copied = plan.source.fields.names()
         added = plan.fields.names()[len(copied) :]
         database.execute(
-            _sql(
+            sql(
                 "CREATE TEMP TABLE results ({key} INTEGER PRIMARY KEY, {added})",
                 key=self._key,
                 added=added,
@@ -125,7 +121,7 @@ class ColumnRoute:
         )
         template = "INSERT INTO temp.results VALUES (?{})"
         self._insert_results = template.format(", ?" * len(added))
-        self._copy_rows = _sql(
+        self._copy_rows = sql(
             "INSERT INTO main.{output} ({into}) SELECT {columns} "
             "FROM temp.results CROSS JOIN input.{table} USING ({key})",
             output=output,
@@ -138,17 +134,23 @@ class ColumnRoute:
     def _commit(self) -> None:
         database, output = self._database, self._sink.layer_name
         if self._old:
-            # Ids and geometries are the input's, so its index is the output's, node for node.
-            old, new = f"rtree_{self._table}_{self._old[0]}", f"rtree_{output}_{self._new[0]}"
-            for part in ("_node", "_parent", "_rowid"):
-                copy = "INSERT OR REPLACE INTO main.{new} SELECT * FROM input.{old}"
-                database.execute(_sql(copy, new=new + part, old=old + part))
+            # The input's index may be out of date, so the output gets one of its own.
+            name = f"rtree_{output}_{self._new[0]}"
+            index = RTree(database, name)
+            query = "SELECT {key}, substr({blob}, 14, 16) FROM main.{t}"
+            rows = database.execute(sql(query, key=self._key, blob=self._new[0], t=output))
+            while batch := rows.fetchmany(BATCH_ROWS):
+                ids, blobs = zip(*batch)
+                x, y = np.frombuffer(b"".join(blobs), "<f8").reshape(-1, 2).T
+                placed = ~np.isnan(x + y)
+                index.add(np.array(ids)[placed], x[placed], y[placed])
+            index.finish()
             database.execute(
-                _sql(
+                sql(
                     "UPDATE main.gpkg_contents SET (min_x, max_x, min_y, max_y) = (SELECT "
-                    "min(minx), max(maxx), min(miny), max(maxy) FROM input.{old}) "
+                    "min(minx), max(maxx), min(miny), max(maxy) FROM main.{index}) "
                     "WHERE table_name = ?",
-                    old=old,
+                    index=name,
                 ),
                 [output],
             )
@@ -178,10 +180,10 @@ def _read_only(path: Path) -> str:
 
 def _geometry_column(database: sqlite3.Connection, schema: str, table: str) -> tuple:
     """The name, type, CRS id and dimensions of a table's geometry; empty if it has none."""
-    exists = _sql("SELECT 1 FROM {s}.sqlite_master WHERE name = 'gpkg_geometry_columns'", s=schema)
+    exists = sql("SELECT 1 FROM {s}.sqlite_master WHERE name = 'gpkg_geometry_columns'", s=schema)
     if not database.execute(exists).fetchone():
         return ()
-    query = _sql(
+    query = sql(
         "SELECT column_name, upper(geometry_type_name), srs_id, z > 0, m > 0 "
         "FROM {s}.gpkg_geometry_columns WHERE table_name = ?",
         s=schema,
@@ -219,8 +221,8 @@ def _copyable_table(database: sqlite3.Connection, plan: Plan) -> str | None:
     if geometry:
         strays += " OR " + _odd_point(geometry)
     query = "SELECT count(*), max({}) FROM {}"
-    count, has_strays = database.execute(query.format(strays, quoted(table))).fetchone()
-    return table if count == source.count and not has_strays else None
+    _, has_strays = database.execute(query.format(strays, quoted(table))).fetchone()
+    return None if has_strays else table
 
 
 def _odd_point(geometry: tuple) -> str:

@@ -71,6 +71,8 @@ def stored(path):
         }
         if "rtree_out_geom" in rows:
             assert database.execute("SELECT rtreecheck('rtree_out_geom')").fetchone() == ("ok",)
+            # Ids alone, since SQLite rounds the bounds outwards by more than it must.
+            rows["rtree_out_geom"] = sorted(row[0] for row in rows["rtree_out_geom"])
         return schema, rows
 
 

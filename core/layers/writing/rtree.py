@@ -1,0 +1,89 @@
+"""The spatial index of a table of points, packed in numpy rather than grown row by row.
+
+SQLite takes ten times as long to insert a point into its R-tree as to store the row. The node
+format is the one that SQLite documents in rtree.c: a depth and a count, then cells of an id and
+four float32 bounds, all big-endian.
+"""
+
+from __future__ import annotations
+
+import math
+import sqlite3
+
+import numpy as np
+
+from ...geodesy.elementwise import Array
+from ..database import insert_rows, sql
+
+_CELL = np.dtype([("id", ">i8"), ("bounds", ">f4", 4)])
+# Points are sorted into leaves this many at a time, which bounds the memory.
+_CHUNK = 131_072
+_ROOT = 1
+
+
+class RTree:
+    """Fills the empty R-tree of this name, inside the caller's transaction."""
+
+    def __init__(self, database: sqlite3.Connection, name: str) -> None:
+        self._database, self._name = database, name
+        query = sql("SELECT length(data) FROM {t}", t=f"{name}_node")
+        (self._node_size,) = database.execute(query).fetchone()
+        database.execute(sql("DELETE FROM {t}", t=f"{name}_node"))  # the empty root
+        self._capacity = (self._node_size - 4) // _CELL.itemsize
+        self._next_node = _ROOT + 1
+        self._waiting = [np.zeros(0, _CELL)]
+        self._leaves: list[np.ndarray] = []
+
+    def add(self, ids: np.ndarray, x: Array, y: Array) -> None:
+        """Index these points, none of which is NaN."""
+        cells = np.empty(ids.size, _CELL)
+        cells["id"], cells["bounds"] = ids, np.column_stack([*_bracket(x), *_bracket(y)])
+        if sum(map(len, self._waiting)) >= _CHUNK:
+            self._leaves.append(self._pack(np.concatenate(self._waiting), "_rowid"))
+            self._waiting = []
+        self._waiting.append(cells)
+
+    def finish(self) -> None:
+        cells, depth = np.concatenate(self._waiting), 0
+        while self._leaves or cells.size > self._capacity:
+            nodes = self._pack(cells, "_parent" if depth else "_rowid")
+            cells, depth, self._leaves = np.concatenate([*self._leaves, nodes]), depth + 1, []
+        self._store([_ROOT], cells, "_parent" if depth else "_rowid", depth)
+
+    def _pack(self, cells: np.ndarray, owners: str) -> np.ndarray:
+        """Store the cells in nodes, slice by slice (STR), and return a cell for each node."""
+        count = math.ceil(cells.size / self._capacity)
+        nodes = np.empty(count, _CELL)
+        if count:
+            bounds = cells["bounds"].astype(np.float32)
+            order = np.argsort(bounds[:, 0])
+            slices = np.arange(cells.size) // (math.ceil(math.sqrt(count)) * self._capacity)
+            order = order[np.lexsort((bounds[order, 2], slices))]
+            starts = np.arange(count) * self._capacity
+            nodes["id"] = self._next_node + np.arange(count)
+            nodes["bounds"][:, ::2] = np.minimum.reduceat(bounds[order, ::2], starts)
+            nodes["bounds"][:, 1::2] = np.maximum.reduceat(bounds[order, 1::2], starts)
+            self._next_node += count
+            self._store(nodes["id"].tolist(), cells[order], owners)
+        return nodes
+
+    def _store(self, numbers: list[int], cells: np.ndarray, owners: str, depth: int = 0) -> None:
+        packed, size = cells.astype(_CELL).tobytes(), self._capacity * _CELL.itemsize
+        blobs = []
+        for place in range(len(numbers)):
+            body = packed[place * size : (place + 1) * size]
+            head = depth.to_bytes(2, "big") + (len(body) // _CELL.itemsize).to_bytes(2, "big")
+            blobs.append((head + body).ljust(self._node_size, b"\0"))
+        insert_rows(self._database, f"{self._name}_node", ["nodeno", "data"], [numbers, blobs])
+        order = np.argsort(cells["id"].astype(np.int64))
+        links = [cells["id"][order].tolist(), (numbers[0] + order // self._capacity).tolist()]
+        names = ["rowid", "nodeno"] if owners == "_rowid" else ["nodeno", "parentnode"]
+        insert_rows(self._database, self._name + owners, names, links)
+
+
+def _bracket(values: Array) -> tuple[np.ndarray, np.ndarray]:
+    """The nearest float32 numbers at or below, and at or above."""
+    with np.errstate(over="ignore"):
+        near = values.astype(np.float32)
+        below, above = (np.nextafter(near, np.float32(end)) for end in (-np.inf, np.inf))
+    return np.where(near > values, below, near), np.where(near < values, above, near)
