@@ -1,0 +1,133 @@
+"""One band of a raster as numbers, with NaN wherever the file or the layer says there are none."""
+
+from __future__ import annotations
+
+import math
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingFeedback,
+    QgsProviderRegistry,
+    QgsRasterLayer,
+    QgsRasterRange,
+)
+
+from ...geodesy.elementwise import Array, Mask
+from .. import history
+from ..errors import RunError
+from ..storage import Storage
+from .columns import is_fill
+
+
+class RasterSource:
+    """What is needed of a raster layer, taken in the layer's own thread."""
+
+    def __init__(self, layer: QgsRasterLayer, band: int) -> None:
+        if layer.providerType() != "gdal":
+            raise RunError("The raster is not a file that GDAL reads. Export it as a GeoTIFF.")
+        provider, self.band, self.crs = layer.dataProvider(), band, layer.crs()
+        self.uri = layer.source().split("|option:")[0]
+        parts = QgsProviderRegistry.instance().decodeUri("gdal", layer.source())
+        self.options = parts.get("openOptions") or []
+        self.storage = Storage.of(layer) or Storage(Path(self.uri))
+        exists = 1 <= band <= layer.bandCount()
+        self.user_nodata = provider.userNoDataValues(band) if exists else []
+        self.ignores_nodata = (
+            exists
+            and provider.sourceHasNoDataValue(band)
+            and not provider.useSourceNoDataValue(band)
+        )
+        self.metadata = history.metadata_of(layer, self.storage.path)
+
+
+class Band:
+    """The open band; use it inside ``calling_gdal``. ``minus_9999`` counts that value as read."""
+
+    def __init__(self, raster: RasterSource, log: QgsProcessingFeedback) -> None:
+        self._raster, self.minus_9999 = raster, 0
+        self.dataset = file = gdal.OpenEx(raster.uri, gdal.OF_RASTER, open_options=raster.options)
+        if file is None:
+            raise RunError(f"GDAL cannot open {raster.uri}. Export it as a GeoTIFF.")
+        # QGIS counts a mask as one more band.
+        if not 1 <= raster.band <= file.RasterCount:
+            raise RunError(f"BAND must be from 1 to {file.RasterCount}, not {raster.band}.")
+        self._band = band = file.GetRasterBand(raster.band)
+        if band.GetColorInterpretation() == gdal.GCI_AlphaBand:
+            raise RunError(f"Band {raster.band} holds transparency, not heights. Check BAND.")
+        self.unit = band.GetUnitType()
+        self._scale, self._offset = band.GetScale() or 1, band.GetOffset() or 0
+        self._nodata = None if raster.ignores_nodata else band.GetNoDataValue()
+        # GDAL's mask stands for one of these alone, and for alpha only in some types (RFC 15).
+        others = map(file.GetRasterBand, range(1, file.RasterCount + 1))
+        self._masks = [b for b in others if b.GetColorInterpretation() == gdal.GCI_AlphaBand]
+        flags = band.GetMaskFlags()
+        is_spare = flags & (gdal.GMF_ALL_VALID | gdal.GMF_ALPHA)
+        if not is_spare and not (flags == gdal.GMF_NODATA and raster.ignores_nodata):
+            self._masks.append(band.GetMaskBand())
+        self.crs = raster.crs
+        if not self.crs.isValid() and self._has_axes_in_degrees():
+            self.crs = QgsCoordinateReferenceSystem("EPSG:4326")
+            log.pushInfo(
+                "The raster has no CRS, but its axes are in degrees north and east, so it is "
+                "taken as geographic (EPSG:4326)."
+            )
+
+    @property
+    def spare_value(self) -> float:
+        """A no-data value for results. A packed one may be a real height once unpacked."""
+        is_scaled = (self._scale, self._offset) != (1, 0)
+        return math.nan if self._nodata is None or is_scaled else self._nodata
+
+    def read(self, left: int, top: int, width: int, height: int) -> Array:
+        """The window in the input's unit."""
+
+        def window(band: Any) -> Array:
+            raw = band.ReadRaster(left, top, width, height, buf_type=gdal.GDT_Float64)
+            if raw is None:
+                raise RunError(f"The raster is damaged near row {top}: {gdal.GetLastErrorMsg()}")
+            return np.frombuffer(raw, np.float64)
+
+        stored = window(self._band)
+        missing = is_fill(stored) | ~np.isfinite(stored)
+        for mask in self._masks:
+            missing |= ~(window(mask) > 0)
+        if self._nodata is not None:
+            missing |= (stored == self._nodata) | (stored == self._as_stored(self._nodata))
+        values = np.where(missing, np.nan, stored) * self._scale + self._offset
+        for span in self._raster.user_nodata:
+            values[self._within(values, span)] = np.nan
+        self.minus_9999 += int(np.count_nonzero((stored == -9999) & ~np.isnan(values)))
+        return values.reshape(height, width)
+
+    def drop_cache(self) -> None:
+        for each in (*self._masks, self.dataset):
+            each.FlushCache()
+
+    def _as_stored(self, value: float) -> float:
+        with np.errstate(over="ignore"):
+            return float(np.float32(value)) if self._band.DataType == gdal.GDT_Float32 else value
+
+    def _within(self, values: Array, span: QgsRasterRange) -> Mask:
+        """An open end is NaN, which no comparison excludes."""
+        kinds, low, high = QgsRasterRange.BoundsType, span.min(), span.max()
+        at_low, at_high = ((values == e) | (values == self._as_stored(e)) for e in (low, high))
+        found = ~(values <= low) & ~(values >= high) & ~at_low & ~at_high
+        found |= at_low & (span.bounds() in (kinds.IncludeMinAndMax, kinds.IncludeMin))
+        return found | (at_high & (span.bounds() in (kinds.IncludeMinAndMax, kinds.IncludeMax)))
+
+    def _has_axes_in_degrees(self) -> bool:
+        """Whether a netCDF variable's own last two axes are latitude and longitude."""
+        name = self._band.GetMetadataItem("NETCDF_VARNAME")
+        with suppress(AttributeError, RuntimeError, TypeError):  # wherever GDAL finds nothing
+            file = gdal.OpenEx(self.dataset.GetFileList()[0], gdal.OF_MULTIDIM_RASTER)
+            axes = file.GetRootGroup().ResolveMDArray(name, "/").GetDimensions()[-2:]
+            units = [axis.GetIndexingVariable().GetUnit().lower() for axis in axes]
+            sides = [re.sub("^degrees?_?", "", unit) for unit in units if "degree" in unit]
+            return sides in (["north", "east"], ["n", "e"])
+        return False
