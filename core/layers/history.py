@@ -12,6 +12,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from .compat import open_quietly
 
 SOME_ROWS = " Only some of the layer's rows."
+_NAMESAKES = ".csv .txt .asc .xyz .shp .geojson .geojsonl .json .fgb .tif .tiff .xlsx".split()
 _CHANGE = re.compile(r"Ellipsoid Tools: .* to (.+?) \(a=.*; heights written to (.+?); ")
 
 
@@ -26,11 +27,15 @@ def metadata_of(layer: QgsMapLayer, path: Path | None) -> QgsLayerMetadata:
 
 def read_sidecar(path: Path) -> QgsLayerMetadata:
     """The metadata in the .qmd file beside a data file, or empty metadata."""
-    metadata, document = QgsLayerMetadata(), QDomDocument()
-    with suppress(OSError, ValueError):
-        document.setContent(path.with_suffix(".qmd").read_bytes())
-        metadata.readMetadataXml(document.documentElement())
+    own = path.with_name(f"{path.name}.qmd")
+    metadata = _read(own if own.is_file() else path.with_suffix(".qmd"))
     return QgsLayerMetadata() if _is_anothers(metadata, path) else metadata
+
+
+def namesake_of(path: Path) -> Path | None:
+    """Another data file of the same stem, with which this one shares its .qmd and .prj."""
+    others = (path.with_suffix(suffix) for suffix in _NAMESAKES if suffix != path.suffix.lower())
+    return next(filter(Path.is_file, others), None)
 
 
 def with_line(metadata: QgsLayerMetadata, line: str) -> QgsLayerMetadata:
@@ -40,14 +45,20 @@ def with_line(metadata: QgsLayerMetadata, line: str) -> QgsLayerMetadata:
     return copy
 
 
-def write_sidecar(metadata: QgsLayerMetadata, path: Path) -> None:
-    """Write the .qmd file that QGIS loads with the data file."""
+def write_sidecar(metadata: QgsLayerMetadata, path: Path, folder: Path | None = None) -> None:
+    """Write the .qmd file that QGIS loads with the data file, into its own folder or another.
+
+    Where a namesake has that name already, it is the file's whole name and .qmd.
+    """
+    sidecar = path.with_suffix(".qmd")
+    if sidecar.is_file() and namesake_of(path) and _read(sidecar).identifier() != path.name:
+        sidecar = path.with_name(f"{path.name}.qmd")
     metadata.setIdentifier(path.name)
     document = QDomDocument("qgis")
     root = document.createElement("qgis")
     document.appendChild(root)
     metadata.writeMetadataXml(root, document)
-    path.with_suffix(".qmd").write_text(document.toString(), encoding="utf-8")
+    ((folder or path.parent) / sidecar.name).write_text(document.toString(), encoding="utf-8")
 
 
 def write_into_geopackage(metadata: QgsLayerMetadata, uri: str) -> bool:
@@ -71,6 +82,14 @@ def last_ellipsoid_of(place: str, metadata: QgsLayerMetadata) -> str | None:
     """The name of the ellipsoid to which a run last moved the heights in this field, Z or band."""
     changes = (_CHANGE.match(line) for line in reversed(metadata.history()))
     return next((m[1] for m in changes if m and place in m[2].split(" and ")), None)
+
+
+def _read(sidecar: Path) -> QgsLayerMetadata:
+    metadata, document = QgsLayerMetadata(), QDomDocument()
+    with suppress(OSError, ValueError):
+        document.setContent(sidecar.read_bytes())
+        metadata.readMetadataXml(document.documentElement())
+    return metadata
 
 
 def _is_anothers(metadata: QgsLayerMetadata, path: Path) -> bool:

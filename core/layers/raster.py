@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback, QgsRasterLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
 from ..geodesy import Ellipsoid, ellipsoid_shift
 from ..geodesy.elementwise import Array
@@ -19,31 +18,18 @@ from .errors import RunError, stop_if_cancelled
 from .gdal_calls import Complaints, calling_gdal
 from .plurals import counted
 from .raster_latitudes import GridLatitudes
-from .reading.columns import is_fill
+from .reading.band import Band, RasterSource
 from .request_checks import geoid_warnings, history_warnings, pair_warnings
+from .storage import Storage
 from .summary import change_line, shift_range
 from .tally import Span
 from .units import Unit, length_unit_named
 from .value_checks import HeightCheck, nodata_warnings
-from .writing.staging import Staging, refuse_to_overwrite
+from .writing.staging import Staging
 
 _TILE, _WINDOW_WIDTH = 256, 1024
 # Metres of height that interpolating the latitudes may cost.
 _INTERPOLATION_ERROR = 1e-6
-
-
-class RasterSource:
-    """What is needed of a raster layer, taken in the layer's own thread."""
-
-    def __init__(self, layer: QgsRasterLayer, band: int) -> None:
-        if layer.providerType() != "gdal":
-            raise RunError("The raster is not a file that GDAL reads. Export it as a GeoTIFF.")
-        if not 1 <= band <= layer.bandCount():
-            raise RunError(f"BAND must be from 1 to {layer.bandCount()}, not {band}.")
-        provider = layer.dataProvider()
-        self.uri, self.band, self.crs = layer.source(), band, layer.crs()
-        self.user_nodata = [(r.min(), r.max()) for r in provider.userNoDataValues(band)]
-        self.metadata = history.metadata_of(layer, Path(self.uri))
 
 
 class RasterCounts(NamedTuple):
@@ -62,26 +48,26 @@ class RasterChange:
         self, raster: RasterSource, source: Ellipsoid, target: Ellipsoid, unit: Unit
     ) -> None:
         self._raster, self._source, self._target, self._unit = raster, source, target, unit
-        self._frame = Frame(raster.crs, Path(raster.uri))
         self._heights, self._shifts = HeightCheck(source), Span()
-        self._cells = self._present = self._minus_9999 = 0
+        self._cells = self._present = 0
 
     def run(self, destination: Path, log: QgsProcessingFeedback) -> RasterCounts:
-        self._check_request(destination, log)
         with calling_gdal() as complaints:
-            dataset = gdal.OpenEx(self._raster.uri, gdal.OF_RASTER)
-            if dataset is None:
-                raise RunError(f"GDAL cannot open {self._raster.uri}. Export it as a GeoTIFF.")
-            refuse_to_overwrite(destination, map(Path, dataset.GetFileList() or ()))
+            self._band = band = Band(self._raster, log)
+            self._frame = Frame(band.crs, self._raster.storage.path)
+            self._check_request(destination, log)
+            for name in band.dataset.GetFileList() or ():
+                Storage(destination).refuse_to_replace(Storage(Path(name)))
             complaints.errors.clear()
-            self._check_unit(dataset.GetRasterBand(self._raster.band).GetUnitType(), log)
-            with Staging(destination) as staging:
-                self._write(dataset, staging, complaints, log)
+            self._check_unit(band.unit, log)
+            with Staging(destination, log) as staging:
+                self._write(band.dataset, staging, complaints, log)
                 converted, present = self._shifts.count, self._present
                 counts = RasterCounts(converted, self._cells - present, present - converted)
                 line = self._report(counts, log)
                 staging.check_room()
-                history.write_sidecar(history.with_line(self._raster.metadata, line), staging.path)
+                metadata = history.with_line(self._raster.metadata, line)
+                history.write_sidecar(metadata, destination, staging.path.parent)
         log.pushInfo(line)
         return counts
 
@@ -114,25 +100,20 @@ class RasterChange:
         geotransform = dataset.GetGeoTransform(can_return_null=True)
         if geotransform is None:
             raise RunError("The raster is not on a map grid. Put it on one with 'Warp' first.")
-        band = dataset.GetRasterBand(self._raster.band)
-        is_scaled = (band.GetScale() or 1, band.GetOffset() or 0) != (1, 0)
-        nodata = band.GetNoDataValue()
-        # A packed no-data value may be a real height once the others are unpacked.
-        nodata = math.nan if nodata is None or is_scaled else nodata
+        band, nodata = self._band, self._band.spare_value
         swing = abs((self._source.a - self._source.b) - (self._target.a - self._target.b))
         grid = GridLatitudes(self._frame, geotransform, _INTERPOLATION_ERROR / max(swing, 1e-3))
         output = self._create(dataset, staging, nodata)
         try:
             for left, top, width, height in _windows(dataset.RasterXSize, dataset.RasterYSize):
                 stop_if_cancelled(log)
-                values = self._convert(self._read(band, left, top, width, height), grid, left, top)
+                values = self._convert(band.read(left, top, width, height), grid, left, top)
                 values[np.isnan(values)] = nodata
                 output.GetRasterBand(1).WriteRaster(left, top, width, height, values.tobytes())
                 # GDAL's cache would otherwise grow to a twentieth of the machine's memory.
                 output.FlushCache()
                 if left + width == dataset.RasterXSize:
-                    band.GetMaskBand().FlushCache()
-                    dataset.FlushCache()
+                    band.drop_cache()
                     log.setProgress(100 * (top + height) / dataset.RasterYSize)
                 if complaints.errors:
                     break
@@ -150,34 +131,13 @@ class RasterChange:
             raise staging.failure(gdal.GetLastErrorMsg())
         output.SetGeoTransform(dataset.GetGeoTransform())
         output.SetProjection(
-            self._raster.crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)
+            self._band.crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)
         )
         if registration := dataset.GetMetadataItem("AREA_OR_POINT"):
             output.SetMetadataItem("AREA_OR_POINT", registration)
         output.GetRasterBand(1).SetNoDataValue(nodata)
-        declared = dataset.GetRasterBand(self._raster.band).GetUnitType()
-        output.GetRasterBand(1).SetUnitType(declared or self._unit.name)
+        output.GetRasterBand(1).SetUnitType(self._band.unit or self._unit.name)
         return output
-
-    def _read(self, band: Any, left: int, top: int, width: int, height: int) -> Array:
-        """The window in the input's unit, NaN where it is missing."""
-        window = left, top, width, height
-        raw = band.ReadRaster(*window, buf_type=gdal.GDT_Float64)
-        mask = band.GetMaskBand().ReadRaster(*window, buf_type=gdal.GDT_Byte)
-        if raw is None or mask is None:
-            raise RunError(f"The raster is damaged near row {top}: {gdal.GetLastErrorMsg()}")
-        stored = np.frombuffer(raw, np.float64)
-        missing = (np.frombuffer(mask, np.uint8) == 0) | is_fill(stored) | ~np.isfinite(stored)
-        values = np.where(missing, np.nan, stored) * (band.GetScale() or 1) + (
-            band.GetOffset() or 0
-        )
-        for ends in self._raster.user_nodata:
-            with np.errstate(over="ignore"):
-                rounded = np.array(ends, np.float32).tolist()  # as a Float32 band holds them
-            for low, high in (ends, rounded):
-                values[~(values < low) & ~(values > high)] = np.nan  # an open end is NaN
-        self._minus_9999 += int(np.count_nonzero((stored == -9999) & ~np.isnan(values)))
-        return values.reshape(height, width)
 
     def _convert(self, values: Array, grid: GridLatitudes, left: int, top: int) -> Array:
         present = ~np.isnan(values)
@@ -207,7 +167,7 @@ class RasterChange:
         setting = "the layer's no-data value"
         for warning in (
             *self._heights.warnings(self._unit.name, setting),
-            *nodata_warnings(self._minus_9999, setting),
+            *nodata_warnings(self._band.minus_9999, setting),
         ):
             log.pushWarning(warning)
         return (

@@ -68,7 +68,7 @@ class CompareEllipsoids(Algorithm):
             log.pushWarning(warning)
         report = Report(*pair)
         output = self.parameterAsFileOutput(parameters, "OUTPUT", context)
-        with Staging(Path(output).absolute()) as staging:
+        with Staging(Path(output).absolute(), log) as staging:
             staging.path.write_text(report.html(warnings), encoding="utf-8")
         log.pushInfo(report.sentence)
         errors = (report.errors[method].height for method in ("taylor", "fourier", "nsidc"))

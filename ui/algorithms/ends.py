@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +13,17 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
-    QgsProject,
-    QgsProviderRegistry,
     QgsVectorLayer,
 )
 
 from ...core.layers.errors import RunError
 from ...core.layers.reading.inputs import is_text_file
 from ...core.layers.reading.source import Source, Subset
+from ...core.layers.storage import PROVIDER_URI, Storage
 from ...core.layers.writing.file_sink import FileSink
 from ...core.layers.writing.layer_sink import LayerSink
 from ...core.layers.writing.sink import Sink
-from ...core.layers.writing.staging import same_file
 from .parameters import evaluate
-
-# Three letters or more, so that a Windows drive is no provider.
-_PROVIDER = re.compile(r"([A-Za-z0-9]{3,}):(.*)", re.DOTALL)
 
 
 def names_text_file(value: Any) -> bool:
@@ -59,10 +54,10 @@ def open_input(value: Any, context: QgsProcessingContext) -> tuple[Source | Path
     return Source(layer, subset), subset
 
 
-def open_output(
+def locate_output(
     algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
-) -> Sink:
-    """A file sink for a path or a GeoPackage's table, else Processing's own sink."""
+) -> tuple[Storage | None, str]:
+    """The output's file or table, if it has one, and its encoding. For the main thread."""
     value, encoding = parameters.get("OUTPUT"), "UTF-8"
     if isinstance(value, QgsProcessingOutputLayerDefinition):
         if value.useRemapping():
@@ -75,34 +70,35 @@ def open_output(
         value = value.sink
     text = str(evaluate("OUTPUT", value, context) or "TEMPORARY_OUTPUT")
     name, _, table = text.partition("|layername=")
-    if provider := _PROVIDER.fullmatch(text):
+    if provider := PROVIDER_URI.fullmatch(text):
         uri = QgsDataSourceUri(provider[2])
-        name, table = (uri.database() if provider[1] == "ogr" else ""), uri.table()
-    is_file = name and (name.lower().endswith(".gpkg") or not table)
-    if is_file and text != "TEMPORARY_OUTPUT":
-        path = Path(name).absolute()
-        if not path.suffix:
-            extension = algorithm.parameterDefinition("OUTPUT").defaultFileExtension()
-            path = path.with_suffix(f".{extension}")
-        if not table and (loaded := layer_showing(path, context.project())):
-            # It would go on showing, and editing, the new columns under its old names.
-            raise RunError(
-                f"{path.name} is in the project as the layer '{loaded}', so it cannot be replaced. "
-                "Remove that layer, or choose another name for the output."
-            )
-        return FileSink(path, table, encoding)
+        is_local = provider[1] in ("ogr", "spatialite")
+        name, table = (uri.database() if is_local else ""), uri.table()
+    if not name or text == "TEMPORARY_OUTPUT":
+        return None, encoding
+    path = Path(name).absolute()
+    if not path.suffix and not table:
+        path = path.with_suffix(
+            f".{algorithm.parameterDefinition('OUTPUT').defaultFileExtension()}"
+        )
+    storage = Storage(path, table)
+    storage.refuse_if_shown(context.project())
+    return storage, encoding
+
+
+def open_output(
+    storage: Storage | None,
+    encoding: str,
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    context: QgsProcessingContext,
+) -> Sink:
+    """A file sink for a path or a GeoPackage's table, else Processing's own sink."""
+    if storage and (storage.path.suffix.lower() == ".gpkg" or not storage.table):
+        return FileSink(storage.path, storage.table, encoding)
     return LayerSink(
-        lambda *schema: algorithm.parameterAsSink(parameters, "OUTPUT", context, *schema), context
+        partial(algorithm.parameterAsSink, parameters, "OUTPUT", context), context, storage
     )
-
-
-def layer_showing(path: Path, project: QgsProject | None) -> str | None:
-    """The name of a layer of the project that reads this file."""
-    for layer in project.mapLayers().values() if project and path.exists() else ():
-        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-        if same_file(path, Path(parts.get("path") or "")):
-            return layer.name() or layer.id()
-    return None
 
 
 def load_on_completion(

@@ -50,12 +50,16 @@ class ChangeRasterEllipsoid(Algorithm):
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        from ...core.layers.raster import RasterChange, RasterSource
+        from ...core.layers.raster import RasterChange
+        from ...core.layers.reading.band import RasterSource
+        from ...core.layers.storage import Storage
 
         values = self.read_options(parameters, context)
         layer = self.parameterAsRasterLayer(parameters, "INPUT", context)
         if layer is None:
             raise RunError(self.invalidRasterError(parameters, "INPUT"))
+        self._output = self.parameterAsOutputLayer(parameters, "OUTPUT", context)
+        Storage(Path(self._output)).refuse_if_shown(context.project())
         self._change = RasterChange(
             RasterSource(layer, self.parameterAsInt(parameters, "BAND", context)),
             values["SOURCE_ELLIPSOID"],
@@ -67,6 +71,5 @@ class ChangeRasterEllipsoid(Algorithm):
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        output = self.parameterAsOutputLayer(parameters, "OUTPUT", context)
-        done = self._change.run(Path(output).absolute(), feedback or QgsProcessingFeedback())
-        return {"OUTPUT": output, **counts(done)}
+        done = self._change.run(Path(self._output).absolute(), feedback or QgsProcessingFeedback())
+        return {"OUTPUT": self._output, **counts(done)}

@@ -76,7 +76,7 @@ class VectorAlgorithm(Algorithm):
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        from .ends import open_input
+        from .ends import locate_output, open_input
 
         values = self.read_options(parameters, context)
         for quantity in self.conversion.reads:
@@ -84,6 +84,7 @@ class VectorAlgorithm(Algorithm):
             values[quantity.parameter] = "" if name is None else str(name)
         self._job = Job(self.conversion, values)
         self._input, self._subset = open_input(parameters.get("INPUT"), context)
+        self._output = locate_output(self, parameters, context)
         return True
 
     def processAlgorithm(
@@ -94,7 +95,7 @@ class VectorAlgorithm(Algorithm):
         from .ends import load_on_completion, open_output
 
         log = feedback or QgsProcessingFeedback()
-        sink = open_output(self, parameters, context)
+        sink = open_output(*self._output, self, parameters, context)
         with readable(self._input, self._subset, self._job.named_fields, log) as source:
             try:
                 self.outcome = loop.run(self._job, source, sink, log, self.track_rows)

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGroupBox, QMessageBox, QRadioButton, QVBoxLayout
 
 from ...core.layers.compat import tr
-from ..algorithms.ends import layer_showing
+from ...core.layers.storage import Storage
 
 
 class Destination(QGroupBox):
@@ -38,7 +38,7 @@ class Destination(QGroupBox):
     def is_confirmed(self) -> bool:
         """Ask before an existing file is replaced. The run itself refuses one that is loaded."""
         path = Path(self.path())
-        if not path.is_file() or layer_showing(path, QgsProject.instance()):
+        if not path.is_file() or Storage(path).shown_in(QgsProject.instance()):
             return True
         question = tr("{} exists. Replace it?").format(path.name)
         names = [each.name() for each in QgsProviderRegistry.instance().querySublayers(str(path))]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +21,10 @@ from .. import history
 from ..errors import RunError, stop_if_cancelled
 from ..gdal_calls import Complaints, calling_gdal
 from ..plan import Plan
+from ..storage import Storage
 from . import geopackage
-from .formats import SHAPEFILE, format_of
-from .staging import Staging, refuse_to_overwrite, same_file
+from .formats import SHAPEFILE, driver_for, format_of
+from .staging import Staging
 
 
 class FileSink:
@@ -30,7 +32,7 @@ class FileSink:
 
     def __init__(self, path: Path, table: str = "", encoding: str = "UTF-8") -> None:
         self._path, self._table, self._encoding = path, table, encoding
-        self.driver = QgsVectorFileWriter.driverForExtension(path.suffix.lstrip(".").lower())
+        self.driver = driver_for(path)
         self.layer_name = table or path.stem
         self.names: list[str] = []
         self.missing_z = format_of(self.driver).missing_z
@@ -43,12 +45,11 @@ class FileSink:
         if not self.driver:
             raise RunError(f"No vector format ends in '{self._path.suffix}'. Use .gpkg or .csv.")
         source, self._log = plan.source, log
-        if self.driver == SHAPEFILE and plan.wkb_type == QgsWkbTypes.Type.NoGeometry:
-            self._path = self._path.with_suffix(".dbf")
-            log.pushInfo(f"A shapefile with no geometry is just its table, {self._path.name}.")
-        other_layer = source.layer_name and source.layer_name.lower() != self._table.lower()
-        if not (self._table and same_file(self._path, source.path) and other_layer):
-            refuse_to_overwrite(self._path, [source.path])
+        Storage(self._path, self._table).refuse_to_replace(source.storage)
+        if self.driver == SHAPEFILE:
+            self._plan_shapefile(plan)
+        elif self.driver == "GPKG":
+            self._report_present_layers()
         self._format = format_of(self.driver)(plan)
         self._format.text_fields.report(log)
         self.names = self._format.names
@@ -60,9 +61,10 @@ class FileSink:
         options.driverName, options.layerName = self.driver, self.layer_name
         options.fileEncoding = self._encoding
         options.layerOptions = self._format.layer_options()
-        self._staging = staging = Staging(self._path)
-        # QGIS insists on the suffix in lower case.
-        staging.path = staging.path.with_suffix(staging.path.suffix.lower())
+        self._staging = staging = Staging(self._path, log)
+        # QGIS insists on the driver's own suffix, in lower case.
+        suffix = self._format.suffix or staging.path.suffix.lower()
+        staging.path = staging.path.with_suffix(suffix)
         with calling_gdal(self._complaints):
             self._writer = QgsVectorFileWriter.create(
                 str(staging.path.with_suffix(".shp") if self.driver == SHAPEFILE else staging.path),
@@ -105,7 +107,7 @@ class FileSink:
         uri = f"{self._path}|layername={self.layer_name}"
         if self.driver != "GPKG":
             try:
-                history.write_sidecar(metadata, staged)
+                history.write_sidecar(metadata, self._path, staged.parent)
             except OSError as error:
                 raise self._staged.failure(error) from error
         if self._table and self._path.exists():
@@ -123,16 +125,50 @@ class FileSink:
             self._staging.discard()
 
     def failure(self, reason: str) -> RunError:
-        error = self._staged.failure(reason)
-        if self.driver == "GPKG":
-            return error
-        return RunError(f"{error} If the format cannot hold the data, write a GeoPackage.")
+        remedy = "If the format cannot hold the data, write a GeoPackage."
+        return self._staged.failure(
+            reason, "Write a new file." if self.driver == "GPKG" else remedy
+        )
 
     @property
     def _staged(self) -> Staging:
         if self._staging is None:
             raise RunError("The output has not been opened.")
         return self._staging
+
+    def _plan_shapefile(self, plan: Plan) -> None:
+        path = self._path
+        if path.suffix.lower() == ".dbf" and path.with_suffix(".shp").exists():
+            raise RunError(
+                f"{path.name} is a part of {path.stem}.shp. Choose another name for the output."
+            )
+        has_foreign_crs = (
+            path.with_suffix(".prj").exists() and not path.with_suffix(".shp").exists()
+        )
+        if has_foreign_crs and (other := history.namesake_of(path)):
+            raise RunError(
+                f"The output would replace {path.stem}.prj, which belongs to {other.name}. "
+                "Choose another name for the output."
+            )
+        if plan.wkb_type == QgsWkbTypes.Type.NoGeometry:
+            self._path = path.with_suffix(".dbf")
+            self._log.pushInfo(
+                f"A shapefile with no geometry is just its table, {self._path.name}."
+            )
+
+    def _report_present_layers(self) -> None:
+        names = geopackage.layer_names(self._path)
+        if self._table:
+            if left := ", ".join(n for n in names if re.fullmatch("unfinished_[0-9a-f]{8}", n)):
+                self._log.pushWarning(
+                    f"A run that was killed has left {left} in {self._path.name}. Delete it."
+                )
+        elif names:
+            text = f"The output replaces all of {self._path.name}, which holds: {', '.join(names)}."
+            if names == [self.layer_name]:
+                self._log.pushInfo(text)
+            else:
+                self._log.pushWarning(f"{text} To add a layer instead, write to a named table.")
 
     def _verify(self, staged: Path) -> None:
         """Read the file back, since drivers drop rows and ignore failed writes without a word."""
@@ -147,9 +183,9 @@ class FileSink:
         if found and complaints.errors:
             raise self.failure(complaints.errors[0])
         if found != self.count:
-            raise RunError(
-                f"Only {found:,} of {self.count:,} rows reached {self._path.name}. The disk may be "
-                "full, or the format may drop rows without geometry: write a GeoPackage."
+            raise self._staged.failure(
+                f"only {found:,} of {self.count:,} rows reached it",
+                "The format may drop rows without geometry: write a GeoPackage.",
             )
 
     def _copy_into_existing(self, staged: Path) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsWkbTypes
+from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsVectorFileWriter, QgsWkbTypes
 
 from .. import field_names
 from ..compat import (
@@ -38,6 +38,7 @@ _DBF_WIDTH, _DBF_DECIMALS, _DBF_LARGEST = 38, 20, 1e16
 class Format:
     """The plan's output as a driver takes it. Subclasses hold what differs."""
 
+    suffix = ""
     name_bytes: int | None = None
     text_length = 0
     keeps_m = keeps_curves = keeps_any_crs = True
@@ -204,10 +205,21 @@ class _Csv(Format):
 
 
 class _GeoJson(Format):
+    suffix = ".geojson"
     keeps_m = keeps_curves = keeps_any_crs = False
 
     def layer_options(self) -> list[str]:
         return ["COORDINATE_PRECISION=17", "SIGNIFICANT_FIGURES=17"]
+
+
+class _GeoJsonLines(_GeoJson):
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        about = QgsVectorFileWriter.MetaData()
+        QgsVectorFileWriter.driverMetadata("GeoJSONSeq", about)
+        self.suffix = f".{about.ext.split()[0]}"  # .json on QGIS 3.22
+        if plan.crs.isValid() and plan.crs.authid() not in ("EPSG:4326", "EPSG:4979", "OGC:CRS84"):
+            raise RunError("GeoJSON lines can hold WGS 84 only. Write .geojson or a GeoPackage.")
 
 
 class _FlatGeobuf(Format):
@@ -228,8 +240,16 @@ _FORMATS: dict[str, type[Format]] = {
     SHAPEFILE: _Shapefile,
     "CSV": _Csv,
     "GeoJSON": _GeoJson,
+    "GeoJSONSeq": _GeoJsonLines,
     "FlatGeobuf": _FlatGeobuf,
 }
+_DRIVERS = {".json": "GeoJSON", ".geojsonl": "GeoJSONSeq", ".geojsons": "GeoJSONSeq"}
+
+
+def driver_for(path: Path) -> str:
+    """GDAL's driver for a file's suffix, or an empty string."""
+    suffix = path.suffix.lower()
+    return _DRIVERS.get(suffix) or QgsVectorFileWriter.driverForExtension(suffix[1:])
 
 
 def format_of(driver: str) -> type[Format]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import (
     QgsFeature,
+    QgsFeatureRequest,
     QgsFeatureSink,
     QgsFields,
     QgsLayerMetadata,
@@ -15,9 +16,10 @@ from qgis.core import (
     QgsProcessingFeedback,
 )
 
-from ..compat import UNWRITABLE_TYPES
+from ..compat import UNWRITABLE_TYPES, open_quietly
 from ..errors import RunError
 from ..plan import Plan
+from ..storage import PROVIDER_URI, Storage
 from .text_fields import TextFields
 
 
@@ -27,14 +29,20 @@ class LayerSink:
     missing_z = math.nan
 
     def __init__(
-        self, create: Callable[..., tuple[Any, str]], context: QgsProcessingContext
+        self,
+        create: Callable[..., tuple[Any, str]],
+        context: QgsProcessingContext,
+        storage: Storage | None,
     ) -> None:
-        self._create, self._context = create, context
+        self._create, self._context, self._storage = create, context, storage
+        self._count = 0
         self._sink: Any = None
         self._id = ""
         self.names: list[str] = []
 
     def open(self, plan: Plan, log: QgsProcessingFeedback) -> None:
+        if self._storage:
+            self._storage.refuse_to_replace(plan.source.storage)
         self.names, self._log = plan.fields.names(), log
         self._text_fields = TextFields(plan, UNWRITABLE_TYPES)
         self._text_fields.report(log)
@@ -48,11 +56,15 @@ class LayerSink:
     def add(self, features: list[QgsFeature]) -> None:
         self._text_fields.adapt(features)
         self._check(self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert))
+        self._count += len(features)
 
     def finish(self, metadata: QgsLayerMetadata, log: QgsProcessingFeedback) -> str:
         self._check(self._sink.flushBuffer())
         self._sink = None
-        if (layer := self._context.temporaryLayerStore().mapLayer(self._id)) is not None:
+        layer = self._context.temporaryLayerStore().mapLayer(self._id)
+        if layer is None or layer.providerType() != "memory":
+            self._verify()
+        if layer is not None:
             layer.setMetadata(metadata)
         return self._id
 
@@ -68,8 +80,24 @@ class LayerSink:
         elif self._id:
             self._log.reportError("The output table is incomplete. Delete it from its database.")
 
+    def _verify(self) -> None:
+        """A database's sink may report success for rows that it has rolled back."""
+        if (stored := self._context.temporaryLayerStore().mapLayer(self._id)) is not None:
+            layer = open_quietly(stored.source(), stored.providerType())
+        elif named := PROVIDER_URI.fullmatch(self._id):
+            layer = open_quietly(named[2], named[1].replace("postgis", "postgres"))
+        else:
+            layer = open_quietly(self._id)
+        request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setNoAttributes()
+        if (found := sum(1 for _ in layer.getFeatures(request))) != self._count:
+            raise RunError(
+                f"Only {found:,} of {self._count:,} rows reached the output table. The database "
+                "has refused a row, or another program has locked it. Try a GeoPackage as output."
+            )
+
     def _check(self, succeeded: bool) -> None:
         if not succeeded:
             raise RunError(
-                f"Rows could not be written: {self._sink.lastError()} Try a GeoPackage as output."
+                f"Of {self._count:,} rows not all could be written: {self._sink.lastError()} "
+                "Try a GeoPackage as output."
             )

@@ -6,53 +6,58 @@ earlier result of that name.
 
 from __future__ import annotations
 
+import errno
 import os
+import re
 import shutil
 import uuid
-from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
+from typing import ClassVar
+
+from qgis.core import QgsProcessingFeedback
 
 from ..errors import RunError
 
 # What an earlier file of the same name may have left, and would corrupt or mislabel the new one.
-_AFTER_THE_NAME = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk")
-_FOR_THE_SUFFIX = {".shp": (".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx"), ".csv": (".csvt",)}
-
-
-def same_file(first: Path, second: Path | None) -> bool:
-    """Whether two paths lead to one existing file, through any link or spelling."""
-    try:
-        return second is not None and first.samefile(second)
-    except (OSError, ValueError):
-        return False
-
-
-def refuse_to_overwrite(destination: Path, inputs: Iterable[Path | None]) -> None:
-    """Raise if writing the destination would replace one of the input's files."""
-    written = [destination, *[destination.with_suffix(".dbf")] * (destination.suffix == ".shp")]
-    if any(same_file(path, given) for given in inputs for path in written):
-        raise RunError(
-            f"The output {destination} is the input's own file, which is never changed. "
-            "Choose another name for the output."
-        )
+_AFTER_THE_NAME = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk", ".msk.ovr", ".qmd")
+_SHAPEFILE = ".shp .shx .dbf .prj .qpj .cpg .qix .sbn .sbx .idm .ind"
+_FOR_THE_SUFFIX = {
+    ".shp": _SHAPEFILE,
+    ".dbf": _SHAPEFILE,
+    ".csv": ".csvt",
+    ".gml": ".gfs .xsd",
+    ".tab": ".map .id .ind",
+}
+_DISK_ERRORS = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EIO)
+_DISK_WORDS = re.compile(r"disk (I/O|is full|full)|no space|too large|quota|cut short", re.I)
 
 
 class Staging:
     """``path`` has the destination's name, in a temporary folder beside it."""
 
-    def __init__(self, destination: Path) -> None:
+    _in_use: ClassVar[set[Path]] = set()
+
+    def __init__(self, destination: Path, log: QgsProcessingFeedback) -> None:
         self.destination = destination
+        # Not mkdtemp: on Windows the output would inherit its owner-only permissions.
+        self._folder = destination.parent / f"unfinished-{uuid.uuid4().hex[:8]}"
         try:
             if destination.is_dir():
-                raise self.failure("it is a folder")
+                raise IsADirectoryError(errno.EISDIR, "it is a folder")
             if destination.exists() and not os.access(destination, os.W_OK):
-                raise self.failure("it is read-only")
-            # Not mkdtemp: on Windows the output would inherit its owner-only permissions.
-            self._folder = destination.parent / f"unfinished-{uuid.uuid4().hex[:8]}"
+                raise PermissionError(errno.EACCES, "it is read-only")
             self._folder.mkdir(parents=True)
+            self._in_use.add(self._folder)
+            found = set(destination.parent.glob("unfinished-" + "[0-9a-f]" * 8))
         except OSError as error:
             raise self.failure(error) from error
         self.path = self._folder.resolve() / destination.name
+        if left := ", ".join(sorted(path.name for path in found - self._in_use)):
+            log.pushWarning(
+                f"A run that was killed, or is still going on, has left {left} in "
+                f"{destination.parent}. If none is running and no output is missing, delete it."
+            )
 
     def __enter__(self) -> Staging:
         return self
@@ -67,38 +72,79 @@ class Staging:
         finally:
             self.discard()
 
-    def failure(self, cause: OSError | str) -> RunError:
-        reason = getattr(cause, "strerror", None) or str(cause)
-        return RunError(
-            f"{self.destination} could not be written: {reason.rstrip('. ')}. Check that its "
-            "folder is writable, that the disk has room, and that no program has the file open."
-        )
+    def failure(self, cause: OSError | str, remedy: str = "") -> RunError:
+        """The error for a failed write. ``remedy`` is for a cause that is not the system's."""
+        reason = (getattr(cause, "strerror", None) or str(cause)).rstrip(". ")
+        if isinstance(cause, str) and not _DISK_WORDS.search(reason):
+            cause = self._probe() or cause
+        if getattr(cause, "errno", None) in _DISK_ERRORS or _DISK_WORDS.search(reason):
+            remedy = "Check that the disk has room."
+        elif isinstance(cause, OSError) or "locked" in reason:
+            name = Path(getattr(cause, "filename", None) or self.destination).name
+            remedy = f"Check that the folder is writable, and that {name} is open in no program."
+        return RunError(f"{self.destination} could not be written: {reason}. {remedy}".strip())
 
     def check_room(self) -> None:
         """Some drivers ignore a failed write, so make one that would fail for the same reason."""
-        probe = self._folder / ".room"
-        try:
-            probe.write_bytes(bytes(8192))
-            probe.unlink()
-        except OSError as error:
+        if error := self._probe():
             raise self.failure(error) from error
 
     def publish(self) -> None:
-        """Move the file and its companions into place."""
-        destination = self.destination
-        stale = [destination.with_name(destination.name + ending) for ending in _AFTER_THE_NAME]
-        stale += map(destination.with_suffix, _FOR_THE_SUFFIX.get(destination.suffix.lower(), ()))
+        """Move the file and its companions into place: all of them, or none."""
+        folder, earlier = self.destination.parent, self._folder / ".earlier"
+        done: list[tuple[Path, Path]] = []
         try:
-            # The main file goes first: if Windows holds it open, nothing else has been touched.
-            replaces = destination.exists()
-            self.path.replace(destination)
-            for path in stale if replaces else ():
-                path.unlink(missing_ok=True)
-            for path in list(self._folder.iterdir()):
-                path.replace(destination.parent / path.name)
+            companions = [path for path in self._folder.iterdir() if path.name != self.path.name]
+            doomed = [*self._side_files(), *(folder / path.name for path in companions)]
+            moves = [(path, earlier / path.name) for path in doomed]
+            moves += [(path, folder / path.name) for path in companions]
+            earlier.mkdir()
+            for old, new in moves:
+                if old.is_file():
+                    old.replace(new)
+                    done.append((new, old))
+            # The main file goes last, in one step that needs no undoing.
+            self.path.replace(self.destination)
         except OSError as error:
+            self._undo(done)
             raise self.failure(error) from error
         self.discard()
 
     def discard(self) -> None:
-        shutil.rmtree(self._folder, ignore_errors=True)
+        if self._folder in self._in_use:
+            shutil.rmtree(self._folder, ignore_errors=True)
+            self._in_use.remove(self._folder)
+
+    def _side_files(self) -> list[Path]:
+        main = self.destination
+        suffixes = _FOR_THE_SUFFIX.get(main.suffix.lower(), "")
+        found = [main.with_name(main.name + ending) for ending in _AFTER_THE_NAME]
+        found += map(main.with_suffix, f"{suffixes} {suffixes.upper()}".split())
+        return [path for path in found if path.name.lower() != main.name.lower()]
+
+    def _undo(self, done: list[tuple[Path, Path]]) -> None:
+        try:
+            for moved, origin in reversed(done):
+                moved.replace(origin)
+        except OSError as error:
+            self._in_use.remove(self._folder)
+            raise RunError(
+                f"{self.destination} could not be replaced, nor put back: {error.strerror}. "
+                f"Its earlier files are in {self._folder / '.earlier'}: move them back."
+            ) from error
+
+    def _probe(self) -> OSError | None:
+        """What goes wrong in writing just past the end of the largest staged file."""
+        probe = self._folder / ".room"
+        try:
+            size = max((path.stat().st_size for path in self._folder.iterdir()), default=0)
+            with probe.open("wb") as file:
+                # Windows would fill the gap, and has no limit on a file's size to find.
+                file.seek(0 if os.name == "nt" else size)
+                file.write(bytes(8192))
+        except OSError as error:
+            return error
+        finally:
+            with suppress(OSError):
+                probe.unlink()
+        return None
