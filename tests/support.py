@@ -1,7 +1,8 @@
 """Making layers, and running the algorithms on them through Processing."""
 
 import resource
-from contextlib import contextmanager
+import sqlite3
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -107,6 +108,14 @@ def save(layer, path, name=None, options=()):
     context = QgsProject.instance().transformContext()
     assert not QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), context, settings)[0]
     return QgsVectorLayer(f"{path}|layername={name}" if name else str(path), "saved", "ogr")
+
+
+def sql(path, statement):
+    """The rows of one statement, run by SQLite itself. GDAL's triggers want its functions."""
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        for name in ("IsEmpty", "MinX", "MaxX", "MinY", "MaxY"):
+            database.create_function(f"ST_{name}", 1, lambda _: 0)
+        return database.execute(statement).fetchall()
 
 
 def execute(algorithm, log=None, **parameters):

@@ -2,7 +2,7 @@ import numpy as np
 import pyproj
 import pytest
 from osgeo import gdal
-from qgis.core import QgsRasterLayer, QgsRasterRange
+from qgis.core import QgsProject, QgsRasterLayer, QgsRasterRange
 
 import oracle
 from support import PAIR, Log, cancelling_log, close, execute, fails, files_limited_to
@@ -132,3 +132,90 @@ def test_no_data_that_is_rounded_or_packed(tmp_path):
     assert convert(layer, tmp_path / "b.tif")[2]["MISSING"] == 1
     convert(raster(tmp_path / "c.tif", [[1, -9999]], Scale=0.1), tmp_path / "d.tif", log := Log())
     assert "9999" in " ".join(log.warnings)
+
+
+def test_the_overviews_of_a_deleted_raster_are_not_inherited(tmp_path):
+    output = raster(tmp_path / "out.tif", np.zeros((8, 8)))
+    gdal.Open(str(output)).BuildOverviews("NEAREST", [2])
+    output.unlink()
+    dataset = convert(raster(tmp_path / "in.tif", np.ones((8, 8))), output)[0]
+    assert dataset.GetRasterBand(1).GetOverviewCount() == 0
+
+
+def test_a_raster_that_the_project_shows_is_not_replaced(tmp_path):
+    output = raster(tmp_path / "out.tif", [[5]])
+    QgsProject.instance().addMapLayer(QgsRasterLayer(str(output), "old"))
+    with fails("layer 'old'"):
+        convert(raster(tmp_path / "in.tif", [[1]]), output)
+
+
+def missing(source, tmp_path, **parameters):
+    dataset, values, results = convert(source, tmp_path / "out.tif", **parameters)
+    found = np.isnan(values) | (values == dataset.GetRasterBand(1).GetNoDataValue())
+    assert results["MISSING"] == found.sum()
+    return found[0].tolist()
+
+
+def test_a_mask_and_a_nodata_value_both_count(tmp_path):
+    source = raster(tmp_path / "in.tif", [[0, 5, 7]], NoDataValue=0)
+    dataset = gdal.Open(str(source), gdal.GA_Update)
+    dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
+    dataset.GetRasterBand(1).GetMaskBand().WriteRaster(0, 0, 3, 1, bytes([255, 0, 255]))
+    dataset = None
+    with fails("from 1 to 1"):
+        convert(source, tmp_path / "out.tif", BAND=2)
+    assert missing(source, tmp_path) == [True, True, False]
+
+
+@pytest.mark.parametrize("kind", [gdal.GDT_Float32, gdal.GDT_Int16, gdal.GDT_Byte])
+def test_transparent_cells_stay_missing(tmp_path, kind):
+    source, warped = raster(tmp_path / "in.tif", [[5, 0]], kind=kind), tmp_path / "warped.tif"
+    gdal.Warp(str(warped), str(source), options="-dstalpha -te -180 89 -177 90 -tr 1 1")
+    with fails("transparency"):
+        convert(warped, tmp_path / "out.tif", BAND=2)
+    assert missing(warped, tmp_path) == [False, False, True]
+
+
+def test_the_layers_own_nodata_settings(tmp_path):
+    layer = QgsRasterLayer(str(raster(tmp_path / "in.tif", [[0, 1, 2, 3]], NoDataValue=0)))
+    provider, kinds = layer.dataProvider(), QgsRasterRange.BoundsType
+    provider.setUseSourceNoDataValue(1, False)
+    for bounds, expected in (
+        (kinds.IncludeMinAndMax, [False, True, True, True]),
+        (kinds.IncludeMin, [False, True, True, False]),
+        (kinds.IncludeMax, [False, False, True, True]),
+        (kinds.Exclusive, [False, False, True, False]),
+    ):
+        provider.setUserNoDataValue(1, [])  # QGIS takes ranges with equal ends for equal
+        provider.setUserNoDataValue(1, [QgsRasterRange(1, 3, bounds)])
+        assert missing(layer, tmp_path) == expected
+
+
+def test_open_options_are_passed_on(tmp_path):
+    source = raster(tmp_path / "in.tif", np.ones((8, 8)))
+    gdal.Open(str(source), gdal.GA_Update).BuildOverviews("NEAREST", [2])
+    layer = QgsRasterLayer(f"{source}|option:OVERVIEW_LEVEL=0")
+    assert convert(layer, tmp_path / "out.tif")[1].shape == (4, 4)
+    with fails("input's own file"):
+        convert(layer, source)
+
+
+@pytest.mark.parametrize("units", [("degrees_north", "degrees_east"), ("m", "m")])
+def test_a_netcdf_grid_without_a_crs(tmp_path, units):
+    file = gdal.GetDriverByName("netCDF").CreateMultiDimensional(str(tmp_path / "in.nc"))
+    root, real, axes = file.GetRootGroup(), gdal.ExtendedDataType.Create(gdal.GDT_Float64), []
+    for name, unit, values in zip(("lat", "lon"), units, ([41.0, 42.0], [350.0, 351.0, 352.0])):
+        axes.append(root.CreateDimension(name, None, None, len(values)))
+        axis = root.CreateMDArray(name, axes[-1:], real)
+        axis.Write(np.array(values).tobytes())
+        axis.SetUnit(unit)
+    root.CreateMDArray("mss", axes, real).Write(np.full(6, 47.0).tobytes())
+    file = root = axes = axis = None
+    if units[0] == "m":
+        with fails("no CRS"):
+            convert(tmp_path / "in.nc", tmp_path / "out.tif")
+    else:
+        dataset, values, _ = convert(tmp_path / "in.nc", tmp_path / "out.tif", log := Log())
+        assert values[:, 0] == close([oracle.changed(lat, 47)[1] for lat in (42, 41)])
+        assert dataset.GetSpatialRef().IsGeographic()
+        assert "degrees north" in " ".join(log.infos)
