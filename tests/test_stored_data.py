@@ -1,0 +1,29 @@
+"""What the first release left in users' files is still understood."""
+
+import shutil
+
+import pytest
+
+from support import ROOT, change, change_fields, close
+
+pytestmark = pytest.mark.usefixtures("plugin")
+BACK = {"SOURCE_ELLIPSOID": "WGS84", "TARGET_ELLIPSOID": "TOPEX"}
+
+
+@pytest.fixture
+def stored(tmp_path):
+    """A copy, since opening a GeoPackage may write beside it."""
+    return shutil.copytree(ROOT / "tests" / "stored", tmp_path / "stored")
+
+
+def test_the_history_in_a_geopackage(stored):
+    assert "in Z are on WGS84 already" in change(stored / "first_release.gpkg").warned
+    back = change(stored / "first_release.gpkg", **BACK)
+    assert (back["h_topex"], back.warned) == (close([10]), "")
+    assert len(back.layer.metadata().history()) == 2
+
+
+def test_the_history_in_a_sidecar(stored):
+    assert "in 'h' are on WGS84 already" in change_fields(stored / "first_release.csv").warned
+    back = change_fields(stored / "first_release.csv", **BACK)
+    assert (back["h_topex"], back.warned) == (close([10]), "")
