@@ -14,7 +14,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingParameterDefinition
 from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsGui
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLineEdit, QStackedWidget, QWidget
 
-from ..core.layers.compat import NULL_TYPES
+from ..core.host.compat import NULL_TYPES
 from .ellipsoid_box import EllipsoidBox
 
 

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 from qgis.core import QgsExpression, QgsExpressionFunction
 
 from ..core import geodesy
+from ..core.host.compat import NULL_TYPES, tr
+from ..core.host.ellipsoids import find_ellipsoid, require_one_body
 from ..core.layers import quantities
-from ..core.layers.compat import NULL_TYPES, tr
-from ..core.layers.ellipsoids import find_ellipsoid, require_one_body
 
 GROUP = "Ellipsoid Tools"
 

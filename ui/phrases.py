@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..core.layers.compat import tr
+from ..core.host.compat import tr
 
 
 def height_sentence(low: float, high: float) -> str:

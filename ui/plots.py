@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.geodesy.elementwise import Array
-from ..core.layers.compat import tr
+from ..core.host.compat import tr
 from ..core.layers.summary import unit_for
 
 # Told apart with any colour vision, on light and dark backgrounds.

@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
+from ..host.database import quoted, sql
+from ..host.errors import stop_if_cancelled
 from .batch import BATCH_ROWS, Batch, Results
-from .database import quoted, sql
-from .errors import stop_if_cancelled
 from .plan import Plan, Reshape
 from .writing.file_sink import FileSink
 from .writing.rtree import RTree

@@ -14,8 +14,8 @@ from .. import geodesy
 from ..geodesy import Ellipsoid, latitudes, meridian_methods, shift
 from ..geodesy.elementwise import Array
 from ..geodesy.method_errors import WorstError, worst_latitude_error, worst_shift_error
+from ..host.compat import tr
 from . import options, quantities
-from .compat import tr
 from .options import Option
 from .quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity
 

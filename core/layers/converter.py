@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..host.compat import is_text
+from ..host.errors import RunError
 from .batch import Batch, Results
-from .compat import is_text
-from .errors import RunError
 from .faults import Fault
 from .geometry import BatchGeometry
 from .plan import Origin, Plan, Reshape

@@ -16,8 +16,8 @@ import numpy as np
 from qgis.core import QgsFeature, QgsGeometry
 from qgis.PyQt.QtCore import QByteArray
 
+from ..host.errors import RunError
 from .batch import BATCH_ROWS, Batch, Results
-from .errors import RunError
 from .plan import Plan, Reshape
 from .writing.sink import Sink
 

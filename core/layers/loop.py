@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
-from . import history
+from ..host import history
+from ..host.errors import stop_if_cancelled
 from .column_route import ColumnRoute
 from .converter import Converter
-from .errors import stop_if_cancelled
 from .feature_route import FeatureRoute
 from .job import Job
 from .plan import Plan

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..geodesy.latitudes import KINDS
-from .compat import tr
+from ..host.compat import tr
 from .units import ANGLE_UNITS, LENGTH_UNITS
 
 

@@ -8,12 +8,12 @@ from enum import Enum, auto
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsProcessingFeedback, QgsWkbTypes
 
+from ..host.compat import is_text, new_field
+from ..host.crs import Frame, geocentric_crs
+from ..host.ellipsoids import field_suffix
+from ..host.errors import RunError, stop_if_cancelled
 from . import field_names
-from .compat import is_text, new_field
 from .conversions import CHANGE_ELLIPSOID, GEODETIC_FIELDS, KIND_PREFIXES
-from .crs import Frame, geocentric_crs
-from .ellipsoids import field_suffix
-from .errors import RunError, stop_if_cancelled
 from .job import Job
 from .quantities import HEIGHT, Quantity
 from .reading.source import Source

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
-from .compat import tr
+from ..host.compat import tr
 from .conversions import CHANGE_ELLIPSOID, CONVERSIONS, Settings
 from .faults import Fault
 from .quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .compat import tr
+from ..host.compat import tr
 
 # No real length comes near this, so a larger one is an undeclared fill value.
 _FAR = 1e15

@@ -12,15 +12,15 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
 from ..geodesy import Ellipsoid, ellipsoid_shift
 from ..geodesy.elementwise import Array
-from . import history
-from .crs import Frame
-from .errors import RunError, stop_if_cancelled
-from .gdal_calls import Complaints, calling_gdal
-from .plurals import counted
+from ..host import history
+from ..host.crs import Frame
+from ..host.errors import RunError, stop_if_cancelled
+from ..host.gdal_calls import Complaints, calling_gdal
+from ..host.storage import Storage
+from ..host.wording import counted
 from .raster_latitudes import GridLatitudes
 from .reading.band import Band, RasterSource
 from .request_checks import geoid_warnings, history_warnings, pair_warnings
-from .storage import Storage
 from .summary import change_line, shift_range
 from .tally import Span
 from .units import Unit, length_unit_named

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..geodesy.elementwise import Array, Mask
-from .crs import Frame
+from ..host.crs import Frame
 
 _LATTICE_STEPS = (32, 8)
 

@@ -8,11 +8,12 @@ from qgis.core import QgsLayerMetadata
 
 from ..geodesy import Ellipsoid
 from ..geodesy.catalogue import ELLIPSOIDS, MISSIONS, WGS84
-from . import field_names, history
+from ..host import history
+from ..host.crs import Frame
+from ..host.ellipsoids import different_bodies, field_suffix, require_one_body
+from ..host.errors import RunError
+from . import field_names
 from .conversions import CHANGE_ELLIPSOID
-from .crs import Frame
-from .ellipsoids import different_bodies, field_suffix, require_one_body
-from .errors import RunError
 from .plan import Origin, Plan
 from .quantities import LATITUDE, LONGITUDE
 from .units import LENGTH_UNITS

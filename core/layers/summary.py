@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from qgis.core import QgsProcessingFeedback
 
 from ..geodesy import Ellipsoid
+from ..host.errors import RunError
+from ..host.wording import counted
 from .conversions import CHANGE_ELLIPSOID
-from .errors import RunError
 from .options import LINEAR_ECCENTRICITY
 from .plan import Plan
-from .plurals import counted
 from .tally import Span, Tally
 
 # The accuracy that comparing altimeters calls for (Smith 2022), in metres.

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..geodesy.elementwise import Array
+from ..host.wording import counted
 from .faults import CAUSES, Fault
-from .plurals import counted
 from .quantities import Quantity
 
 _EXAMPLES = 3

@@ -14,8 +14,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...core.layers.compat import tr
-from ...core.layers.errors import RunError
+from ...core.host.compat import tr
+from ...core.host.errors import RunError
 from ...core.layers.options import Option
 from ..resources import icon
 from .parameters import define, evaluate, read

@@ -16,10 +16,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.layers.errors import RunError
+from ...core.host.errors import RunError
+from ...core.host.storage import PROVIDER_URI, Storage
 from ...core.layers.reading.inputs import is_text_file
 from ...core.layers.reading.source import Source, Subset
-from ...core.layers.storage import PROVIDER_URI, Storage
 from ...core.layers.writing.file_sink import FileSink
 from ...core.layers.writing.layer_sink import LayerSink
 from ...core.layers.writing.sink import Sink

@@ -15,9 +15,9 @@ from qgis.core import (
 )
 
 from ...core.geodesy import Ellipsoid
-from ...core.layers.compat import NULL_TYPES
-from ...core.layers.ellipsoids import find_ellipsoid
-from ...core.layers.errors import RunError
+from ...core.host.compat import NULL_TYPES
+from ...core.host.ellipsoids import find_ellipsoid
+from ...core.host.errors import RunError
 from ...core.layers.options import Option
 
 # By name, so that qgis_process never imports a widget.

@@ -12,9 +12,9 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
 )
 
+from ...core.host.compat import tr
+from ...core.host.errors import RunError
 from ...core.layers import options
-from ...core.layers.compat import tr
-from ...core.layers.errors import RunError
 from ...core.layers.units import LENGTH_UNITS
 from .base import Algorithm, Parameters, counts
 
@@ -50,9 +50,9 @@ class ChangeRasterEllipsoid(Algorithm):
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
+        from ...core.host.storage import Storage
         from ...core.layers.raster import RasterChange
         from ...core.layers.reading.band import RasterSource
-        from ...core.layers.storage import Storage
 
         values = self.read_options(parameters, context)
         layer = self.parameterAsRasterLayer(parameters, "INPUT", context)

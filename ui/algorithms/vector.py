@@ -13,8 +13,8 @@ from qgis.core import (
     QgsProcessingParameterField,
 )
 
+from ...core.host.compat import tr
 from ...core.layers import options
-from ...core.layers.compat import tr
 from ...core.layers.conversions import Conversion
 from ...core.layers.job import Job
 from ...core.layers.quantities import HEIGHT

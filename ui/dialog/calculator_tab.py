@@ -21,11 +21,11 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...core.host.compat import tr
+from ...core.host.crs import Frame
+from ...core.host.ellipsoids import find_ellipsoid
+from ...core.host.errors import RunError
 from ...core.layers import options, point
-from ...core.layers.compat import tr
-from ...core.layers.crs import Frame
-from ...core.layers.ellipsoids import find_ellipsoid
-from ...core.layers.errors import RunError
 from ...core.layers.request_checks import pair_warnings
 from .editors import editor_for
 from .labels import plain_label

@@ -8,8 +8,8 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer
 
-from ...core.layers.compat import tr
-from ...core.layers.errors import RunError
+from ...core.host.compat import tr
+from ...core.host.errors import RunError
 from .source_picker import SourcePicker
 
 

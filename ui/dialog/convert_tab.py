@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QApplication, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
-from ...core.layers.compat import tr
-from ...core.layers.errors import RunError
+from ...core.host.compat import tr
+from ...core.host.errors import RunError
 from ...core.layers.loop import SAMPLE_ROWS
 from . import edit_buffer
 from .destination import Destination

@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 from qgis.core import QgsFields, QgsMessageLog, QgsVectorDataProvider, QgsVectorLayer
 from qgis.PyQt import QtGui, QtWidgets, sip
 
-from ...core.layers import field_names, history
-from ...core.layers.compat import is_double, new_field
-from ...core.layers.errors import RunError
+from ...core.host import history
+from ...core.host.compat import is_double, new_field
+from ...core.host.errors import RunError
+from ...core.layers import field_names
 from ...core.layers.loop import Outcome
 from ...core.layers.plan import Plan, Reshape
 from ...core.layers.writing.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES

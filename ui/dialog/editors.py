@@ -15,8 +15,8 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...core.geodesy import Ellipsoid
-from ...core.layers.compat import tr
-from ...core.layers.ellipsoids import find_ellipsoid
+from ...core.host.compat import tr
+from ...core.host.ellipsoids import find_ellipsoid
 from ...core.layers.options import Option
 from ..ellipsoid_box import EllipsoidBox
 from .labels import plain_label

@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QLabel, QVBoxLayout, QWidget
 
 from ...core.geodesy import get_ellipsoid
+from ...core.host.compat import tr
 from ...core.layers import field_names, options
-from ...core.layers.compat import tr
 from ...core.layers.conversions import CHANGE_ELLIPSOID, CONVERSIONS, Conversion
 from ...core.layers.options import Option
 from ...core.layers.quantities import HEIGHT, Quantity

@@ -7,8 +7,8 @@ import re
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel
 
+from ...core.host.compat import tr
 from ...core.layers import options
-from ...core.layers.compat import tr
 from ...core.layers.conversions import CONVERSIONS
 
 _LABELS = {

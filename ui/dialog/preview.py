@@ -13,7 +13,7 @@ from qgis.PyQt.QtGui import QPalette, QPixmap
 from qgis.PyQt.QtWidgets import QLabel, QTextBrowser, QVBoxLayout, QWidget
 
 from ...core.geodesy import ellipsoid_shift
-from ...core.layers.compat import NULL_TYPES, tr
+from ...core.host.compat import NULL_TYPES, tr
 from ...core.layers.conversions import CHANGE_ELLIPSOID
 from ...core.layers.faults import Fault
 from ...core.layers.loop import SAMPLE_ROWS, Outcome

@@ -18,8 +18,8 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QGridLayout, QToolButton, QWidget
 
-from ...core.layers.compat import is_text, tr
-from ...core.layers.errors import RunError
+from ...core.host.compat import is_text, tr
+from ...core.host.errors import RunError
 from ...core.layers.reading.inputs import readable
 from ..algorithms.ends import open_input
 

@@ -19,9 +19,9 @@ from qgis.core import (
 )
 
 from ...geodesy.elementwise import Array, Mask
-from .. import history
-from ..errors import RunError
-from ..storage import Storage
+from ...host import history
+from ...host.errors import RunError
+from ...host.storage import Storage
 from .columns import is_fill
 
 

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...geodesy.elementwise import Array, Mask
-from ..compat import NULL_TYPES
-from ..errors import RunError
+from ...host.compat import NULL_TYPES
+from ...host.errors import RunError
 from ..faults import BadValueError, Fault
 from ..quantities import Quantity
 from ..units import Unit

@@ -10,12 +10,13 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingFeedback, QgsProcessingUtils, QgsVectorLayer
 
-from .. import field_names, history
-from ..compat import open_quietly
+from ...host import history
+from ...host.compat import open_quietly
+from ...host.errors import RunError, stop_if_cancelled
+from ...host.storage import Storage
+from ...host.wording import counted
+from .. import field_names
 from ..conversions import CONVERSIONS
-from ..errors import RunError, stop_if_cancelled
-from ..plurals import counted
-from ..storage import Storage
 from .source import Source, Subset
 from .text_files import MOST_COLUMNS, SUFFIXES, TextTable
 

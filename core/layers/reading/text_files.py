@@ -12,8 +12,8 @@ from itertools import islice, repeat
 from pathlib import Path
 from typing import TextIO
 
-from ..errors import RunError
-from ..plurals import counted
+from ...host.errors import RunError
+from ...host.wording import counted
 from .layout import DELIMITERS, SPACES, WIDE_SPACES, detect_layout, is_comment, is_value, split_line
 from .numbers import MISSING_WORDS
 

@@ -12,8 +12,7 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsVectorFileWriter, QgsWkbTypes
 
-from .. import field_names
-from ..compat import (
+from ...host.compat import (
     BLOB,
     JSON,
     TEXT,
@@ -25,7 +24,8 @@ from ..compat import (
     is_text,
     new_field,
 )
-from ..errors import RunError
+from ...host.errors import RunError
+from .. import field_names
 from ..plan import Plan, Reshape
 from .text_fields import TextFields
 

@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsFeature, QgsField, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt, QTime
 
-from ..compat import DATE_TIME, NULL_TYPES, TEXT, TIME, new_field
+from ...host.compat import DATE_TIME, NULL_TYPES, TEXT, TIME, new_field
 from ..plan import Plan
 
 

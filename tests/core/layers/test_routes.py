@@ -14,7 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ellipsoid_tools.core.layers.compat import new_field
+from ellipsoid_tools.core.host.compat import new_field
 
 from support import (
     cancelling_log,

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
 
-from ellipsoid_tools.core.layers.errors import RunError
+from ellipsoid_tools.core.host.errors import RunError
 from ellipsoid_tools.core.layers.reading.text_files import TextTable
 
 import oracle
