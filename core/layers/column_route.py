@@ -17,7 +17,7 @@ from qgis.core import QgsProcessingFeedback
 
 from ..host.database import quoted, sql
 from ..host.errors import stop_if_cancelled
-from .batch import BATCH_ROWS, Batch, Results
+from ..values.batch import BATCH_ROWS, Batch, Results
 from .plan import Plan, Reshape
 from .writing.file_sink import FileSink
 from .writing.rtree import RTree

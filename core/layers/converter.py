@@ -10,13 +10,13 @@ import numpy as np
 
 from ..host.compat import is_text
 from ..host.errors import RunError
-from .batch import Batch, Results
-from .faults import Fault
+from ..values.batch import Batch, Results
+from ..values.columns import Column, ColumnReader
+from ..values.faults import Fault
+from ..values.numbers import Marks, survey
 from .geometry import BatchGeometry
 from .plan import Origin, Plan, Reshape
 from .quantities import Quantity
-from .reading.columns import Column, ColumnReader
-from .reading.numbers import Marks, survey
 from .tally import Tally, describe, example
 from .value_checks import ValueChecks
 

@@ -17,7 +17,7 @@ from qgis.core import QgsFeature, QgsGeometry
 from qgis.PyQt.QtCore import QByteArray
 
 from ..host.errors import RunError
-from .batch import BATCH_ROWS, Batch, Results
+from ..values.batch import BATCH_ROWS, Batch, Results
 from .plan import Plan, Reshape
 from .writing.sink import Sink
 

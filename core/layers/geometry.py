@@ -10,12 +10,12 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..geodesy import ecef_to_geodetic, ellipsoid_shift
 from ..geodesy.elementwise import Array, Mask
-from .faults import Fault
+from ..values.columns import Column, ColumnReader, is_fill
+from ..values.faults import Fault
+from ..values.shapes import Vertices, points
+from ..values.units import DEGREE
 from .plan import Plan, Reshape
 from .quantities import LATITUDE, LONGITUDE, Quantity, X, Y, Z
-from .reading.columns import Column, ColumnReader, is_fill
-from .units import DEGREE
-from .vertices import Vertices, points
 
 
 class BatchGeometry:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..geodesy.latitudes import KINDS
 from ..host.compat import tr
-from .units import ANGLE_UNITS, LENGTH_UNITS
+from ..values.units import ANGLE_UNITS, LENGTH_UNITS
 
 
 class Option(NamedTuple):

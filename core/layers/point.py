@@ -10,12 +10,12 @@ import numpy as np
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
 from ..host.compat import tr
+from ..values.columns import ColumnReader
+from ..values.faults import Fault
+from ..values.units import DEGREE, METRE
 from .conversions import CHANGE_ELLIPSOID, CONVERSIONS, Settings
-from .faults import Fault
 from .quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity
-from .reading.columns import ColumnReader
 from .tally import describe
-from .units import DEGREE, METRE
 
 SYSTEMS = {
     "geodetic": tr("Geodetic"),

@@ -12,11 +12,11 @@ from ..host import history
 from ..host.crs import Frame
 from ..host.ellipsoids import different_bodies, field_suffix, require_one_body
 from ..host.errors import RunError
-from . import field_names
+from ..values import field_names
+from ..values.units import LENGTH_UNITS
 from .conversions import CHANGE_ELLIPSOID
 from .plan import Origin, Plan
 from .quantities import LATITUDE, LONGITUDE
-from .units import LENGTH_UNITS
 
 _OTHER_AXIS = {"lat": LONGITUDE, "lon": LATITUDE}
 _UNIT_WORDS = {

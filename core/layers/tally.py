@@ -11,7 +11,7 @@ import numpy as np
 
 from ..geodesy.elementwise import Array
 from ..host.wording import counted
-from .faults import CAUSES, Fault
+from ..values.faults import CAUSES, Fault
 from .quantities import Quantity
 
 _EXAMPLES = 3

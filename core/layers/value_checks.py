@@ -8,12 +8,12 @@ import numpy as np
 
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
-from .faults import Fault
+from ..values.columns import Column
+from ..values.faults import Fault
+from ..values.units import DEGREE, split_places
 from .plan import Origin, Plan
 from .quantities import HEIGHT, RADIUS, U, X
-from .reading.columns import Column
 from .tally import Span
-from .units import DEGREE, split_places
 
 # Decimal degrees stay below 60 in this many different pairs of digits once in a thousand layers.
 _TELLING_COUNT = 14

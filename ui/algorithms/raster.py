@@ -15,7 +15,7 @@ from qgis.core import (
 from ...core.host.compat import tr
 from ...core.host.errors import RunError
 from ...core.layers import options
-from ...core.layers.units import LENGTH_UNITS
+from ...core.values.units import LENGTH_UNITS
 from .base import Algorithm, Parameters, counts
 
 

@@ -11,10 +11,10 @@ from qgis.PyQt import QtGui, QtWidgets, sip
 from ...core.host import history
 from ...core.host.compat import is_double, new_field
 from ...core.host.errors import RunError
-from ...core.layers import field_names
 from ...core.layers.loop import Outcome
 from ...core.layers.plan import Plan, Reshape
 from ...core.layers.writing.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES
+from ...core.values import field_names
 
 # Qt6 moved it to QtGui.
 QUndoCommand: Any = getattr(QtGui, "QUndoCommand", None) or QtWidgets.QUndoCommand

@@ -10,10 +10,11 @@ from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QLabel, QVBoxLayout, QWi
 
 from ...core.geodesy import get_ellipsoid
 from ...core.host.compat import tr
-from ...core.layers import field_names, options
+from ...core.layers import options
 from ...core.layers.conversions import CHANGE_ELLIPSOID, CONVERSIONS, Conversion
 from ...core.layers.options import Option
 from ...core.layers.quantities import HEIGHT, Quantity
+from ...core.values import field_names
 from .editors import editor_for
 from .labels import plain_label
 from .source_picker import SourcePicker

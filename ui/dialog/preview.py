@@ -15,9 +15,9 @@ from qgis.PyQt.QtWidgets import QLabel, QTextBrowser, QVBoxLayout, QWidget
 from ...core.geodesy import ellipsoid_shift
 from ...core.host.compat import NULL_TYPES, tr
 from ...core.layers.conversions import CHANGE_ELLIPSOID
-from ...core.layers.faults import Fault
 from ...core.layers.loop import SAMPLE_ROWS, Outcome
 from ...core.layers.quantities import LATITUDE
+from ...core.values.faults import Fault
 from ..phrases import height_sentence
 from ..plots import Panel, plot
 from .labels import plain_label, with_labels

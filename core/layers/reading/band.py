@@ -22,7 +22,7 @@ from ...geodesy.elementwise import Array, Mask
 from ...host import history
 from ...host.errors import RunError
 from ...host.storage import Storage
-from .columns import is_fill
+from ...values.columns import is_fill
 
 
 class RasterSource:

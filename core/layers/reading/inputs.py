@@ -15,7 +15,7 @@ from ...host.compat import open_quietly
 from ...host.errors import RunError, stop_if_cancelled
 from ...host.storage import Storage
 from ...host.wording import counted
-from .. import field_names
+from ...values import field_names
 from ..conversions import CONVERSIONS
 from .source import Source, Subset
 from .text_files import MOST_COLUMNS, SUFFIXES, TextTable

@@ -9,10 +9,10 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from .. import field_names
-from ..faults import BadValueError, Fault
-from .angles import parse_angle
-from .numbers import LONGEST_CELL, MISSING_WORDS, readings, split_unit, tidy
+from ...values import field_names
+from ...values.angles import parse_angle
+from ...values.faults import BadValueError, Fault
+from ...values.numbers import LONGEST_CELL, MISSING_WORDS, readings, split_unit, tidy
 
 SPACES, WIDE_SPACES = " ", "  "
 # In order of preference, for when two fit equally well.

@@ -14,8 +14,8 @@ from typing import TextIO
 
 from ...host.errors import RunError
 from ...host.wording import counted
+from ...values.numbers import MISSING_WORDS
 from .layout import DELIMITERS, SPACES, WIDE_SPACES, detect_layout, is_comment, is_value, split_line
-from .numbers import MISSING_WORDS
 
 SUFFIXES = frozenset({".csv", ".tsv", ".txt", ".dat", ".asc", ".xyz"})
 LONGEST_LINE = 999_999

@@ -25,7 +25,7 @@ from ...host.compat import (
     new_field,
 )
 from ...host.errors import RunError
-from .. import field_names
+from ...values import field_names
 from ..plan import Plan, Reshape
 from .text_fields import TextFields
 

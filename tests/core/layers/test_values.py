@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ellipsoid_tools.core.layers.faults import Fault
 from ellipsoid_tools.core.layers.quantities import HEIGHT, LATITUDE, LONGITUDE
-from ellipsoid_tools.core.layers.reading.columns import ColumnReader
-from ellipsoid_tools.core.layers.reading.numbers import survey
-from ellipsoid_tools.core.layers.units import ANGLE_UNITS, LENGTH_UNITS
+from ellipsoid_tools.core.values.columns import ColumnReader
+from ellipsoid_tools.core.values.faults import Fault
+from ellipsoid_tools.core.values.numbers import survey
+from ellipsoid_tools.core.values.units import ANGLE_UNITS, LENGTH_UNITS
 
 from support import close
 

@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...geodesy.elementwise import Array, Mask
-from ...host.compat import NULL_TYPES
-from ...host.errors import RunError
-from ..faults import BadValueError, Fault
-from ..quantities import Quantity
-from ..units import Unit
+from ..geodesy.elementwise import Array, Mask
+from ..host.compat import NULL_TYPES
+from ..host.errors import RunError
+from ..layers.quantities import Quantity
 from .angles import parse_angle
+from .faults import BadValueError, Fault
 from .numbers import LONGEST_CELL, MISSING_WORDS, Marks, parse_number, split_unit, tidy
+from .units import Unit
 
 _INTEGER_FILLS = (2147483647, -2147483648)
 # Files print these to anything from 6 to 17 digits.

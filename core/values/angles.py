@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from ..faults import BadValueError, Fault
+from .faults import BadValueError, Fault
 from .numbers import Marks, parse_number
 
 _PART = r"(\d+(?:[.,]\d*)?)"

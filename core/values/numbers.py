@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..faults import BadValueError, Fault
+from .faults import BadValueError, Fault
 
 LONGEST_CELL = 200
 MISSING_WORDS = frozenset(
