@@ -10,16 +10,16 @@ from qgis.core import QgsProcessingFeedback
 
 from ..host import history
 from ..host.errors import stop_if_cancelled
-from .column_route import ColumnRoute
+from ..sinks.features import FeatureRoute
+from ..sinks.geopackage_writer import ColumnRoute
+from ..sinks.sink import Sink
 from .converter import Converter
-from .feature_route import FeatureRoute
 from .job import Job
 from .plan import Plan
 from .reading.source import Source
 from .request_checks import request_warnings
 from .summary import report, summary_line
 from .tally import Tally
-from .writing.sink import Sink
 
 SAMPLE_ROWS = 20_000
 

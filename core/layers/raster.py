@@ -18,6 +18,7 @@ from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import Complaints, calling_gdal
 from ..host.storage import Storage
 from ..host.wording import counted
+from ..sinks.staging import Staging
 from ..values.units import Unit, length_unit_named
 from .raster_latitudes import GridLatitudes
 from .reading.band import Band, RasterSource
@@ -25,7 +26,6 @@ from .request_checks import geoid_warnings, history_warnings, pair_warnings
 from .summary import change_line, shift_range
 from .tally import Span
 from .value_checks import HeightCheck, nodata_warnings
-from .writing.staging import Staging
 
 _TILE, _WINDOW_WIDTH = 256, 1024
 # Metres of height that interpolating the latitudes may cost.

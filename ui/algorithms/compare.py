@@ -58,7 +58,7 @@ class CompareEllipsoids(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
         from ...core.layers.request_checks import pair_warnings
-        from ...core.layers.writing.staging import Staging
+        from ...core.sinks.staging import Staging
         from ..report import Report
 
         values, log = self.read_options(parameters, context), feedback or QgsProcessingFeedback()

@@ -20,9 +20,9 @@ from ...core.host.errors import RunError
 from ...core.host.storage import PROVIDER_URI, Storage
 from ...core.layers.reading.inputs import is_text_file
 from ...core.layers.reading.source import Source, Subset
-from ...core.layers.writing.file_sink import FileSink
-from ...core.layers.writing.layer_sink import LayerSink
-from ...core.layers.writing.sink import Sink
+from ...core.sinks.file_sink import FileSink
+from ...core.sinks.layer_sink import LayerSink
+from ...core.sinks.sink import Sink
 from .parameters import evaluate
 
 

@@ -13,7 +13,7 @@ from ...core.host.compat import is_double, new_field
 from ...core.host.errors import RunError
 from ...core.layers.loop import Outcome
 from ...core.layers.plan import Plan, Reshape
-from ...core.layers.writing.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES
+from ...core.sinks.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES
 from ...core.values import field_names
 
 # Qt6 moved it to QtGui.

@@ -16,10 +16,10 @@ from qgis.core import (
     QgsProcessingFeedback,
 )
 
-from ...host.compat import UNWRITABLE_TYPES, open_quietly
-from ...host.errors import RunError
-from ...host.storage import PROVIDER_URI, Storage
-from ..plan import Plan
+from ..host.compat import UNWRITABLE_TYPES, open_quietly
+from ..host.errors import RunError
+from ..host.storage import PROVIDER_URI, Storage
+from ..layers.plan import Plan
 from .text_fields import TextFields
 
 

@@ -12,8 +12,8 @@ import sqlite3
 
 import numpy as np
 
-from ...geodesy.elementwise import Array
-from ...host.database import insert_rows, sql
+from ..geodesy.elementwise import Array
+from ..host.database import insert_rows, sql
 
 _CELL = np.dtype([("id", ">i8"), ("bounds", ">f4", 4)])
 # Points are sorted into leaves this many at a time, which bounds the memory.

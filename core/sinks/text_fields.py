@@ -9,8 +9,8 @@ from typing import Any
 from qgis.core import QgsFeature, QgsField, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt, QTime
 
-from ...host.compat import DATE_TIME, NULL_TYPES, TEXT, TIME, new_field
-from ..plan import Plan
+from ..host.compat import DATE_TIME, NULL_TYPES, TEXT, TIME, new_field
+from ..layers.plan import Plan
 
 
 class TextFields:

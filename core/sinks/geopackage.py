@@ -12,7 +12,7 @@ from osgeo import gdal
 from qgis.core import QgsFeedback
 from qgis.PyQt.QtCore import Qt
 
-from ...host.database import quoted, read_only
+from ..host.database import quoted, read_only
 
 
 def add_spatial_index(path: Path, feedback: QgsFeedback) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsVectorFileWriter, QgsWkbTypes
 
-from ...host.compat import (
+from ..host.compat import (
     BLOB,
     JSON,
     TEXT,
@@ -24,9 +24,9 @@ from ...host.compat import (
     is_text,
     new_field,
 )
-from ...host.errors import RunError
-from ...values import field_names
-from ..plan import Plan, Reshape
+from ..host.errors import RunError
+from ..layers.plan import Plan, Reshape
+from ..values import field_names
 from .text_fields import TextFields
 
 SHAPEFILE = "ESRI Shapefile"

@@ -17,7 +17,7 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessingFeedback
 
-from ...host.errors import RunError
+from ..host.errors import RunError
 
 # What an earlier file of the same name may have left, and would corrupt or mislabel the new one.
 _AFTER_THE_NAME = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk", ".msk.ovr", ".qmd")

@@ -17,11 +17,11 @@ from qgis.core import QgsProcessingFeedback
 
 from ..host.database import quoted, sql
 from ..host.errors import stop_if_cancelled
+from ..layers.plan import Plan, Reshape
 from ..values.batch import BATCH_ROWS, Batch, Results
-from .plan import Plan, Reshape
-from .writing.file_sink import FileSink
-from .writing.rtree import RTree
-from .writing.sink import Sink
+from .file_sink import FileSink
+from .rtree import RTree
+from .sink import Sink
 
 # The column types that pass through QGIS unchanged, and the one storage class that each may hold.
 _STORAGE = {

@@ -17,9 +17,9 @@ from qgis.core import QgsFeature, QgsGeometry
 from qgis.PyQt.QtCore import QByteArray
 
 from ..host.errors import RunError
+from ..layers.plan import Plan, Reshape
 from ..values.batch import BATCH_ROWS, Batch, Results
-from .plan import Plan, Reshape
-from .writing.sink import Sink
+from .sink import Sink
 
 # Bounds a batch of large geometries, in memory and in time: about 100,000 vertices.
 _BATCH_BYTES = 2_400_000

@@ -1,0 +1,1 @@
+"""What takes batches. An output is either complete or absent."""
