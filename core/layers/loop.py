@@ -13,10 +13,10 @@ from ..host.errors import stop_if_cancelled
 from ..sinks.features import FeatureRoute
 from ..sinks.geopackage_writer import ColumnRoute
 from ..sinks.sink import Sink
+from ..sources.layer import Source
 from .converter import Converter
 from .job import Job
 from .plan import Plan
-from .reading.source import Source
 from .request_checks import request_warnings
 from .summary import report, summary_line
 from .tally import Tally

@@ -12,12 +12,12 @@ from ..host.compat import is_text, new_field
 from ..host.crs import Frame, geocentric_crs
 from ..host.ellipsoids import field_suffix
 from ..host.errors import RunError, stop_if_cancelled
+from ..sources.layer import Source
 from ..values import field_names
 from ..values.units import ANGLE_UNITS, DEGREE, LENGTH_UNITS, Unit
 from .conversions import CHANGE_ELLIPSOID, GEODETIC_FIELDS, KIND_PREFIXES
 from .job import Job
 from .quantities import HEIGHT, Quantity
-from .reading.source import Source
 
 
 @dataclass(frozen=True)

@@ -19,9 +19,9 @@ from ..host.gdal_calls import Complaints, calling_gdal
 from ..host.storage import Storage
 from ..host.wording import counted
 from ..sinks.staging import Staging
+from ..sources.band import Band, RasterSource
 from ..values.units import Unit, length_unit_named
 from .raster_latitudes import GridLatitudes
-from .reading.band import Band, RasterSource
 from .request_checks import geoid_warnings, history_warnings, pair_warnings
 from .summary import change_line, shift_range
 from .tally import Span

@@ -18,11 +18,11 @@ from qgis.core import (
 
 from ...core.host.errors import RunError
 from ...core.host.storage import PROVIDER_URI, Storage
-from ...core.layers.reading.inputs import is_text_file
-from ...core.layers.reading.source import Source, Subset
 from ...core.sinks.file_sink import FileSink
 from ...core.sinks.layer_sink import LayerSink
 from ...core.sinks.sink import Sink
+from ...core.sources.inputs import is_text_file
+from ...core.sources.layer import Source, Subset
 from .parameters import evaluate
 
 

@@ -52,7 +52,7 @@ class ChangeRasterEllipsoid(Algorithm):
     ) -> bool:
         from ...core.host.storage import Storage
         from ...core.layers.raster import RasterChange
-        from ...core.layers.reading.band import RasterSource
+        from ...core.sources.band import RasterSource
 
         values = self.read_options(parameters, context)
         layer = self.parameterAsRasterLayer(parameters, "INPUT", context)

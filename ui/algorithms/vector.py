@@ -91,7 +91,7 @@ class VectorAlgorithm(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
         from ...core.layers import loop
-        from ...core.layers.reading.inputs import readable
+        from ...core.sources.inputs import readable
         from .ends import load_on_completion, open_output
 
         log = feedback or QgsProcessingFeedback()

@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QGridLayout, QToolButton
 
 from ...core.host.compat import is_text, tr
 from ...core.host.errors import RunError
-from ...core.layers.reading.inputs import readable
+from ...core.sources.inputs import readable
 from ..algorithms.ends import open_input
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
 
 from ellipsoid_tools.core.host.errors import RunError
-from ellipsoid_tools.core.layers.reading.text_files import TextTable
+from ellipsoid_tools.core.sources.tables.text_files import TextTable
 
 import oracle
 from support import change, change_fields, close, fails, save, table

@@ -18,11 +18,11 @@ from qgis.core import (
     QgsRasterRange,
 )
 
-from ...geodesy.elementwise import Array, Mask
-from ...host import history
-from ...host.errors import RunError
-from ...host.storage import Storage
-from ...values.columns import is_fill
+from ..geodesy.elementwise import Array, Mask
+from ..host import history
+from ..host.errors import RunError
+from ..host.storage import Storage
+from ..values.columns import is_fill
 
 
 class RasterSource:

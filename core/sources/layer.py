@@ -22,11 +22,11 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...host import history
-from ...host.database import read_only, sql
-from ...host.errors import RunError
-from ...host.gdal_calls import calling_gdal
-from ...host.storage import Storage
+from ..host import history
+from ..host.database import read_only, sql
+from ..host.errors import RunError
+from ..host.gdal_calls import calling_gdal
+from ..host.storage import Storage
 
 
 class Subset(NamedTuple):

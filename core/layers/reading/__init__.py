@@ -1,1 +1,0 @@
-"""From layers, files and cells as people have them to numbers in degrees and metres."""
