@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
-from ..core.layers import options
+from ..core.conversions import options
 from ..ui.expressions import DESCRIPTIONS
 from .build_zip import ROOT
 from .headless import qgis_with_plugin

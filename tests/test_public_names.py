@@ -6,8 +6,8 @@ import json
 from qgis.core import QgsApplication, QgsExpression, QgsProcessingParameterDefinition
 
 from ellipsoid_tools.core import geodesy
+from ellipsoid_tools.core.conversions.systems import KIND_PREFIXES
 from ellipsoid_tools.core.host.ellipsoids import field_suffix
-from ellipsoid_tools.core.layers.conversions import KIND_PREFIXES
 
 from support import ROOT, close, height_changes, load_model, table
 

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 from qgis.core import QgsExpression, QgsExpressionFunction
 
 from ..core import geodesy
+from ..core.conversions import quantities
 from ..core.host.compat import NULL_TYPES, tr
 from ..core.host.ellipsoids import find_ellipsoid, require_one_body
-from ..core.layers import quantities
 
 GROUP = "Ellipsoid Tools"
 
@@ -202,7 +202,7 @@ def _argument(name: str, value: Any) -> Any:
     quantity = _QUANTITIES[name]
     if type(value) in (int, float) and max(quantity.low, -2e9) <= value <= min(quantity.high, 2e9):
         return value  # in range, and below every fill value
-    from ..core.layers.point import read_value
+    from ..core.conversions.point import read_value
 
     try:
         return read_value(quantity._replace(noun=f"argument {name}"), str(value))

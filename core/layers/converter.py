@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..conversions.quantities import Quantity
 from ..host.compat import is_text
 from ..host.errors import RunError
 from ..values.batch import Batch, Results
@@ -16,7 +17,6 @@ from ..values.faults import Fault
 from ..values.numbers import Marks, survey
 from .geometry import BatchGeometry
 from .plan import Origin, Plan, Reshape
-from .quantities import Quantity
 from .tally import Tally, describe, example
 from .value_checks import ValueChecks
 

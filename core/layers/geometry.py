@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
+from ..conversions.quantities import LATITUDE, LONGITUDE, Quantity, X, Y, Z
 from ..geodesy import ecef_to_geodetic, ellipsoid_shift
 from ..geodesy.elementwise import Array, Mask
 from ..values.columns import Column, ColumnReader, is_fill
@@ -15,7 +16,6 @@ from ..values.faults import Fault
 from ..values.shapes import Vertices, points
 from ..values.units import DEGREE
 from .plan import Plan, Reshape
-from .quantities import LATITUDE, LONGITUDE, Quantity, X, Y, Z
 
 
 class BatchGeometry:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
+from ..conversions.job import Job
 from ..host import history
 from ..host.errors import stop_if_cancelled
 from ..sinks.features import FeatureRoute
@@ -15,7 +16,6 @@ from ..sinks.geopackage_writer import ColumnRoute
 from ..sinks.sink import Sink
 from ..sources.layer import Source
 from .converter import Converter
-from .job import Job
 from .plan import Plan
 from .request_checks import request_warnings
 from .summary import report, summary_line

@@ -8,6 +8,9 @@ from enum import Enum, auto
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsProcessingFeedback, QgsWkbTypes
 
+from ..conversions.job import Job
+from ..conversions.quantities import HEIGHT, Quantity
+from ..conversions.systems import CHANGE_ELLIPSOID, GEODETIC_FIELDS, KIND_PREFIXES
 from ..host.compat import is_text, new_field
 from ..host.crs import Frame, geocentric_crs
 from ..host.ellipsoids import field_suffix
@@ -15,9 +18,6 @@ from ..host.errors import RunError, stop_if_cancelled
 from ..sources.layer import Source
 from ..values import field_names
 from ..values.units import ANGLE_UNITS, DEGREE, LENGTH_UNITS, Unit
-from .conversions import CHANGE_ELLIPSOID, GEODETIC_FIELDS, KIND_PREFIXES
-from .job import Job
-from .quantities import HEIGHT, Quantity
 
 
 @dataclass(frozen=True)

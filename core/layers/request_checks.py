@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 from qgis.core import QgsLayerMetadata
 
+from ..conversions.quantities import LATITUDE, LONGITUDE
+from ..conversions.systems import CHANGE_ELLIPSOID
 from ..geodesy import Ellipsoid
 from ..geodesy.catalogue import ELLIPSOIDS, MISSIONS, WGS84
 from ..host import history
@@ -14,9 +16,7 @@ from ..host.ellipsoids import different_bodies, field_suffix, require_one_body
 from ..host.errors import RunError
 from ..values import field_names
 from ..values.units import LENGTH_UNITS
-from .conversions import CHANGE_ELLIPSOID
 from .plan import Origin, Plan
-from .quantities import LATITUDE, LONGITUDE
 
 _OTHER_AXIS = {"lat": LONGITUDE, "lon": LATITUDE}
 _UNIT_WORDS = {

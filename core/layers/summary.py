@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from qgis.core import QgsProcessingFeedback
 
+from ..conversions.options import LINEAR_ECCENTRICITY
+from ..conversions.systems import CHANGE_ELLIPSOID
 from ..geodesy import Ellipsoid
 from ..host.errors import RunError
 from ..host.wording import counted
-from .conversions import CHANGE_ELLIPSOID
-from .options import LINEAR_ECCENTRICITY
 from .plan import Plan
 from .tally import Span, Tally
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ..conversions.quantities import Quantity
 from ..geodesy.elementwise import Array
 from ..host.wording import counted
 from ..values.faults import CAUSES, Fault
-from .quantities import Quantity
 
 _EXAMPLES = 3
 

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..conversions.quantities import HEIGHT, RADIUS, U, X
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
 from ..values.columns import Column
 from ..values.faults import Fault
 from ..values.units import DEGREE, split_places
 from .plan import Origin, Plan
-from .quantities import HEIGHT, RADIUS, U, X
 from .tally import Span
 
 # Decimal degrees stay below 60 in this many different pairs of digits once in a thousand layers.

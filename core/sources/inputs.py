@@ -10,12 +10,12 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingFeedback, QgsProcessingUtils, QgsVectorLayer
 
+from ..conversions.systems import CONVERSIONS
 from ..host import history
 from ..host.compat import open_quietly
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.storage import Storage
 from ..host.wording import counted
-from ..layers.conversions import CONVERSIONS
 from ..values import field_names
 from .layer import Source, Subset
 from .tables.text_files import MOST_COLUMNS, SUFFIXES, TextTable

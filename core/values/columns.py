@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..conversions.quantities import Quantity
 from ..geodesy.elementwise import Array, Mask
 from ..host.compat import NULL_TYPES
 from ..host.errors import RunError
-from ..layers.quantities import Quantity
 from .angles import parse_angle
 from .faults import BadValueError, Fault
 from .numbers import LONGEST_CELL, MISSING_WORDS, Marks, parse_number, split_unit, tidy

@@ -19,7 +19,7 @@ from qgis.PyQt.QtCore import QLocale, QPoint, Qt, QTimer, QTranslator
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
-from ellipsoid_tools.core.layers.conversions import CONVERSIONS
+from ellipsoid_tools.core.conversions.systems import CONVERSIONS
 
 import oracle
 from support import SAMPLES, change, close, column, execute, save, table

@@ -14,9 +14,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ...core.conversions.options import Option
 from ...core.host.compat import tr
 from ...core.host.errors import RunError
-from ...core.layers.options import Option
 from ..resources import icon
 from .parameters import define, evaluate, read
 

@@ -12,8 +12,8 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
+from ...core.conversions import options
 from ...core.host.compat import tr
-from ...core.layers import options
 from .base import Algorithm, Parameters
 
 _FIGURES = {

@@ -14,11 +14,11 @@ from qgis.core import (
     QgsProperty,
 )
 
+from ...core.conversions.options import Option
 from ...core.geodesy import Ellipsoid
 from ...core.host.compat import NULL_TYPES
 from ...core.host.ellipsoids import find_ellipsoid
 from ...core.host.errors import RunError
-from ...core.layers.options import Option
 
 # By name, so that qgis_process never imports a widget.
 _ELLIPSOID_WIDGET = f"{__name__.rsplit('.', 2)[0]}.ellipsoid_wrapper.EllipsoidWidget"

@@ -9,7 +9,7 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 
-from ...core.layers.conversions import CONVERSIONS
+from ...core.conversions.systems import CONVERSIONS
 from ..resources import icon
 from .compare import CompareEllipsoids
 from .raster import ChangeRasterEllipsoid

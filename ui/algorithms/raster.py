@@ -12,9 +12,9 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
 )
 
+from ...core.conversions import options
 from ...core.host.compat import tr
 from ...core.host.errors import RunError
-from ...core.layers import options
 from ...core.values.units import LENGTH_UNITS
 from .base import Algorithm, Parameters, counts
 

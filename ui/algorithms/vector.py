@@ -13,11 +13,11 @@ from qgis.core import (
     QgsProcessingParameterField,
 )
 
+from ...core.conversions import options
+from ...core.conversions.job import Job
+from ...core.conversions.quantities import HEIGHT
+from ...core.conversions.systems import Conversion
 from ...core.host.compat import tr
-from ...core.layers import options
-from ...core.layers.conversions import Conversion
-from ...core.layers.job import Job
-from ...core.layers.quantities import HEIGHT
 from .base import Algorithm, Parameters, counts
 from .parameters import evaluate
 

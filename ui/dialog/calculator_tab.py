@@ -21,11 +21,11 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...core.conversions import options, point
 from ...core.host.compat import tr
 from ...core.host.crs import Frame
 from ...core.host.ellipsoids import find_ellipsoid
 from ...core.host.errors import RunError
-from ...core.layers import options, point
 from ...core.layers.request_checks import pair_warnings
 from .editors import editor_for
 from .labels import plain_label

@@ -8,12 +8,12 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QLabel, QVBoxLayout, QWidget
 
+from ...core.conversions import options
+from ...core.conversions.options import Option
+from ...core.conversions.quantities import HEIGHT, Quantity
+from ...core.conversions.systems import CHANGE_ELLIPSOID, CONVERSIONS, Conversion
 from ...core.geodesy import get_ellipsoid
 from ...core.host.compat import tr
-from ...core.layers import options
-from ...core.layers.conversions import CHANGE_ELLIPSOID, CONVERSIONS, Conversion
-from ...core.layers.options import Option
-from ...core.layers.quantities import HEIGHT, Quantity
 from ...core.values import field_names
 from .editors import editor_for
 from .labels import plain_label

@@ -7,9 +7,9 @@ import re
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel
 
+from ...core.conversions import options
+from ...core.conversions.systems import CONVERSIONS
 from ...core.host.compat import tr
-from ...core.layers import options
-from ...core.layers.conversions import CONVERSIONS
 
 _LABELS = {
     **{q.parameter: q.label for each in CONVERSIONS.values() for q in each.reads},

@@ -12,11 +12,11 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPalette, QPixmap
 from qgis.PyQt.QtWidgets import QLabel, QTextBrowser, QVBoxLayout, QWidget
 
+from ...core.conversions.quantities import LATITUDE
+from ...core.conversions.systems import CHANGE_ELLIPSOID
 from ...core.geodesy import ellipsoid_shift
 from ...core.host.compat import NULL_TYPES, tr
-from ...core.layers.conversions import CHANGE_ELLIPSOID
 from ...core.layers.loop import SAMPLE_ROWS, Outcome
-from ...core.layers.quantities import LATITUDE
 from ...core.values.faults import Fault
 from ..phrases import height_sentence
 from ..plots import Panel, plot

@@ -8,9 +8,9 @@ from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
+from ...core.conversions.systems import CHANGE_ELLIPSOID, Conversion
 from ...core.host.compat import tr
 from ...core.host.errors import RunError
-from ...core.layers.conversions import CHANGE_ELLIPSOID, Conversion
 from ...core.layers.loop import Outcome
 from . import edit_buffer
 from .labels import plain_label

@@ -15,7 +15,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
-from ...core.layers.conversions import Conversion
+from ...core.conversions.systems import Conversion
 from ...core.layers.loop import Outcome
 from ..algorithms.vector import VectorAlgorithm
 from .source_picker import new_context

@@ -13,8 +13,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt, QTime
 
+from ellipsoid_tools.core.conversions.systems import CHANGE_ELLIPSOID
 from ellipsoid_tools.core.host.gdal_calls import calling_gdal
-from ellipsoid_tools.core.layers.conversions import CHANGE_ELLIPSOID
 from ellipsoid_tools.core.sinks.geopackage import copy_layer
 from ellipsoid_tools.ui.algorithms.vector import VectorAlgorithm
 

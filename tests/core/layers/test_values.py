@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ellipsoid_tools.core.layers.quantities import HEIGHT, LATITUDE, LONGITUDE
+from ellipsoid_tools.core.conversions.quantities import HEIGHT, LATITUDE, LONGITUDE
 from ellipsoid_tools.core.values.columns import ColumnReader
 from ellipsoid_tools.core.values.faults import Fault
 from ellipsoid_tools.core.values.numbers import survey

@@ -10,12 +10,12 @@ import numpy as np
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
 from ..host.compat import tr
+from ..layers.tally import describe
 from ..values.columns import ColumnReader
 from ..values.faults import Fault
 from ..values.units import DEGREE, METRE
-from .conversions import CHANGE_ELLIPSOID, CONVERSIONS, Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity
-from .tally import describe
+from .systems import CHANGE_ELLIPSOID, CONVERSIONS, Settings
 
 SYSTEMS = {
     "geodetic": tr("Geodetic"),

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..geodesy import Ellipsoid
 from ..geodesy.catalogue import WGS84
-from .conversions import Conversion, Settings
+from .systems import Conversion, Settings
 
 
 class Job(NamedTuple):

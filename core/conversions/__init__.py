@@ -1,0 +1,1 @@
+"""What can be asked, each thing described once for the algorithms, the dialog and the manual."""
