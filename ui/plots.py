@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.geodesy.elementwise import Array
 from ..core.host.compat import tr
-from ..core.layers.summary import unit_for
+from ..core.runs.summary import unit_for
 
 # Told apart with any colour vision, on light and dark backgrounds.
 _COLOURS = ("#2a7fc9", "#e08214", "#8c8c8c")

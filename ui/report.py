@@ -15,7 +15,7 @@ from ..core.geodesy.elementwise import Array
 from ..core.geodesy.method_errors import worst_shift_error
 from ..core.geodesy.shift_approximate import taylor_terms
 from ..core.host.compat import tr
-from ..core.layers.summary import TOLERABLE_ERROR, length
+from ..core.runs.summary import TOLERABLE_ERROR, length
 from .phrases import height_sentence
 from .plots import Panel, plot
 

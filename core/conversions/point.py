@@ -10,7 +10,7 @@ import numpy as np
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
 from ..host.compat import tr
-from ..layers.tally import describe
+from ..runs.tally import describe
 from ..values.columns import ColumnReader
 from ..values.faults import Fault
 from ..values.units import DEGREE, METRE

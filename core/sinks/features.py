@@ -17,7 +17,7 @@ from qgis.core import QgsFeature, QgsGeometry
 from qgis.PyQt.QtCore import QByteArray
 
 from ..host.errors import RunError
-from ..layers.plan import Plan, Reshape
+from ..runs.plan import Plan, Reshape
 from ..values.batch import BATCH_ROWS, Batch, Results
 from .sink import Sink
 

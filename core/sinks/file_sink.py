@@ -21,7 +21,7 @@ from ..host import history
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import Complaints, calling_gdal
 from ..host.storage import Storage
-from ..layers.plan import Plan
+from ..runs.plan import Plan
 from . import geopackage
 from .formats import SHAPEFILE, driver_for, format_of
 from .staging import Staging

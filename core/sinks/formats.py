@@ -25,7 +25,7 @@ from ..host.compat import (
     new_field,
 )
 from ..host.errors import RunError
-from ..layers.plan import Plan, Reshape
+from ..runs.plan import Plan, Reshape
 from ..values import field_names
 from .text_fields import TextFields
 

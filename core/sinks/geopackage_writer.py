@@ -17,7 +17,7 @@ from qgis.core import QgsProcessingFeedback
 
 from ..host.database import quoted, sql
 from ..host.errors import stop_if_cancelled
-from ..layers.plan import Plan, Reshape
+from ..runs.plan import Plan, Reshape
 from ..values.batch import BATCH_ROWS, Batch, Results
 from .file_sink import FileSink
 from .rtree import RTree

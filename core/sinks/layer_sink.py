@@ -19,7 +19,7 @@ from qgis.core import (
 from ..host.compat import UNWRITABLE_TYPES, open_quietly
 from ..host.errors import RunError
 from ..host.storage import PROVIDER_URI, Storage
-from ..layers.plan import Plan
+from ..runs.plan import Plan
 from .text_fields import TextFields
 
 

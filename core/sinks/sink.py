@@ -6,7 +6,7 @@ from typing import Protocol
 
 from qgis.core import QgsFeature, QgsLayerMetadata, QgsProcessingFeedback
 
-from ..layers.plan import Plan
+from ..runs.plan import Plan
 
 
 class Sink(Protocol):

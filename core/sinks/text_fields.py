@@ -10,7 +10,7 @@ from qgis.core import QgsFeature, QgsField, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt, QTime
 
 from ..host.compat import DATE_TIME, NULL_TYPES, TEXT, TIME, new_field
-from ..layers.plan import Plan
+from ..runs.plan import Plan
 
 
 class TextFields:

@@ -57,7 +57,7 @@ class CompareEllipsoids(Algorithm):
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        from ...core.layers.request_checks import pair_warnings
+        from ...core.runs.request_checks import pair_warnings
         from ...core.sinks.staging import Staging
         from ..report import Report
 

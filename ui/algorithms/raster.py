@@ -51,7 +51,7 @@ class ChangeRasterEllipsoid(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
         from ...core.host.storage import Storage
-        from ...core.layers.raster import RasterChange
+        from ...core.runs.raster import RasterChange
         from ...core.sources.band import RasterSource
 
         values = self.read_options(parameters, context)

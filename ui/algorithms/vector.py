@@ -22,7 +22,7 @@ from .base import Algorithm, Parameters, counts
 from .parameters import evaluate
 
 if TYPE_CHECKING:
-    from ...core.layers.loop import Outcome
+    from ...core.runs.loop import Outcome
 
 
 class _Input(QgsProcessingParameterFeatureSource):
@@ -90,7 +90,7 @@ class VectorAlgorithm(Algorithm):
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        from ...core.layers import loop
+        from ...core.runs import loop
         from ...core.sources.inputs import readable
         from .ends import load_on_completion, open_output
 

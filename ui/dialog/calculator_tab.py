@@ -26,7 +26,7 @@ from ...core.host.compat import tr
 from ...core.host.crs import Frame
 from ...core.host.ellipsoids import find_ellipsoid
 from ...core.host.errors import RunError
-from ...core.layers.request_checks import pair_warnings
+from ...core.runs.request_checks import pair_warnings
 from .editors import editor_for
 from .labels import plain_label
 from .value_table import ValueTable

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QApplication, QHBoxLayout, QScrollArea, QVBoxLay
 
 from ...core.host.compat import tr
 from ...core.host.errors import RunError
-from ...core.layers.loop import SAMPLE_ROWS
+from ...core.runs.loop import SAMPLE_ROWS
 from . import edit_buffer
 from .destination import Destination
 from .form import Form

@@ -11,8 +11,8 @@ from qgis.PyQt import QtGui, QtWidgets, sip
 from ...core.host import history
 from ...core.host.compat import is_double, new_field
 from ...core.host.errors import RunError
-from ...core.layers.loop import Outcome
-from ...core.layers.plan import Plan, Reshape
+from ...core.runs.loop import Outcome
+from ...core.runs.plan import Plan, Reshape
 from ...core.sinks.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES
 from ...core.values import field_names
 

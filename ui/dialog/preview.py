@@ -16,7 +16,7 @@ from ...core.conversions.quantities import LATITUDE
 from ...core.conversions.systems import CHANGE_ELLIPSOID
 from ...core.geodesy import ellipsoid_shift
 from ...core.host.compat import NULL_TYPES, tr
-from ...core.layers.loop import SAMPLE_ROWS, Outcome
+from ...core.runs.loop import SAMPLE_ROWS, Outcome
 from ...core.values.faults import Fault
 from ..phrases import height_sentence
 from ..plots import Panel, plot

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 from ...core.conversions.systems import CHANGE_ELLIPSOID, Conversion
 from ...core.host.compat import tr
 from ...core.host.errors import RunError
-from ...core.layers.loop import Outcome
+from ...core.runs.loop import Outcome
 from . import edit_buffer
 from .labels import plain_label
 from .task import Run

@@ -16,7 +16,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
 from ...core.conversions.systems import Conversion
-from ...core.layers.loop import Outcome
+from ...core.runs.loop import Outcome
 from ..algorithms.vector import VectorAlgorithm
 from .source_picker import new_context
 

@@ -21,7 +21,7 @@ from ..host.wording import counted
 from ..sinks.staging import Staging
 from ..sources.band import Band, RasterSource
 from ..values.units import Unit, length_unit_named
-from .raster_latitudes import GridLatitudes
+from .raster_positions import GridLatitudes
 from .request_checks import geoid_warnings, history_warnings, pair_warnings
 from .summary import change_line, shift_range
 from .tally import Span
