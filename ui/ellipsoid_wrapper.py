@@ -15,7 +15,7 @@ from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsGui
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLineEdit, QStackedWidget, QWidget
 
 from ..core.host.compat import NULL_TYPES
-from .ellipsoid_box import EllipsoidBox
+from .widgets.ellipsoid_box import EllipsoidBox
 
 
 class EllipsoidWidget:

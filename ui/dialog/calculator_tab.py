@@ -27,9 +27,9 @@ from ...core.host.crs import Frame
 from ...core.host.ellipsoids import find_ellipsoid
 from ...core.host.errors import RunError
 from ...core.runs.request_checks import pair_warnings
-from .editors import editor_for
-from .labels import plain_label
-from .value_table import ValueTable
+from ..widgets.editors import editor_for
+from ..widgets.labels import plain_label
+from ..widgets.value_table import ValueTable
 
 
 class _PickTool(QgsMapTool):

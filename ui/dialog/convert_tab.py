@@ -12,12 +12,12 @@ from qgis.PyQt.QtWidgets import QApplication, QHBoxLayout, QScrollArea, QVBoxLay
 from ...core.host.compat import tr
 from ...core.host.errors import RunError
 from ...core.runs.loop import SAMPLE_ROWS
-from . import edit_buffer
 from .destination import Destination
 from .form import Form
 from .preview import Preview
-from .run_bar import RunBar
-from .task import Run
+from .running import edit_buffer
+from .running.run_bar import RunBar
+from .running.task import Run
 
 _TYPING_PAUSE_MS = 200
 

@@ -12,10 +12,11 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QMenu, QTabWidget, QV
 
 from ...core.host.compat import tr
 from ..resources import icon
-from . import commands, settings
+from . import settings
 from .calculator_tab import CalculatorTab
 from .convert_tab import ConvertTab
 from .help_window import HelpWindow
+from .running import commands
 
 
 class Dialog(QDialog):

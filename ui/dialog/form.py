@@ -15,8 +15,8 @@ from ...core.conversions.systems import CHANGE_ELLIPSOID, CONVERSIONS, Conversio
 from ...core.geodesy import get_ellipsoid
 from ...core.host.compat import tr
 from ...core.values import field_names
-from .editors import editor_for
-from .labels import plain_label
+from ..widgets.editors import editor_for
+from ..widgets.labels import plain_label
 from .source_picker import SourcePicker
 
 

@@ -20,8 +20,8 @@ from ...core.runs.loop import SAMPLE_ROWS, Outcome
 from ...core.values.faults import Fault
 from ..phrases import height_sentence
 from ..plots import Panel, plot
-from .labels import plain_label, with_labels
-from .value_table import ValueTable
+from ..widgets.labels import plain_label, with_labels
+from ..widgets.value_table import ValueTable
 
 _SHOWN_ROWS = 5
 _PLOT_SIZE = (540, 160)

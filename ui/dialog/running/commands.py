@@ -8,9 +8,9 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer
 
-from ...core.host.compat import tr
-from ...core.host.errors import RunError
-from .source_picker import SourcePicker
+from ....core.host.compat import tr
+from ....core.host.errors import RunError
+from ..source_picker import SourcePicker
 
 
 def as_command(

@@ -8,12 +8,12 @@ from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
-from ...core.conversions.systems import CHANGE_ELLIPSOID, Conversion
-from ...core.host.compat import tr
-from ...core.host.errors import RunError
-from ...core.runs.loop import Outcome
+from ....core.conversions.systems import CHANGE_ELLIPSOID, Conversion
+from ....core.host.compat import tr
+from ....core.host.errors import RunError
+from ....core.runs.loop import Outcome
+from ...widgets.labels import plain_label
 from . import edit_buffer
-from .labels import plain_label
 from .task import Run
 
 

@@ -8,13 +8,13 @@ from typing import Any, ClassVar
 from qgis.core import QgsFields, QgsMessageLog, QgsVectorDataProvider, QgsVectorLayer
 from qgis.PyQt import QtGui, QtWidgets, sip
 
-from ...core.host import history
-from ...core.host.compat import is_double, new_field
-from ...core.host.errors import RunError
-from ...core.runs.loop import Outcome
-from ...core.runs.plan import Plan, Reshape
-from ...core.sinks.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES
-from ...core.values import field_names
+from ....core.host import history
+from ....core.host.compat import is_double, new_field
+from ....core.host.errors import RunError
+from ....core.runs.loop import Outcome
+from ....core.runs.plan import Plan, Reshape
+from ....core.sinks.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES
+from ....core.values import field_names
 
 # Qt6 moved it to QtGui.
 QUndoCommand: Any = getattr(QtGui, "QUndoCommand", None) or QtWidgets.QUndoCommand

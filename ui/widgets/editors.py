@@ -18,7 +18,7 @@ from ...core.conversions.options import Option
 from ...core.geodesy import Ellipsoid
 from ...core.host.compat import tr
 from ...core.host.ellipsoids import find_ellipsoid
-from ..ellipsoid_box import EllipsoidBox
+from .ellipsoid_box import EllipsoidBox
 from .labels import plain_label
 
 

@@ -1,0 +1,1 @@
+"""Starting a run from the dialog, and delivering its result."""
