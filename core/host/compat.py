@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
-from qgis.core import NULL, Qgis, QgsField, QgsVectorLayer
+from qgis.core import NULL, Qgis, QgsField, QgsFields, QgsVectorLayer
 from qgis.PyQt import QtCore
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -21,6 +22,7 @@ else:
 # QGIS 3.22 cuts times in files to whole seconds, and cannot store JSON. 3.40 keeps both.
 WRITES_RICH_TYPES = Qgis.QGIS_VERSION_INT >= 34000
 UNWRITABLE_TYPES = () if WRITES_RICH_TYPES else (JSON,)
+INTEGER, LONG, BOOLEAN = _TYPES.Int, _TYPES.LongLong, _TYPES.Bool
 _INTEGERS = (_TYPES.Int, _TYPES.UInt, _TYPES.LongLong, _TYPES.ULongLong)
 # A null attribute is a QVariant on Qt5 and None on Qt6.
 NULL_TYPES = frozenset({type(None), type(NULL)})
@@ -34,6 +36,13 @@ def tr(text: str) -> str:
 def new_field(name: str, kind: Any = DOUBLE, length: int = 0, precision: int = 0) -> QgsField:
     """A double or text field, by default with no limit on its digits."""
     return QgsField(name, kind, "", length, precision)
+
+
+def as_fields(listed: Iterable[QgsField]) -> QgsFields:
+    fields = QgsFields()
+    for field in listed:
+        fields.append(field)
+    return fields
 
 
 def open_quietly(uri: str, provider: str = "ogr") -> QgsVectorLayer:

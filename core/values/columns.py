@@ -12,13 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..conversions.quantities import Quantity
 from ..geodesy.elementwise import Array, Mask
-from ..host.compat import NULL_TYPES
 from ..host.errors import RunError
 from .angles import parse_angle
 from .faults import BadValueError, Fault
 from .numbers import LONGEST_CELL, MISSING_WORDS, Marks, parse_number, split_unit, tidy
+from .quantity import Quantity
 from .units import Unit
 
 _INTEGER_FILLS = (2147483647, -2147483648)
@@ -73,15 +72,16 @@ class ColumnReader:
         self._marks = Marks() if has_thousands else None
         self._has_read_points = False
 
-    def read(self, cells: Sequence[Any]) -> Column:
+    def read(self, cells: Any) -> Column:
         """The cells of a numeric or a text field."""
+        if isinstance(cells, np.ndarray):
+            return self.screen(cells.astype(np.float64, copy=False))
         with suppress(TypeError):  # the quick way, which refuses text and NULL
             return self.screen(np.frombuffer(array("d", cells)))
         types = set(map(type, cells))
         if str in types:
             texts = cells if len(types) == 1 else [_as_text(cell) for cell in cells]
             return self._read_text(texts)
-        cells = [math.nan if type(cell) in NULL_TYPES else cell for cell in cells]
         return self.screen(np.array(cells, dtype=np.float64))
 
     def screen(self, numbers: Array, degrees: dict[int, float] | None = None) -> Column:
@@ -166,7 +166,7 @@ class ColumnReader:
 
 
 def _as_text(cell: Any) -> str:
-    return "" if type(cell) in NULL_TYPES else str(cell)
+    return "" if cell is None else str(cell)
 
 
 def _plain_or_infinite(text: str) -> float:

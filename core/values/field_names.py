@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
-from ..conversions.quantities import Quantity
+from .quantity import Quantity
 
 # A guess is wrong more often than right where one of these is part of the name.
 _NOT_A_COORDINATE = frozenset(

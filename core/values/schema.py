@@ -1,0 +1,45 @@
+"""What a source yields and a sink opens on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsWkbTypes
+
+
+@dataclass(frozen=True)
+class Schema:
+    """``peek`` looks ahead through one field's cells. The other attributes name fields by index.
+
+    ``has_z`` stands apart because the type of a layer of mixed geometries says nothing about Z.
+    """
+
+    fields: QgsFields
+    peek: Callable[[int], Iterator[Any]]
+    wkb_type: Any = QgsWkbTypes.Type.NoGeometry
+    crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
+    has_z: bool = False
+    # A GeoPackage's primary key.
+    key: int | None = None
+    # The text from which the geometry was made.
+    wkt_field: int | None = None
+    # Notes on rows whose cells may have slipped into the wrong columns.
+    problem_field: int | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.fields.names())
+
+    @property
+    def has_geometry(self) -> bool:
+        return bool(self.wkb_type != QgsWkbTypes.Type.NoGeometry)
+
+    @property
+    def has_points(self) -> bool:
+        return bool(QgsWkbTypes.flatType(self.wkb_type) == QgsWkbTypes.Type.Point)
+
+    @property
+    def has_m(self) -> bool:
+        return bool(QgsWkbTypes.hasM(self.wkb_type))
