@@ -1,0 +1,150 @@
+"""Putting rows into a staged file. ``FeatureWriter`` does so for any format that QGIS writes."""
+
+from __future__ import annotations
+
+import errno
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from osgeo import gdal
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeatureSink,
+    QgsField,
+    QgsProcessingFeedback,
+    QgsVectorFileWriter,
+)
+
+from ..host.compat import BOOLEAN, DOUBLE, INTEGER, LONG, NULL_TYPES, TEXT
+from ..host.errors import RunError, stop_if_cancelled
+from ..host.gdal_calls import Complaints, calling_gdal
+from ..values.batch import Batch
+from . import geopackage
+from .features import FeatureMaker
+from .formats import SHAPEFILE
+from .staging import Staging
+
+# The types of field that need no QGIS to write them.
+PLAIN_TYPES = {INTEGER: int, LONG: int, DOUBLE: float, TEXT: str, BOOLEAN: bool}
+
+
+class Target(NamedTuple):
+    """The staged file, and the ``Format`` in which to write it."""
+
+    staging: Staging
+    driver: str
+    layer_name: str
+    encoding: str
+    format: Any
+
+    def failure(self, cause: OSError | str) -> RunError:
+        remedy = "If the format cannot hold the data, write a GeoPackage."
+        return self.staging.failure(cause, "Write a new file." if self.driver == "GPKG" else remedy)
+
+
+class Writer:
+    """It opens as it is made. Every write is checked, and raises ``RunError`` if it fails."""
+
+    manner: str
+
+    def __init__(self, target: Target, log: QgsProcessingFeedback) -> None:
+        self._target, self._log, self._count = target, log, 0
+        self._format, self._schema = target.format, target.format.schema
+
+    @staticmethod
+    def suits(target: Target) -> bool:
+        """Whether the file will certainly hold what ``FeatureWriter`` would put there."""
+        return True
+
+    def add(self, batch: Batch) -> None:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Complete the file."""
+        raise NotImplementedError
+
+    def abandon(self) -> None:
+        """Let go of the file, complete or not."""
+        raise NotImplementedError
+
+
+class FeatureWriter(Writer):
+    manner = "features"
+
+    def __init__(self, target: Target, log: QgsProcessingFeedback) -> None:
+        super().__init__(target, log)
+        self._maker, self._complaints = FeatureMaker(self._schema), Complaints()
+        options, path = QgsVectorFileWriter.SaveVectorOptions(), target.staging.path
+        options.driverName, options.layerName = target.driver, target.layer_name
+        options.fileEncoding, options.layerOptions = target.encoding, self._format.layer_options()
+        with calling_gdal():
+            self._writer = QgsVectorFileWriter.create(
+                str(path.with_suffix(".shp") if target.driver == SHAPEFILE else path),
+                self._format.fields,
+                self._format.wkb_type,
+                self._schema.crs,
+                QgsCoordinateTransformContext(),
+                options,
+            )
+        if self._writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            failure = target.failure(self._writer.errorMessage())
+            self.abandon()
+            raise failure
+
+    def add(self, batch: Batch) -> None:
+        features = self._maker.features(batch)
+        self._format.text_fields.adapt(features)
+        self._format.adapt(features)
+        with calling_gdal(self._complaints):
+            if not self._writer.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+                raise self._target.failure(self._writer.errorMessage())
+        self._count += len(features)
+
+    def close(self) -> None:
+        with calling_gdal(self._complaints) as complaints:
+            self._writer = None
+            if self._target.driver == "GPKG" and not complaints.errors:
+                geopackage.add_spatial_index(self._target.staging.path, self._log)
+        stop_if_cancelled(self._log)
+        if complaints.errors:
+            raise self._target.failure(complaints.errors[0])
+        self._verify()
+        for warning in complaints.warnings:
+            self._log.pushWarning(warning)
+
+    def abandon(self) -> None:
+        with calling_gdal():
+            self._writer = None
+
+    def _verify(self) -> None:
+        """Read the file back, since drivers drop rows and ignore failed writes without a word."""
+        staging = self._target.staging
+        staging.check_room()
+        if self._format.is_cut_short(staging.path):
+            raise self._target.failure(OSError(errno.ENOSPC, "it was cut short"))
+        with calling_gdal() as complaints:
+            dataset = gdal.OpenEx(str(staging.path), gdal.OF_VECTOR)
+            layer = dataset.GetLayer(0) if dataset and dataset.GetLayerCount() else None
+            found = 0 if layer is None else layer.GetFeatureCount()
+            layer = dataset = None
+        if found and complaints.errors:
+            raise self._target.failure(complaints.errors[0])
+        if found != self._count:
+            raise staging.failure(
+                f"only {found:,} of {self._count:,} rows reached it",
+                "The format may drop rows without geometry: write a GeoPackage.",
+            )
+
+
+def typed_values(batch: Batch, index: int, field: QgsField) -> Sequence[Any]:
+    """A column's values in the field's own type. An edit or an expression may have left others."""
+    values, kind = batch.values(index), PLAIN_TYPES[field.type()]
+    if set(map(type, values)) <= {kind, type(None)}:
+        return values
+    try:
+        converted = [None if cell is None else field.convertCompatible(cell) for cell in values]
+    except ValueError as error:
+        raise RunError(
+            f"The field '{field.name()}' holds a value of another type: {error}. Correct it."
+        ) from error
+    return [None if type(cell) in NULL_TYPES else cell for cell in converted]
