@@ -240,3 +240,6 @@ _OTHERS = (
 )
 
 CONVERSIONS = {conversion.id: conversion for conversion in (CHANGE_ELLIPSOID, *_OTHERS)}
+USUAL_NAMES = frozenset(
+    name for each in CONVERSIONS.values() for q in each.reads for name in q.usual_names
+)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from ..geodesy.elementwise import Array
 from .ellipsoids import recognise
 from .errors import RunError
 from .gdal_calls import calling_gdal
+from .storage import Storage
 
 _POINTS_A_CALL = 50_000
 _KEEP_VERTICAL_CRS = (".gpkg", ".shp", ".fgb", ".tif", ".tiff", ".vrt")
@@ -26,9 +26,7 @@ _KEEP_VERTICAL_CRS = (".gpkg", ".shp", ".fgb", ".tif", ".tiff", ".vrt")
 class Frame:
     """What a layer's CRS says about its coordinates. With no CRS they count as degrees."""
 
-    def __init__(
-        self, crs: QgsCoordinateReferenceSystem, path: Path | None = None, layer_name: str = ""
-    ) -> None:
+    def __init__(self, crs: QgsCoordinateReferenceSystem, storage: Storage | None = None) -> None:
         self.crs = crs
         self.ellipsoid: Ellipsoid | None = None
         self.is_geocentric = self.is_west_positive = False
@@ -36,7 +34,7 @@ class Frame:
         self.metres_a_unit = 1.0
         self._transforms: dict[bool, Any] = {}
         wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019) if crs.isValid() else ""
-        self.has_geoid_heights = "VERTCRS[" in wkt or _was_compound(crs, path, layer_name)
+        self.has_geoid_heights = "VERTCRS[" in wkt or _was_compound(crs, storage)
         # GeoPackage's placeholder for "no CRS" is a valid one to some versions of QGIS.
         if "ELLIPSOID[" in wkt and "Undefined geographic SRS" not in wkt:
             with calling_gdal():
@@ -121,12 +119,13 @@ def geocentric_crs(ellipsoid: Ellipsoid) -> QgsCoordinateReferenceSystem:
         return QgsCoordinateReferenceSystem.fromWkt(reference.ExportToWkt(["FORMAT=WKT2"]))
 
 
-def _was_compound(crs: QgsCoordinateReferenceSystem, path: Path | None, layer_name: str) -> bool:
+def _was_compound(crs: QgsCoordinateReferenceSystem, storage: Storage | None) -> bool:
     """Older QGIS drops a CRS's vertical part. Its code, or the layer's file, still has it."""
     with suppress(RunError), calling_gdal():
         references = [osr.SpatialReference()]
         if crs.authid().startswith("EPSG:"):
             references[0].SetFromUserInput(crs.authid())
+        path, layer_name = storage[:2] if storage else (None, "")
         if path and path.suffix.lower() in _KEEP_VERTICAL_CRS and (file := gdal.OpenEx(str(path))):
             layer = file.GetLayer(layer_name or 0) if file.GetLayerCount() else None
             references.append((file if layer is None else layer).GetSpatialRef())

@@ -11,7 +11,7 @@ import numpy as np
 from ..conversions.quantities import Quantity
 from ..host.compat import is_text
 from ..host.errors import RunError
-from ..values.batch import Batch, Results
+from ..values.batch import Batch
 from ..values.columns import Column, ColumnReader
 from ..values.faults import Fault
 from ..values.numbers import Marks, survey
@@ -42,14 +42,12 @@ class Converter:
             for o in plan.origins
             if o.index is not None
         }
-        problem_field = plan.source.problem_field
-        self._problem_index = plan.source.fields.indexOf(problem_field) if problem_field else None
-        indices = {origin.index for origin in self._readers} | {self._problem_index}
-        self.field_indices = sorted(index for index in indices if index is not None)
+        self._problem_index = plan.given.problem_field
 
-    def convert(self, batch: Batch) -> Results:
+    def convert(self, batch: Batch) -> tuple[np.ndarray, list[np.ndarray]]:
+        """Put the results into the batch. Returns each row's fault, and the values as read."""
         plan, tally = self._plan, self.tally
-        geometry = BatchGeometry(plan, batch.geometries, self._missing_z)
+        geometry = BatchGeometry(plan, batch, self._missing_z)
         if not tally.total:
             self._look_for_commas(batch)
         columns = [self._read(origin, batch, geometry) for origin in plan.origins]
@@ -66,22 +64,24 @@ class Converter:
         if plan.replaces:
             had_value = [~np.isnan(inputs[target.result]) for target in plan.targets]
             tally.blanked += int(np.count_nonzero(failed & np.any(had_value, axis=0)))
-        geometries = None
         if plan.reshape is not Reshape.NOTHING:
-            geometries = geometry.reshaped(inputs, results, faults)
+            shapes = geometry.reshaped(inputs, results, faults)
             tally.lost_z += geometry.lost_z
             if plan.crs != plan.frame.crs:
-                pairs = zip(batch.geometries, geometries)
-                tally.lost_geometries += sum(bool(old) and not new for old, new in pairs)
-        written = [
-            target.unit.from_base(results[target.result]) if target.unit else results[target.result]
-            for target in plan.targets
-        ]
-        return Results(written, geometries, faults, inputs)
+                tally.lost_geometries += int(
+                    np.count_nonzero(batch.shapes.present & ~shapes.present)
+                )
+            batch.new_shapes = shapes
+        for target in plan.targets:
+            values = results[target.result]
+            batch.new_columns[target.index] = (
+                target.unit.from_base(values) if target.unit else values
+            )
+        return faults, inputs
 
     def _read(self, origin: Origin, batch: Batch, geometry: BatchGeometry) -> Column:
         if origin.index is not None:
-            return self._readers[origin].read(batch.cells[origin.index])
+            return self._readers[origin].read(batch.column(origin.index))
         if origin.in_geometry:
             return geometry.row_column(origin.quantity)
         zeros = np.zeros(len(batch.ids))
@@ -91,12 +91,12 @@ class Converter:
         self, batch: Batch, columns: list[Column], results: Sequence[np.ndarray]
     ) -> Iterator[_Finding]:
         if self._problem_index is not None:
-            notes = batch.cells[self._problem_index]
+            notes = batch.column(self._problem_index)
             yield _Finding(
                 "row", np.array([bool(note) for note in notes]) * Fault.RAGGED_ROW, notes
             )
         for origin, column in zip(self._plan.origins, columns):
-            cells = column.numbers if origin.index is None else batch.cells[origin.index]
+            cells = column.numbers if origin.index is None else batch.column(origin.index)
             yield _Finding(origin.quantity, column.faults, cells)
         unsolved = np.isnan(sum(results)) & ~np.isnan(sum(column.values for column in columns))
         yield _Finding("point", unsolved * Fault.NO_SOLUTION, [""] * len(batch.ids))
@@ -124,7 +124,7 @@ class Converter:
     def _look_for_commas(self, batch: Batch) -> None:
         """Beside a column with decimal commas, a plain 1.234 is in doubt too."""
         columns = (
-            batch.cells[origin.index] for origin in self._readers if origin.index is not None
+            batch.column(origin.index) for origin in self._readers if origin.index is not None
         )
         if any(isinstance(cell, str) and "," in cell for cells in columns for cell in cells):
             for reader in self._readers.values():
@@ -132,14 +132,14 @@ class Converter:
 
     def _find_marks(self, index: int) -> Marks:
         """The column's own marks; if it shows none, the decimal commas of its neighbours."""
-        fields = self._plan.source.fields
+        fields = self._plan.given.fields
         if not is_text(fields[index]):
             return Marks()
-        marks = survey(self._plan.cells(index))
+        marks = survey(self._plan.given.peek(index))
         if not (marks.point or marks.comma):
-            for other in self.field_indices:
+            for other in (origin.index or 0 for origin in self._readers):
                 if other != index and is_text(fields[other]):
-                    theirs = survey(self._plan.cells(other))
+                    theirs = survey(self._plan.given.peek(other))
                     if theirs.comma and not theirs.point:
                         return Marks(comma=True)
         return marks

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from qgis.core import QgsGeometry, QgsWkbTypes
+from qgis.core import QgsGeometry
 
 from ..conversions.quantities import LATITUDE, LONGITUDE, Quantity, X, Y, Z
 from ..geodesy import ecef_to_geodetic, ellipsoid_shift
 from ..geodesy.elementwise import Array, Mask
+from ..values.batch import Batch
 from ..values.columns import Column, ColumnReader, is_fill
 from ..values.faults import Fault
-from ..values.shapes import Vertices, points
+from ..values.shapes import Shapes
 from ..values.units import DEGREE
 from .plan import Plan, Reshape
 
@@ -21,8 +22,8 @@ from .plan import Plan, Reshape
 class BatchGeometry:
     """The geometries of one batch. ``lost_z`` counts those in which ``missing_z`` was put."""
 
-    def __init__(self, plan: Plan, geometries: list[bytes], missing_z: float = np.nan) -> None:
-        self._plan, self._geometries, self._missing_z = plan, geometries, missing_z
+    def __init__(self, plan: Plan, batch: Batch, missing_z: float = np.nan) -> None:
+        self._plan, self._batch, self._missing_z = plan, batch, missing_z
         self.lost_z = 0
         self._columns: dict[Quantity, Column] = {}
 
@@ -34,17 +35,17 @@ class BatchGeometry:
 
     def reshaped(
         self, inputs: Sequence[Array], results: Sequence[Array], faults: np.ndarray
-    ) -> list[bytes]:
+    ) -> Shapes:
         """The new geometries, from the rows' inputs, results and faults."""
         plan = self._plan
         if plan.reshape is Reshape.SHIFT:
             return self._shifted(inputs, faults)
         converted = faults == Fault.NONE
-        if not plan.source.has_geometry:
-            return points(results, converted)
+        if not plan.given.has_geometry:
+            return Shapes(converted, *results)
         if plan.has_points:
             m = np.append(self._vertices.m, np.nan)[self._anchors]
-            return points([*results, m] if QgsWkbTypes.hasM(plan.wkb_type) else results, converted)
+            return Shapes(converted, *results, *[m] * plan.given.has_m)
         if plan.reshape is Reshape.TO_ECEF:
             lon, lat = self._column(LONGITUDE).values, self._column(LATITUDE).values
             moved = plan.conversion.function(plan.settings, lon, lat, self._heights(inputs[-1]))
@@ -53,7 +54,7 @@ class BatchGeometry:
             moved = ecef_to_geodetic(x, y, z, plan.settings.ellipsoid)
         return self._vertices.rebuilt(moved[0], moved[1], moved[2], self._whole(moved[2]))
 
-    def _shifted(self, inputs: Sequence[Array], faults: np.ndarray) -> list[bytes]:
+    def _shifted(self, inputs: Sequence[Array], faults: np.ndarray) -> Shapes:
         plan, vertices, settings = self._plan, self._vertices, self._plan.settings
         pair = settings.ellipsoid, settings.target, settings.method
         use_row = plan.has_points and not plan.moves_vertices
@@ -88,7 +89,7 @@ class BatchGeometry:
 
     def _whole(self, coordinate: Array) -> Mask:
         """Which geometries have the coordinate at every vertex."""
-        keep = np.ones(len(self._geometries), dtype=bool)
+        keep = np.ones(len(self._batch), dtype=bool)
         keep[self._vertices.owner[np.isnan(coordinate)]] = False
         return keep
 
@@ -112,12 +113,12 @@ class BatchGeometry:
         return self._columns[quantity]
 
     @cached_property
-    def _vertices(self) -> Vertices:
-        plan, vertices = self._plan, Vertices(self._geometries)
+    def _vertices(self) -> Shapes:
+        plan, vertices = self._plan, self._batch.shapes
         # A writer would give a flat geometry among 3D ones a Z of 0, which looks like a result.
         needs_z = plan.reads_z or (plan.reshape is Reshape.TO_ECEF and not plan.has_points)
         if needs_z and not vertices.has_z.all():
-            return Vertices(list(map(_with_z, self._geometries)))
+            return Shapes.from_wkb(list(map(_with_z, vertices.wkb())))
         return vertices
 
     @cached_property
@@ -135,7 +136,10 @@ class BatchGeometry:
 
     @cached_property
     def _inner_points(self) -> BatchGeometry:
-        return BatchGeometry(self._plan, list(map(_point_on, self._geometries)))
+        batch, points = self._batch, list(map(_point_on, self._batch.shapes.wkb()))
+        return BatchGeometry(
+            self._plan, Batch(batch.ids, batch.column, lambda: Shapes.from_wkb(points))
+        )
 
 
 def _with_z(wkb: bytes) -> bytes:

@@ -11,10 +11,8 @@ from qgis.core import QgsProcessingFeedback
 from ..conversions.job import Job
 from ..host import history
 from ..host.errors import stop_if_cancelled
-from ..sinks.features import FeatureRoute
-from ..sinks.geopackage_writer import ColumnRoute
 from ..sinks.sink import Sink
-from ..sources.layer import Source
+from ..sources.source import Source
 from .converter import Converter
 from .plan import Plan
 from .request_checks import request_warnings
@@ -45,28 +43,27 @@ def run(
     for warning in request_warnings(plan):
         log.pushWarning(warning)
     converter = Converter(plan, sink.missing_z)
-    tally, indices = converter.tally, converter.field_indices
+    tally = converter.tally
     ids, faults = [np.zeros(0, np.int64)], [np.zeros(0, np.int8)]
     inputs = [np.zeros((len(plan.origins), 0))]
     try:
-        sink.open(plan, log)
-        route = ColumnRoute.open(plan, sink, indices, log) or FeatureRoute(plan, sink, indices)
-        log.pushDebugInfo(f"Converting {route.manner}.")
-        with closing(route.batches()) as batches:
+        sink.open(plan.schema, source.storage, log)
+        log.pushDebugInfo(f"Reading {source.manner}, writing {sink.manner}.")
+        with closing(source.batches()) as batches:
             for batch in batches:
                 stop_if_cancelled(log)
-                results = converter.convert(batch)
-                route.write(results)
+                batch_faults, batch_inputs = converter.convert(batch)
                 if track_rows:
                     ids.append(np.fromiter(batch.ids, np.int64))
-                    faults.append(results.faults)
-                    if tally.total - len(batch.ids) < SAMPLE_ROWS:
-                        inputs.append(np.array(results.inputs))
+                    faults.append(batch_faults)
+                    if tally.total - len(batch) < SAMPLE_ROWS:
+                        inputs.append(np.array(batch_inputs))
+                sink.add(batch)
                 log.setProgress(min(99, 100 * tally.total / max(source.count, tally.total)))
         stop_if_cancelled(log)
         report(plan, tally, list(converter.checks.warnings()), sink.missing_z, log)
         summary = summary_line(plan, tally, sink.names)
-        output = sink.finish(history.with_line(source.metadata, summary), log)
+        output = sink.finish(history.with_line(source.metadata, summary))
     except BaseException:
         sink.discard()
         raise

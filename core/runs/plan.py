@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsProcessingFeedback, QgsWkbTypes
+from qgis.core import QgsFields, QgsProcessingFeedback, QgsWkbTypes
 
 from ..conversions.job import Job
 from ..conversions.quantities import HEIGHT, Quantity
@@ -14,8 +13,8 @@ from ..conversions.systems import CHANGE_ELLIPSOID, GEODETIC_FIELDS, KIND_PREFIX
 from ..host.compat import is_text, new_field
 from ..host.crs import Frame, geocentric_crs
 from ..host.ellipsoids import field_suffix
-from ..host.errors import RunError, stop_if_cancelled
-from ..sources.layer import Source
+from ..host.errors import RunError
+from ..sources.source import Source
 from ..values import field_names
 from ..values.units import ANGLE_UNITS, DEGREE, LENGTH_UNITS, Unit
 
@@ -54,16 +53,15 @@ class Plan:
 
     def __init__(self, job: Job, source: Source, log: QgsProcessingFeedback) -> None:
         self.job, self.conversion, self.source, self._log = job, job.conversion, source, log
-        source.find_dimensions(lambda: stop_if_cancelled(log))
-        crs = source.crs if source.has_geometry else QgsCoordinateReferenceSystem()
-        self.frame = Frame(crs, source.path, source.layer_name)
+        self.given = given = source.schema
+        self.frame = Frame(given.crs, source.storage)
         self.settings = job.settings(self.frame.ellipsoid)
         if self.settings.linear_eccentricity < 0:
             raise RunError("LINEAR_ECCENTRICITY is a length: give 0 m or more, or leave it empty.")
         self.length_unit = LENGTH_UNITS[job.values["LENGTH_UNIT"]]
         self.replaces = bool(job.values.get("REPLACE"))
         self.moves_vertices = bool(job.values.get("MOVE_VERTICES"))
-        self.has_points = QgsWkbTypes.flatType(source.wkb_type) == QgsWkbTypes.Type.Point
+        self.has_points = given.has_points
         self.origins = [self._origin(quantity) for quantity in self.conversion.reads]
         self.height = next((o for o in self.origins if o.quantity is HEIGHT), None)
         self.has_height = bool(self.height and (self.height.name or self.height.in_geometry))
@@ -74,24 +72,25 @@ class Plan:
         self._plan_geometry()
         self._plan_fields()
         self._explain_height()
-
-    def cells(self, index: int) -> Iterator[object]:
-        """The values of one of the source's fields, for a look ahead that a cancel can stop."""
-        for feature in self.source.features([index]):
-            stop_if_cancelled(self._log)
-            yield feature[index]
+        self.schema = replace(
+            given,
+            fields=self.fields,
+            wkb_type=self.wkb_type,
+            crs=self.crs,
+            has_z=given.has_z or QgsWkbTypes.hasZ(self.wkb_type),
+        )
 
     def _origin(self, quantity: Quantity) -> Origin:
         unit = ANGLE_UNITS[self.job.values["ANGLE_UNIT"]] if quantity.is_angle else self.length_unit
         if wanted := self.job.values.get(quantity.parameter):
             index = self._field_index(quantity, wanted)
-            return Origin(quantity, unit, index, self.source.fields[index].name())
+            return Origin(quantity, unit, index, self.given.fields[index].name())
         obstacle = self._why_not_in_geometry(quantity)
         if not obstacle:
             return Origin(quantity, DEGREE if quantity.is_angle else unit, in_geometry=True)
         if quantity is HEIGHT:
             return Origin(quantity, unit)
-        guess = field_names.guess(quantity, self.source.fields.names())
+        guess = field_names.guess(quantity, self.given.fields.names())
         raise RunError(
             f"The {quantity.noun} cannot come from the geometry: {obstacle}. "
             f"Name its field in {quantity.parameter}"
@@ -100,7 +99,7 @@ class Plan:
         )
 
     def _field_index(self, quantity: Quantity, wanted: str) -> int:
-        fields = self.source.fields
+        fields = self.given.fields
         found = field_names.matching(wanted, fields.names())
         if len(found) != 1:
             problem = "matches several fields" if found else "does not exist"
@@ -116,13 +115,13 @@ class Plan:
         return found[0]
 
     def _list_fields(self) -> str:
-        names = [name[:60] for name in self.source.fields.names()]
+        names = [name[:60] for name in self.given.fields.names()]
         listed = ", ".join(names[:100]) + ", …" * (len(names) > 100)
         return f"The fields are: {listed}." if names else "The layer has no fields."
 
     def _why_not_in_geometry(self, quantity: Quantity) -> str:
         is_cartesian = quantity.axis in ("x", "y", "z")
-        if not self.source.has_geometry:
+        if not self.given.has_geometry:
             return "the layer has none"
         if not quantity.axis:
             return "no geometry holds it"
@@ -130,12 +129,12 @@ class Plan:
             return "the layer's CRS is not geocentric, as EPSG:4978 is"
         if self.frame.is_geocentric and not is_cartesian:
             return "it holds ECEF coordinates, which 'ECEF to geodetic' puts on any ellipsoid"
-        if quantity.axis in ("height", "z") and not self.source.has_z:
+        if quantity.axis in ("height", "z") and not self.given.has_z:
             return "it has no Z"
         return ""
 
     def _plan_geometry(self) -> None:
-        source, frame, target = self.source, self.frame, self.settings.target
+        source, frame, target = self.given, self.frame, self.settings.target
         self.reshape, self.wkb_type, self.crs = Reshape.NOTHING, source.wkb_type, frame.crs
         if self.moves_vertices and (not source.has_geometry or frame.is_geocentric):
             self._log.pushInfo("MOVE_VERTICES does nothing here: no vertex holds a latitude.")
@@ -171,7 +170,7 @@ class Plan:
                 "Name HEIGHT_FIELD or LATITUDE_FIELD, or switch REPLACE off."
             )
         self.fields, self.targets = QgsFields(), list(replaced.values())
-        for index, field in enumerate(self.source.fields):
+        for index, field in enumerate(self.given.fields):
             self.fields.append(new_field(field.name()) if index in replaced else field)
         for result, template in enumerate(() if self.replaces else self.conversion.writes):
             if template == "h_{target}" and not self.has_height:
@@ -188,8 +187,8 @@ class Plan:
 
     def _explain_height(self) -> None:
         if self.height and not self.has_height:
-            guess = field_names.guess(HEIGHT, self.source.fields.names())
+            guess = field_names.guess(HEIGHT, self.given.fields.names())
             hint = f" If '{guess}' is the height, name it in HEIGHT_FIELD." if guess else ""
             self._log.pushInfo(f"With no height field and no Z, h = 0 is used.{hint}")
-        elif self.conversion is CHANGE_ELLIPSOID and self.source.has_z and not self.reads_z:
+        elif self.conversion is CHANGE_ELLIPSOID and self.given.has_z and not self.reads_z:
             self._log.pushInfo("Z is left as it is. To convert Z, leave HEIGHT_FIELD empty.")

@@ -54,7 +54,7 @@ class RasterChange:
     def run(self, destination: Path, log: QgsProcessingFeedback) -> RasterCounts:
         with calling_gdal() as complaints:
             self._band = band = Band(self._raster, log)
-            self._frame = Frame(band.crs, self._raster.storage.path)
+            self._frame = Frame(band.crs, self._raster.storage)
             self._check_request(destination, log)
             for name in band.dataset.GetFileList() or ():
                 Storage(destination).refuse_to_replace(Storage(Path(name)))

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeature, QgsField, QgsFields, QgsGeometry, QgsVectorFileWriter, QgsWkbTypes
+from qgis.core import QgsFeature, QgsField, QgsFields, QgsVectorFileWriter, QgsWkbTypes
 
 from ..host.compat import (
     BLOB,
@@ -24,9 +24,10 @@ from ..host.compat import (
     is_text,
     new_field,
 )
+from ..host.crs import Frame
 from ..host.errors import RunError
-from ..runs.plan import Plan, Reshape
 from ..values import field_names
+from ..values.schema import Schema
 from .text_fields import TextFields
 
 SHAPEFILE = "ESRI Shapefile"
@@ -36,7 +37,7 @@ _DBF_WIDTH, _DBF_DECIMALS, _DBF_LARGEST = 38, 20, 1e16
 
 
 class Format:
-    """The plan's output as a driver takes it. Subclasses hold what differs."""
+    """A schema as a driver takes it. Subclasses hold what differs."""
 
     suffix = ""
     name_bytes: int | None = None
@@ -47,11 +48,11 @@ class Format:
     # Most drivers refuse a Z of NaN or drop its geometry. This is a fill that reads as missing.
     missing_z = -3.4028235e38
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.wkb_type = plan, plan.wkb_type
-        self.doubles = [index for index, field in enumerate(plan.fields) if is_double(field)]
-        self.names = self._fit_names(plan.fields.names())
-        self.text_fields = TextFields(plan, self.lacking_types, self.keeps_fine_times)
+    def __init__(self, schema: Schema) -> None:
+        self.schema, self.wkb_type = schema, schema.wkb_type
+        self.doubles = [index for index, field in enumerate(schema.fields) if is_double(field)]
+        self.names = self._fit_names(schema.fields.names())
+        self.text_fields = TextFields(schema, self.lacking_types, self.keeps_fine_times)
         self.fields = QgsFields()
         for name, field in zip(self.names, self.text_fields.fields):
             renamed = QgsField(field)
@@ -85,7 +86,9 @@ class Format:
             yield f"This file format cannot hold {listed}. For a full copy, write a GeoPackage."
 
     def _has_unlisted_crs(self) -> bool:
-        return self.plan.crs.isValid() and not self.plan.crs.authid().startswith(("EPSG", "OGC"))
+        return self.schema.crs.isValid() and not self.schema.crs.authid().startswith(
+            ("EPSG", "OGC")
+        )
 
     def _fit_names(self, wished: Sequence[str]) -> list[str]:
         """Names that fit and differ in more than case. Those that fit as they are go first."""
@@ -105,28 +108,34 @@ class _Other(Format):
         )
 
 
-class _GeoPackage(Format):
+class GeoPackage(Format):
     lacking_types = UNWRITABLE_TYPES
     missing_z = math.nan
 
-    def layer_options(self) -> list[str]:
-        key = self.plan.source.key or self._usable_fid() or field_names.unused("fid", self.names)
-        geometry = field_names.unused("geom", self.names)
-        # The sink adds the index. The writer would build it on closing, even after a cancel.
-        return [f"FID={key}", f"GEOMETRY_NAME={geometry}", "SPATIAL_INDEX=NO"]
+    def __init__(self, schema: Schema) -> None:
+        super().__init__(schema)
+        self.key_index = self._usable_fid() if schema.key is None else schema.key
+        self.geometry = field_names.unused("geom", self.names)
+        is_new = self.key_index is None
+        self.key = (
+            field_names.unused("fid", self.names) if is_new else self.names[self.key_index or 0]
+        )
 
-    def _usable_fid(self) -> str | None:
+    def layer_options(self) -> list[str]:
+        # The sink adds the index. The writer would build it on closing, even after a cancel.
+        return [f"FID={self.key}", f"GEOMETRY_NAME={self.geometry}", "SPATIAL_INDEX=NO"]
+
+    def _usable_fid(self) -> int | None:
         """A field called fid is the key only if it rises. Else rows would be lost or reordered."""
-        source = self.plan.source
-        index = next((i for i, n in enumerate(source.fields.names()) if n.lower() == "fid"), None)
-        if index is None or not is_integer(self.plan.fields[index]):
+        index = next((i for i, n in enumerate(self.schema.names) if n.lower() == "fid"), None)
+        if index is None or not is_integer(self.schema.fields[index]):
             return None
         last = -1
-        for cell in self.plan.cells(index):
+        for cell in self.schema.peek(index):
             if not isinstance(cell, int) or cell <= last:
                 return None
             last = cell
-        return self.names[index]
+        return index
 
 
 class _Shapefile(Format):
@@ -134,11 +143,10 @@ class _Shapefile(Format):
     keeps_curves = keeps_fine_times = False
     lacking_types = (JSON, BLOB)
 
-    def __init__(self, plan: Plan) -> None:
-        is_geocentric = plan.frame.is_geocentric and plan.reshape is Reshape.NOTHING
-        if is_geocentric or plan.reshape is Reshape.TO_ECEF:
+    def __init__(self, schema: Schema) -> None:
+        if Frame(schema.crs).is_geocentric:
             raise RunError("A shapefile cannot hold a geocentric CRS. Write a GeoPackage.")
-        super().__init__(plan)
+        super().__init__(schema)
         self._overflowed: set[int] = set()
 
     def double_field(self, name: str) -> QgsField:
@@ -164,22 +172,22 @@ class _Shapefile(Format):
             yield f"Values too large for a shapefile, such as fills, became NULL in: {listed}."
 
 
-class _Csv(Format):
+class Csv(Format):
     """GDAL prints 15 digits and no geometry, so numbers and WKT are handed to it as text."""
 
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan)
-        self._wkt_index = None
+    def __init__(self, schema: Schema) -> None:
+        super().__init__(schema)
+        self.wkt_index: int | None = None
         if self.wkb_type != QgsWkbTypes.Type.NoGeometry:
             self.wkb_type = QgsWkbTypes.Type.NoGeometry
             own = field_names.matching("WKT", self.names)
-            if own and plan.source.has_geometry and plan.source.is_text:  # the geometry's source
-                self._wkt_index = own[0]
+            if own and own[0] == schema.wkt_field:
+                self.wkt_index = own[0]
                 return
             if own:  # GDAL would take it for the geometry
                 self.names[own[0]] = field_names.unused(self.names[own[0]], self.names)
                 self.fields.rename(own[0], self.names[own[0]])
-            self._wkt_index = self.fields.count()
+            self.wkt_index = self.fields.count()
             self.fields.append(new_field("WKT", TEXT))
 
     def double_field(self, name: str) -> QgsField:
@@ -198,10 +206,11 @@ class _Csv(Format):
             for feature in features:
                 if isinstance(value := feature[index], float):
                     feature.setAttribute(index, repr(value))
-        if self._wkt_index is not None:
+        if self.wkt_index is not None:
             for feature in features:
                 feature.resizeAttributes(self.fields.count())
-                feature.setAttribute(self._wkt_index, _standard_wkt(feature.geometry()))
+                text = standard_wkt(feature.geometry().asWkt(17))
+                feature.setAttribute(self.wkt_index, text or None)
 
 
 class _GeoJson(Format):
@@ -213,12 +222,16 @@ class _GeoJson(Format):
 
 
 class _GeoJsonLines(_GeoJson):
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan)
+    def __init__(self, schema: Schema) -> None:
+        super().__init__(schema)
         about = QgsVectorFileWriter.MetaData()
         QgsVectorFileWriter.driverMetadata("GeoJSONSeq", about)
         self.suffix = f".{about.ext.split()[0]}"  # .json on QGIS 3.22
-        if plan.crs.isValid() and plan.crs.authid() not in ("EPSG:4326", "EPSG:4979", "OGC:CRS84"):
+        if schema.crs.isValid() and schema.crs.authid() not in (
+            "EPSG:4326",
+            "EPSG:4979",
+            "OGC:CRS84",
+        ):
             raise RunError("GeoJSON lines can hold WGS 84 only. Write .geojson or a GeoPackage.")
 
 
@@ -230,15 +243,15 @@ class _FlatGeobuf(Format):
         return ["SPATIAL_INDEX=NO"]  # the index would sort the features
 
 
-def _standard_wkt(geometry: QgsGeometry) -> str | None:
+def standard_wkt(text: str) -> str:
     """Older QGIS writes PointZ, which GDAL does not read."""
-    return re.sub(r"(?<=[a-z])(?=ZM|Z|M )", " ", geometry.asWkt(17)) or None
+    return re.sub(r"(?<=[a-z])(?=ZM|Z|M )", " ", text)
 
 
 _FORMATS: dict[str, type[Format]] = {
-    "GPKG": _GeoPackage,
+    "GPKG": GeoPackage,
     SHAPEFILE: _Shapefile,
-    "CSV": _Csv,
+    "CSV": Csv,
     "GeoJSON": _GeoJson,
     "GeoJSONSeq": _GeoJsonLines,
     "FlatGeobuf": _FlatGeobuf,

@@ -8,15 +8,15 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
+from osgeo import gdal, ogr
 from qgis.core import QgsFeedback
 from qgis.PyQt.QtCore import Qt
 
-from ..host.database import quoted, read_only
+from ..host.database import quoted, read_only, sql
 
 
 def add_spatial_index(path: Path, feedback: QgsFeedback) -> None:
-    """Index the file's one layer, if it has geometry."""
+    """Index the file's one layer, if it has geometry. QGIS writes a missing point as empty."""
     dataset = _open_for_update(path)
     layer = dataset.GetLayer(0) if dataset and dataset.GetLayerCount() else None
     if layer is None or not layer.GetGeometryColumn():
@@ -24,6 +24,9 @@ def add_spatial_index(path: Path, feedback: QgsFeedback) -> None:
     names = (name.replace("'", "''") for name in (layer.GetName(), layer.GetGeometryColumn()))
     interrupt = feedback.canceled.connect(dataset.AbortSQL, Qt.ConnectionType.DirectConnection)
     try:
+        if ogr.GT_Flatten(layer.GetGeomType()) == ogr.wkbPoint:
+            clear = "UPDATE {t} SET {g} = NULL WHERE ST_IsEmpty({g})"
+            dataset.ExecuteSQL(sql(clear, t=layer.GetName(), g=layer.GetGeometryColumn()))
         result = dataset.ExecuteSQL("SELECT CreateSpatialIndex('{}', '{}')".format(*names))
         dataset.ReleaseResultSet(result)
     finally:

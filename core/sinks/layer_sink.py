@@ -7,26 +7,26 @@ from collections.abc import Callable
 from typing import Any
 
 from qgis.core import (
-    QgsFeature,
     QgsFeatureRequest,
     QgsFeatureSink,
-    QgsFields,
     QgsLayerMetadata,
     QgsProcessingContext,
     QgsProcessingFeedback,
 )
 
-from ..host.compat import UNWRITABLE_TYPES, open_quietly
+from ..host.compat import UNWRITABLE_TYPES, as_fields, open_quietly
 from ..host.errors import RunError
 from ..host.storage import PROVIDER_URI, Storage
-from ..runs.plan import Plan
+from ..values.batch import Batch
+from ..values.schema import Schema
+from .features import FeatureMaker
 from .text_fields import TextFields
 
 
 class LayerSink:
     """``create(fields, wkb_type, crs)`` returns Processing's sink and its id."""
 
-    missing_z = math.nan
+    missing_z, needs_features, manner = math.nan, True, "features"
 
     def __init__(
         self,
@@ -40,25 +40,24 @@ class LayerSink:
         self._id = ""
         self.names: list[str] = []
 
-    def open(self, plan: Plan, log: QgsProcessingFeedback) -> None:
+    def open(self, schema: Schema, spared: Storage | None, log: QgsProcessingFeedback) -> None:
         if self._storage:
-            self._storage.refuse_to_replace(plan.source.storage)
-        self.names, self._log = plan.fields.names(), log
-        self._text_fields = TextFields(plan, UNWRITABLE_TYPES)
+            self._storage.refuse_to_replace(spared)
+        self.names, self._log, self._maker = schema.names, log, FeatureMaker(schema)
+        self._text_fields = TextFields(schema, UNWRITABLE_TYPES)
         self._text_fields.report(log)
-        fields = QgsFields()
-        for field in self._text_fields.fields:
-            fields.append(field)
-        self._sink, self._id = self._create(fields, plan.wkb_type, plan.crs)
+        fields = as_fields(self._text_fields.fields)
+        self._sink, self._id = self._create(fields, schema.wkb_type, schema.crs)
         if self._sink is None:
             raise RunError("The output cannot be created. Give a file or a temporary layer.")
 
-    def add(self, features: list[QgsFeature]) -> None:
+    def add(self, batch: Batch) -> None:
+        features = self._maker.features(batch)
         self._text_fields.adapt(features)
         self._check(self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert))
         self._count += len(features)
 
-    def finish(self, metadata: QgsLayerMetadata, log: QgsProcessingFeedback) -> str:
+    def finish(self, metadata: QgsLayerMetadata) -> str:
         self._check(self._sink.flushBuffer())
         self._sink = None
         layer = self._context.temporaryLayerStore().mapLayer(self._id)

@@ -34,10 +34,11 @@ class RTree:
         self._waiting = [np.zeros(0, _CELL)]
         self._leaves: list[np.ndarray] = []
 
-    def add(self, ids: np.ndarray, x: Array, y: Array) -> None:
-        """Index these points, none of which is NaN."""
+    def add(self, ids: np.ndarray, low: Array, high: Array) -> None:
+        """Index boxes by their corners, each a row of X and Y that are not NaN."""
         cells = np.empty(ids.size, _CELL)
-        cells["id"], cells["bounds"] = ids, np.column_stack([*_bracket(x), *_bracket(y)])
+        cells["id"] = ids
+        cells["bounds"][:, ::2], cells["bounds"][:, 1::2] = _rounded(low, -1), _rounded(high, 1)
         if sum(map(len, self._waiting)) >= _CHUNK:
             self._leaves.append(self._pack(np.concatenate(self._waiting), "_rowid"))
             self._waiting = []
@@ -81,9 +82,9 @@ class RTree:
         insert_rows(self._database, self._name + owners, names, links)
 
 
-def _bracket(values: Array) -> tuple[np.ndarray, np.ndarray]:
-    """The nearest float32 numbers at or below, and at or above."""
-    with np.errstate(over="ignore"):
+def _rounded(values: Array, direction: int) -> np.ndarray:
+    """To float32, downwards or upwards."""
+    with np.errstate(over="ignore", invalid="ignore"):
         near = values.astype(np.float32)
-        below, above = (np.nextafter(near, np.float32(end)) for end in (-np.inf, np.inf))
-    return np.where(near > values, below, near), np.where(near < values, above, near)
+        further = np.nextafter(near, np.float32(direction * np.inf))
+        return np.where((values - near) * direction > 0, further, near)

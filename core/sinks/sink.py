@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from qgis.core import QgsFeature, QgsLayerMetadata, QgsProcessingFeedback
+from qgis.core import QgsLayerMetadata, QgsProcessingFeedback
 
-from ..runs.plan import Plan
+from ..host.storage import Storage
+from ..values.batch import Batch
+from ..values.schema import Schema
 
 
 class Sink(Protocol):
@@ -18,11 +20,15 @@ class Sink(Protocol):
     missing_z: float
     """What the output can hold in place of a Z that has no value."""
 
-    def open(self, plan: Plan, log: QgsProcessingFeedback) -> None: ...
+    needs_features: bool
+    manner: str
 
-    def add(self, features: list[QgsFeature]) -> None: ...
+    def open(self, schema: Schema, spared: Storage | None, log: QgsProcessingFeedback) -> None:
+        """``spared`` is the input, which must not be written over."""
 
-    def finish(self, metadata: QgsLayerMetadata, log: QgsProcessingFeedback) -> str:
+    def add(self, batch: Batch) -> None: ...
+
+    def finish(self, metadata: QgsLayerMetadata) -> str:
         """Make the output available, and return the text that identifies it."""
 
     def discard(self) -> None:

@@ -30,7 +30,7 @@ _FOR_THE_SUFFIX = {
     ".tab": ".map .id .ind",
 }
 _DISK_ERRORS = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EIO)
-_DISK_WORDS = re.compile(r"disk (I/O|is full|full)|no space|too large|quota|cut short", re.I)
+_DISK_WORDS = re.compile(r"disk (I/O|is full|full)|no space|too large|quota", re.I)
 
 
 class Staging:

@@ -10,24 +10,24 @@ from qgis.core import QgsFeature, QgsField, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt, QTime
 
 from ..host.compat import DATE_TIME, NULL_TYPES, TEXT, TIME, new_field
-from ..runs.plan import Plan
+from ..values.schema import Schema
 
 
 class TextFields:
-    """``fields`` are the plan's, with text ones in place of those whose type is ``lacking``.
+    """``fields`` are the schema's, with text ones in place of those whose type is ``lacking``.
 
     Without ``fine_times``, so are times with a fraction of a second or an offset from UTC.
     """
 
-    def __init__(self, plan: Plan, lacking: Collection[Any], fine_times: bool = True) -> None:
+    def __init__(self, schema: Schema, lacking: Collection[Any], fine_times: bool = True) -> None:
         def is_at_risk(index: int, field: QgsField) -> bool:
             is_coarse = not fine_times and field.type() in (TIME, DATE_TIME)
-            return field.type() in lacking or (is_coarse and any(map(_is_fine, plan.cells(index))))
+            return field.type() in lacking or (is_coarse and any(map(_is_fine, schema.peek(index))))
 
-        self._indices = [i for i, field in enumerate(plan.fields) if is_at_risk(i, field)]
+        self._indices = [i for i, field in enumerate(schema.fields) if is_at_risk(i, field)]
         self.fields = [
             new_field(field.name(), TEXT) if index in self._indices else field
-            for index, field in enumerate(plan.fields)
+            for index, field in enumerate(schema.fields)
         ]
 
     def report(self, log: QgsProcessingFeedback) -> None:

@@ -1,31 +1,29 @@
-"""Opening the input, and reading a text file afresh where QGIS has misread it."""
+"""A text file: as QGIS has read it where that is right, and else afresh."""
 
 from __future__ import annotations
 
-import shutil
-import tempfile
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+import re
+from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
-from qgis.core import QgsProcessingFeedback, QgsProcessingUtils, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
-from ..conversions.systems import CONVERSIONS
 from ..host import history
-from ..host.compat import open_quietly
+from ..host.compat import DOUBLE, INTEGER, LONG, is_text, open_quietly
 from ..host.errors import RunError, stop_if_cancelled
-from ..host.storage import Storage
 from ..host.wording import counted
 from ..values import field_names
-from .layer import Source, Subset
-from .tables.text_files import MOST_COLUMNS, SUFFIXES, TextTable
+from .filtered import Filtered
+from .layer import LayerSource
+from .snapshot import Snapshot
+from .source import Request, Source
+from .tables.text_files import SUFFIXES, TextTable
+from .tables.text_source import TextSource
+from .typed import with_types
+from .wkt import with_geometry
 
-_USUAL_NAMES = frozenset(
-    name
-    for each in CONVERSIONS.values()
-    for quantity in each.reads
-    for name in quantity.usual_names
-)
+_CSVT_TYPES = {"integer": INTEGER, "integer64": LONG, "real": DOUBLE}
 
 
 def is_text_file(text: str) -> bool:
@@ -36,51 +34,73 @@ def is_text_file(text: str) -> bool:
         return False
 
 
-@contextmanager
-def readable(
-    given: Source | Path, subset: Subset, wanted: Collection[str], log: QgsProcessingFeedback
-) -> Iterator[Source]:
-    """The source itself, or one over a tidy copy of its text file, which lasts for the block.
-
-    ``wanted`` are the field names that the user gave.
-    """
-    source = given if isinstance(given, Source) else None
-    path = source.path if source else given
-    is_text = source is None or source.provider in ("ogr", "delimitedtext")
-    if source and not (is_text and is_text_file(str(path))):
-        yield source
-        return
+def open_text(
+    path: Path, layer: Snapshot | None, request: Request, log: QgsProcessingFeedback
+) -> Source:
+    """The source for a text file, which may be loaded as a layer."""
+    subset = request.subset
     table = TextTable(
-        Path(str(path)),
-        {*wanted, *_USUAL_NAMES},
-        source.encoding if source else "",
+        path,
+        {*request.named, *request.usual},
+        layer.encoding if layer else "",
         subset.limit if not (subset.selected_only or subset.expression) else None,
         lambda: stop_if_cancelled(log),
     )
-    if source is None and table.path.suffix.lower() == ".csv" and table.layout.skip == 1:
-        layer = _open_layer(str(table.path))
-        if layer.isValid() and _is_read_rightly(direct := Source(layer, subset), table):
-            source = direct
-        del layer
-    if source and _stands(source, table, wanted, log):
-        yield source
-        return
-    table.refuse_reordered_header()
-    _report(table, log)
-    folder = Path(tempfile.mkdtemp(dir=QgsProcessingUtils.tempFolder()))
-    try:
-        yield _open_copy(table, folder, source, subset)
-    finally:
-        # Windows keeps an open file, which then goes with Processing's temporary folder.
-        shutil.rmtree(folder, ignore_errors=True)
+    if layer is None and path.suffix.lower() == ".csv" and path.with_suffix(".csvt").is_file():
+        layer = _typed_by_gdal(table, request)
+    if layer and _stands(layer, table, request.named, log):
+        has_more = (
+            layer.is_spatial or not all(map(is_text, layer.fields)) or layer.provider != "ogr"
+        )
+        is_same = layer.is_as_stored and _is_read_rightly(layer, table) and not has_more
+        if request.needs_features or not is_same:
+            return LayerSource(layer, log)
+    else:
+        table.refuse_reordered_header()
+        _report(table, log)
+    # GDAL keeps the padding of a plain file's cells.
+    table.trims = not table.is_plain_csv
+    source: Source = TextSource(table, layer.metadata if layer else history.read_sidecar(path), log)
+    source = _with_declared_types(source, path.with_suffix(".csvt"))
+    if subset.expression:
+        source = Filtered(source, subset)
+    names = [name.upper() for name in source.schema.names]
+    own = [i for i, name in enumerate(names) if name == "WKT" or name.startswith("_WKT")]
+    return with_geometry(source, own[0], _crs_of(path, layer)) if own else source
 
 
-def _has_same_rows(source: Source, table: TextTable) -> bool:
+def _typed_by_gdal(table: TextTable, request: Request) -> Snapshot | None:
+    """GDAL knows every type that a .csvt file can declare."""
+    layer = open_quietly(str(table.path))
+    layer.setProviderEncoding("UTF-8")
+    found = Snapshot(layer, request.subset) if layer.isValid() else None
+    return found if found and _is_read_rightly(found, table) else None
+
+
+def _with_declared_types(source: Source, csvt: Path) -> Source:
+    with suppress(OSError):
+        declared = csvt.read_text(encoding="utf-8-sig", errors="replace").lower().split(",")
+        kinds = [_CSVT_TYPES.get(re.sub(r"\(.*|\W", "", each)) for each in declared]
+        kinds = kinds[: source.schema.fields.count()]
+        return with_types(source, {i: kind for i, kind in enumerate(kinds) if kind is not None})
+    return source
+
+
+def _crs_of(path: Path, layer: Snapshot | None) -> QgsCoordinateReferenceSystem:
+    if layer and layer.crs.isValid():
+        return layer.crs
+    with suppress(OSError):
+        text = path.with_suffix(".prj").read_text(encoding="utf-8", errors="replace")
+        return QgsCoordinateReferenceSystem.fromWkt(text)
+    return QgsCoordinateReferenceSystem()
+
+
+def _has_same_rows(source: Snapshot, table: TextTable) -> bool:
     is_sample = table.row_count == source.subset.limit
     return is_sample or not source.has_all_rows or source.stored_count == table.row_count
 
 
-def _is_read_rightly(source: Source, table: TextTable) -> bool:
+def _is_read_rightly(source: Snapshot, table: TextTable) -> bool:
     return (
         source.stored_names == list(table.layout.names)
         and _has_same_rows(source, table)
@@ -91,7 +111,7 @@ def _is_read_rightly(source: Source, table: TextTable) -> bool:
 
 
 def _stands(
-    source: Source, table: TextTable, wanted: Collection[str], log: QgsProcessingFeedback
+    source: Snapshot, table: TextTable, wanted: Collection[str], log: QgsProcessingFeedback
 ) -> bool:
     """Whether to use the layer as QGIS has read it."""
     names, same_rows = list(table.layout.names), _has_same_rows(source, table)
@@ -106,7 +126,7 @@ def _stands(
     if _is_read_rightly(source, table):
         log.pushInfo(table.describe())
         return True
-    has_own_geometry = source.has_geometry and (source.provider != "ogr" or source.has_open_options)
+    has_own_geometry = source.is_spatial and (source.provider != "ogr" or source.has_open_options)
     if source.is_as_stored and not has_own_geometry:
         return False
     if table.has_problems and has_all(source.fields.names()):
@@ -140,42 +160,3 @@ def _report(table: TextTable, log: QgsProcessingFeedback) -> None:
             f"What looks like data follows a # at {table.commented_rows}, and was skipped as a "
             "comment. Remove the # to convert it."
         )
-
-
-def _open_copy(table: TextTable, folder: Path, original: Source | None, subset: Subset) -> Source:
-    names = table.layout.names
-    if not 0 < len(names) <= MOST_COLUMNS:
-        raise RunError(
-            f"{table.path.name} has {len(names):,} columns, so it is no table of points. "
-            "Choose a file with one point on each line."
-        )
-    problem_field = field_names.unused("problem", names) if table.has_problems else None
-    copy = folder / "table.csv"
-    try:
-        table.write_copy(copy, problem_field)
-        for suffix in (".csvt", ".prj"):
-            if table.path.with_suffix(suffix).is_file():
-                shutil.copyfile(table.path.with_suffix(suffix), copy.with_suffix(suffix))
-    except OSError as error:
-        raise RunError(
-            f"A working copy of {table.path.name} cannot be written to {folder.parent}: "
-            f"{error.strerror}. Free some space there."
-        ) from error
-    layer = _open_layer(f"{copy}|option:HEADERS=YES")
-    if not layer.isValid() or layer.featureCount() != table.row_count:
-        raise RunError(f"GDAL cannot read {table.path.name}. Save it again as a plain CSV file.")
-    if original:
-        original.close()
-        if original.crs.isValid():
-            layer.setCrs(original.crs)
-    source = Source(layer, subset)
-    source.path, source.is_copy, source.problem_field = table.path, True, problem_field
-    source.storage = Storage(table.path)
-    source.metadata = original.metadata if original else history.read_sidecar(table.path)
-    return source
-
-
-def _open_layer(uri: str) -> QgsVectorLayer:
-    layer = open_quietly(uri)
-    layer.setProviderEncoding("UTF-8")
-    return layer

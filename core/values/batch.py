@@ -1,35 +1,65 @@
-"""What passes between a route and the converter."""
+"""Some rows as columns: all that passes between a source, a conversion and a sink."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, Union
 
 import numpy as np
 
-from ..geodesy.elementwise import Array
+from .shapes import Shapes
 
 BATCH_ROWS = 4096
+# Python values with None for NULL, or an array, in which NULL is NaN.
+Cells = Union[Sequence[Any], np.ndarray]
 
 
-class Batch(NamedTuple):
-    """Some rows: their ids, the cells of each field read, by index, and geometries if needed.
+class Batch:
+    """Valid until its source reads the next. Columns and shapes are fetched when first asked for.
 
-    A geometry is its WKB, which is empty for a null one. A batch is valid until the next is read.
+    A source that had to make ``features`` leaves them here, so that a sink that needs features
+    has only the ``new_columns`` and ``new_shapes`` to put into them.
     """
 
-    ids: Sequence[int]
-    cells: dict[int, Sequence[Any]]
-    geometries: list[bytes]
+    def __init__(
+        self,
+        ids: Sequence[int],
+        read_column: Callable[[int], Cells],
+        read_shapes: Callable[[], Shapes] | None = None,
+        features: list[Any] | None = None,
+    ) -> None:
+        self.ids, self.features = ids, features
+        self.new_columns: dict[int, Cells] = {}
+        self.new_shapes: Shapes | None = None
+        self._read_column, self._read_shapes = read_column, read_shapes
+        self._columns: dict[int, Cells] = {}
+        self._shapes: Shapes | None = None
 
+    def __len__(self) -> int:
+        return len(self.ids)
 
-class Results(NamedTuple):
-    """An array for each of the plan's targets, NaN for NULL, and geometries if they change.
+    def column(self, index: int) -> Cells:
+        if index in self.new_columns:
+            return self.new_columns[index]
+        if index not in self._columns:
+            self._columns[index] = self._read_column(index)
+        return self._columns[index]
 
-    ``faults`` says why a row has no result, and ``inputs`` are the values as they were understood.
-    """
+    def values(self, index: int) -> Sequence[Any]:
+        """The column as Python values."""
+        cells = self.column(index)
+        if not isinstance(cells, np.ndarray):
+            return cells
+        values = cells.tolist()
+        for row in np.flatnonzero(cells != cells).tolist():
+            values[row] = None
+        return values
 
-    columns: list[Array]
-    geometries: list[bytes] | None
-    faults: np.ndarray
-    inputs: list[Array]
+    @property
+    def shapes(self) -> Shapes:
+        if self.new_shapes is not None:
+            return self.new_shapes
+        if self._shapes is None:
+            read = self._read_shapes
+            self._shapes = read() if read else Shapes.from_wkb([b""] * len(self))
+        return self._shapes

@@ -1,9 +1,10 @@
-"""The vertices of a batch of geometries as arrays, by way of their WKB."""
+"""The geometries of a batch, as arrays of coordinates."""
 
 from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,20 +15,88 @@ _OLD_Z_FLAG = 0x80000000
 _read_count = struct.Struct("=I").unpack_from
 
 
-class Vertices:
-    """``x``, ``y``, ``z`` and ``m`` of every vertex in order, and the ``owner`` of each.
+class Shapes:
+    """``x``, ``y``, ``z`` and ``m`` of every vertex in order, and the row that is its ``owner``.
 
-    Z and M are NaN where a geometry has none. QGIS writes WKB in the machine's byte order.
+    Z and M are NaN where a geometry has none. This class holds points, one for each row that is
+    ``present``, from coordinates that are given for all rows.
     """
 
+    def __init__(
+        self, present: Mask, x: Array, y: Array, z: Array | None = None, m: Array | None = None
+    ) -> None:
+        self.count, self.owner, self.is_points = present.size, np.flatnonzero(present), True
+        none = np.full(self.count, np.nan)
+        self.x, self.y, self.z, self.m = (
+            (none if each is None else each)[self.owner] for each in (x, y, z, m)
+        )
+        self.has_z, self.has_m = (np.full(self.owner.size, each is not None) for each in (z, m))
+
+    @staticmethod
+    def from_wkb(blobs: Sequence[bytes]) -> Shapes:
+        """From WKB in the machine's byte order, as QGIS writes it. A null geometry is empty."""
+        return _WkbShapes(blobs)
+
+    @property
+    def present(self) -> Mask:
+        """Which rows have a geometry."""
+        return np.bincount(self.owner, minlength=self.count) > 0
+
+    def wkb(self) -> list[bytes]:
+        return self.point_blobs(b"", bool(self.has_z.any()), bool(self.has_m.any()))
+
+    def point_blobs(self, header: bytes, with_z: bool, with_m: bool) -> list[bytes]:
+        """Each row's point as WKB behind the header. A Z or M that it lacks is 0, as in QGIS."""
+        axes = [self.x, self.y]
+        axes += [np.where(self.has_z, self.z, 0)] * with_z
+        axes += [np.where(self.has_m, self.m, 0)] * with_m
+        start = header + struct.pack("<BI", 1, _POINT + 1000 * with_z + 2000 * with_m)
+        records = np.empty(self.count, [("start", f"V{len(start)}"), ("axes", "<f8", len(axes))])
+        records["start"], records["axes"][self.owner] = np.void(start), np.column_stack(axes)
+        blobs = records.view(f"V{records.itemsize}").tolist()
+        for row in np.flatnonzero(~self.present).tolist():
+            blobs[row] = b""
+        return blobs
+
+    def first_of_each(self, rank: np.ndarray) -> np.ndarray:
+        """For each row the index of its first vertex of the lowest rank, or -1."""
+        chosen = np.full(self.count, -1)
+        if size := self.owner.size:
+            firsts = np.flatnonzero(np.diff(self.owner, prepend=-1))
+            keys = rank.astype(np.int64) * size + np.arange(size)
+            chosen[self.owner[firsts]] = np.minimum.reduceat(keys, firsts) % size
+        return chosen
+
+    def rebuilt(self, x: Array, y: Array, z: Array, keep: Mask) -> Shapes:
+        """The same geometries on new coordinates; null ones in the rows that are not to keep."""
+        rows = np.full((4, self.count), np.nan)
+        rows[:, self.owner] = x, y, z, self.m
+        z, m = (rows[2] if self.has_z.any() else None), (rows[3] if self.has_m.any() else None)
+        return Shapes(keep & self.present, rows[0], rows[1], z, m)
+
+
+class _WkbShapes(Shapes):
+    """Geometries of any kind, whose coordinates are found and replaced in their WKB."""
+
     def __init__(self, blobs: Sequence[bytes]) -> None:
+        self._blobs, self.count = blobs, len(blobs)
+
+    def __getattr__(self, name: str) -> Any:
+        """Parse on first use: often the WKB is only handed on."""
+        if "_bytes" in vars(self):
+            raise AttributeError(name)
+        self._parse(self._blobs)
+        return getattr(self, name)
+
+    def _parse(self, blobs: Sequence[bytes]) -> None:
         self._bytes = bytearray().join([*blobs, bytes(32)])
         sizes = np.fromiter(map(len, blobs), np.intp, len(blobs))
         self._ends = np.cumsum(sizes)
         self._starts = self._ends - sizes
         present = np.flatnonzero(sizes)
         codes = self._at_every_byte(np.uint32)[self._starts[present] + 1]
-        if ((codes & ~np.uint32(_OLD_Z_FLAG)) % 1000 == _POINT).all():
+        self.is_points = bool(((codes & ~np.uint32(_OLD_Z_FLAG)) % 1000 == _POINT).all())
+        if self.is_points:
             owners, firsts, counts = present, self._starts[present] + 5, np.ones_like(present)
         else:
             runs: list[tuple[int, int, int, int]] = []
@@ -37,46 +106,34 @@ class Vertices:
         has_z, has_m = (np.repeat(flags, counts) for flags in _dimensions(codes.astype(np.int64)))
         within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
         self._offsets = np.repeat(firsts, counts) + within * (16 + 8 * has_z + 8 * has_m)
-        self.has_z = has_z
+        self.has_z, self.has_m = has_z, has_m
         self.owner = np.repeat(owners, counts)
         doubles = self._at_every_byte(np.float64)
         self.x, self.y = doubles[self._offsets], doubles[self._offsets + 8]
         self.z = np.where(has_z, doubles[self._offsets + 16], np.nan)
         self.m = np.where(has_m, doubles[self._offsets + 16 + 8 * has_z], np.nan)
 
-    def first_of_each(self, rank: np.ndarray) -> np.ndarray:
-        """For each geometry the index of its first vertex of the lowest rank, or -1."""
-        chosen = np.full(self._starts.size, -1)
-        if size := self.owner.size:
-            firsts = np.flatnonzero(np.diff(self.owner, prepend=-1))
-            keys = rank.astype(np.int64) * size + np.arange(size)
-            chosen[self.owner[firsts]] = np.minimum.reduceat(keys, firsts) % size
-        return chosen
+    @property
+    def present(self) -> Mask:
+        return self._ends > self._starts
 
-    def rebuilt(self, x: Array, y: Array, z: Array, keep: Mask) -> list[bytes]:
-        """The same geometries on new coordinates; null ones where ``keep`` is false."""
+    def wkb(self) -> list[bytes]:
+        return list(self._blobs)
+
+    def rebuilt(self, x: Array, y: Array, z: Array, keep: Mask) -> Shapes:
+        if self.is_points and all(
+            each.all() or not each.any() for each in (self.has_z, self.has_m)
+        ):
+            return super().rebuilt(x, y, z, keep)
         doubles = self._at_every_byte(np.float64)
         doubles[self._offsets], doubles[self._offsets + 8] = x, y
         doubles[self._offsets[self.has_z] + 16] = z[self.has_z]
-        return _cut(bytes(self._bytes), self._starts, np.where(keep, self._ends, self._starts))
+        wkb, ends = bytes(self._bytes), np.where(keep, self._ends, self._starts).tolist()
+        return _WkbShapes([wkb[start:end] for start, end in zip(self._starts.tolist(), ends)])
 
     def _at_every_byte(self, kind: type) -> np.ndarray:
         """A view in which element i is the number that starts at byte i."""
         return np.ndarray((len(self._bytes) - 8,), kind, self._bytes, strides=(1,))
-
-
-def points(coordinates: Sequence[Array], keep: Mask) -> list[bytes]:
-    """Points from X, Y, Z and perhaps M; null ones where ``keep`` is false."""
-    layout = [("order", "u1"), ("code", "<u4"), ("coordinates", "<f8", len(coordinates))]
-    records = np.empty(keep.size, dtype=layout)
-    records["order"], records["code"] = 1, 1001 if len(coordinates) == 3 else 3001
-    records["coordinates"] = np.column_stack(coordinates)
-    starts = np.arange(keep.size) * records.itemsize
-    return _cut(records.tobytes(), starts, starts + records.itemsize * keep)
-
-
-def _cut(wkb: bytes, starts: np.ndarray, ends: np.ndarray) -> list[bytes]:
-    return [wkb[start:end] for start, end in zip(starts.tolist(), ends.tolist())]
 
 
 def _dimensions(code: np.ndarray | int) -> tuple[np.ndarray | bool, np.ndarray | bool]:

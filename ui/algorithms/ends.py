@@ -21,8 +21,9 @@ from ...core.host.storage import PROVIDER_URI, Storage
 from ...core.sinks.file_sink import FileSink
 from ...core.sinks.layer_sink import LayerSink
 from ...core.sinks.sink import Sink
-from ...core.sources.inputs import is_text_file
-from ...core.sources.layer import Source, Subset
+from ...core.sources.snapshot import Snapshot
+from ...core.sources.source import Subset
+from ...core.sources.text_input import is_text_file
 from .parameters import evaluate
 
 
@@ -33,7 +34,7 @@ def names_text_file(value: Any) -> bool:
     return isinstance(value, str) and is_text_file(value)
 
 
-def open_input(value: Any, context: QgsProcessingContext) -> tuple[Source | Path, Subset]:
+def open_input(value: Any, context: QgsProcessingContext) -> tuple[Snapshot | Path, Subset]:
     """A snapshot of the layer, or the path of a text file that QGIS cannot open."""
     subset = Subset()
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
@@ -51,7 +52,7 @@ def open_input(value: Any, context: QgsProcessingContext) -> tuple[Source | Path
             return Path(value), subset
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
         raise RunError(f"INPUT: '{value}' is no vector layer that QGIS can open. Check the path.")
-    return Source(layer, subset), subset
+    return Snapshot(layer, subset), subset
 
 
 def locate_output(

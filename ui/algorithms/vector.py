@@ -16,7 +16,7 @@ from qgis.core import (
 from ...core.conversions import options
 from ...core.conversions.job import Job
 from ...core.conversions.quantities import HEIGHT
-from ...core.conversions.systems import Conversion
+from ...core.conversions.systems import USUAL_NAMES, Conversion
 from ...core.host.compat import tr
 from .base import Algorithm, Parameters, counts
 from .parameters import evaluate
@@ -91,15 +91,14 @@ class VectorAlgorithm(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
         from ...core.runs import loop
-        from ...core.sources.inputs import readable
+        from ...core.sources.inputs import opened
+        from ...core.sources.source import Request
         from .ends import load_on_completion, open_output
 
         log = feedback or QgsProcessingFeedback()
         sink = open_output(*self._output, self, parameters, context)
-        with readable(self._input, self._subset, self._job.named_fields, log) as source:
-            try:
-                self.outcome = loop.run(self._job, source, sink, log, self.track_rows)
-            finally:
-                source.close()
+        request = Request(self._subset, self._job.named_fields, USUAL_NAMES, sink.needs_features)
+        with opened(self._input, request, log) as source:
+            self.outcome = loop.run(self._job, source, sink, log, self.track_rows)
         load_on_completion(self.outcome.output, self, parameters, context)
         return {"OUTPUT": self.outcome.output, **counts(self.outcome.tally)}

@@ -18,9 +18,11 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QGridLayout, QToolButton, QWidget
 
+from ...core.conversions.systems import USUAL_NAMES
 from ...core.host.compat import is_text, tr
 from ...core.host.errors import RunError
-from ...core.sources.inputs import readable
+from ...core.sources.inputs import opened
+from ...core.sources.source import Request
 from ..algorithms.ends import open_input
 
 
@@ -94,10 +96,9 @@ class SourcePicker(QWidget):
             return []
         context = new_context()
         try:
-            given = open_input(self.value(limit=100), context)
-            with readable(*given, (), QgsProcessingFeedback()) as source:
-                source.close()
-                return [f.name() for f in source.fields if f.isNumeric() or is_text(f)]
+            given, subset = open_input(self.value(limit=100), context)
+            with opened(given, Request(subset, (), USUAL_NAMES), QgsProcessingFeedback()) as source:
+                return [f.name() for f in source.schema.fields if f.isNumeric() or is_text(f)]
         except RunError:
             return []  # the preview shows why
 

@@ -1,19 +1,21 @@
-"""A text file as a table: its encoding, its rows, and a tidy copy that GDAL reads rightly."""
+"""A text file as a table: its encoding, and its rows in blocks."""
 
 from __future__ import annotations
 
 import codecs
 import csv
 import locale
+import math
 import re
-from collections import deque
-from collections.abc import Callable, Collection, Iterator
-from itertools import islice, repeat
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import TextIO
 
 from ...host.errors import RunError
 from ...host.wording import counted
+from ...values.batch import BATCH_ROWS
 from ...values.numbers import MISSING_WORDS
 from .layout import DELIMITERS, SPACES, WIDE_SPACES, detect_layout, is_comment, is_value, split_line
 
@@ -27,6 +29,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "UTF-16"),
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
+_NUMBERS_ALONE = re.compile(r"[-+.,:\d \t\n]*(?:(?<=\d)[eE][-+.,:\d \t\n]*)*")
+# A count of rows, and what gives each of their columns.
+Block = tuple[int, Callable[[int], Sequence[str]]]
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 100, 100_000
 
 
@@ -61,6 +66,7 @@ class TextTable:
         poll: Callable[[], None] = lambda: None,
     ) -> None:
         self.path, self._limit, self._poll = path, limit, poll
+        self.trims, self._read = True, 0
         csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
         try:
             for encoding in _encodings(path, declared_encoding):
@@ -68,8 +74,7 @@ class TextTable:
                 self.is_encoding_guessed = encoding != declared_encoding and "UTF" not in encoding
                 try:
                     self.layout = detect_layout(self._sample(), likely_names)
-                    rows, regular_count = self.rows(), None if limit else self._count_if_regular()
-                    self.row_count = regular_count or sum(1 for _ in rows)
+                    self.row_count = sum(count for count, _ in self.blocks())
                     return
                 except UnicodeError:
                     continue
@@ -81,6 +86,15 @@ class TextTable:
     def is_plain(self) -> bool:
         """Whether a reader that takes every line as one row of cells reads it rightly."""
         return not (self.short or self.long or self.has_quotes_in_cells)
+
+    @property
+    def is_plain_csv(self) -> bool:
+        """Whether GDAL would find the same rows and names."""
+        layout = self.layout
+        if self.path.suffix.lower() != ".csv" or self.encoding != "UTF-8" or self.skipped:
+            return False
+        header = next(self._lines()).rstrip("\n").replace('"', "").split(layout.delimiter)
+        return self.is_plain and layout.skip == 1 and header == list(layout.names)
 
     def describe(self) -> str:
         """What was detected, for the log."""
@@ -106,52 +120,62 @@ class TextTable:
                 f"{self._reordered}. Split the file there."
             )
 
-    def write_copy(self, path: Path, problem_field: str | None) -> None:
-        """Write the table as plain CSV. Rows whose cells may have slipped say so in one more."""
-        names = [*self.layout.names, *([problem_field] if problem_field else [])]
-        with path.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n")
-            # GDAL opens a file of one column only if its header ends in a comma.
-            file.write(",".join('"' + name.replace('"', '""') + '"' for name in names))
-            file.write(",\n" if len(names) == 1 else "\n")
-            for cells, problem in self.rows():
-                row = list(map(str.strip, cells))
-                writer.writerow([*row, problem] if problem_field else row)
-
-    def rows(self) -> Iterator[tuple[list[str], str]]:
-        """Each row at the header's width, and a note if its cells cannot be trusted."""
+    def blocks(self) -> Generator[Block, None, None]:
+        """The rows at the header's width. One more column notes those that cannot be trusted."""
         self.short, self.long, self.skipped, self.commented_rows = (Lines() for _ in range(4))
         self._reordered = Lines()
         self.has_quotes_in_cells = self.has_problems = False
-        return islice(self._rows(), self._limit)
-
-    def _count_if_regular(self) -> int | None:
-        """The number of rows, found quickly, if no line needs the closer look of ``_rows``."""
-        names, delimiter = self.layout.names, self.layout.delimiter
-        if len(names) < 2 or delimiter in (SPACES, WIDE_SPACES):
-            return None
-        gaps, count = len(names) - 1, 0
-        signs = ('"', "#", "\0", "\x1a", names[0])
+        left = math.inf if self._limit is None else self._limit
         with self._open() as file:
-            deque(islice(file, self.layout.skip), maxlen=0)
-            while text := file.read(LONGEST_LINE // 2) + file.readline(LONGEST_LINE // 2):
+            lines = iter(partial(file.readline, LONGEST_LINE + 1), "")
+            self._read = sum(1 for _ in islice(lines, self.layout.skip))
+            while left and (chunk := _take(lines, int(min(left, BATCH_ROWS)))):
                 self._poll()
-                lines = list(map(str.rstrip, text.removesuffix("\n").split("\n")))
-                if (
-                    len(lines[-1]) >= LONGEST_LINE // 2
-                    or any(sign in text for sign in signs)
-                    or any(map(str.endswith, lines, repeat(delimiter)))
-                    or set(map(str.count, lines, repeat(delimiter))) != {gaps}
-                ):
-                    return None
-                count += len(lines)
-        return count
+                block = self._split_if_regular(chunk) or self._split_by_line(chunk, lines)
+                if block[0]:
+                    left -= block[0]
+                    yield block
 
-    def _rows(self) -> Iterator[tuple[list[str], str]]:
+    def _split_if_regular(self, chunk: list[str]) -> Block | None:
+        """Cut many lines at once, if none needs the closer look of ``_rows``."""
+        names, delimiter, text = self.layout.names, self.layout.delimiter, "".join(chunk)
+        width = len(names)
+        if width < 2 or len(chunk[-1]) > LONGEST_LINE or any(sign in text for sign in '"#\0\x1a'):
+            return None
+        if delimiter in (SPACES, WIDE_SPACES):
+            if delimiter == WIDE_SPACES or not _NUMBERS_ALONE.fullmatch(text):
+                return None
+            is_regular = set(map(len, map(str.split, chunk))) == {width}
+        else:
+            is_regular = set(map(str.count, chunk, repeat(delimiter))) == {width - 1}
+        if not is_regular:
+            return None
+        cut = None if delimiter == SPACES else delimiter
+        cells = text.removesuffix("\n").replace("\n", delimiter).split(cut)
+        firsts = set(map(str.strip, cells[::width]))
+        # A title, or a header that comes again, shows in the first cell or the last two.
+        ends = map(str.__add__, cells[width - 1 :: width], cells[max(width - 2, 1) :: width])
+        if not firsts.isdisjoint(names) or not all(map(str.strip, ends)):
+            return None
+        self._read += len(chunk)
+        is_padded = not text.isascii() or " " in text or "\t" in text
+
+        def column(index: int) -> list[str]:
+            found = cells[index::width] if index < width else [""] * len(chunk)
+            return list(map(str.strip, found)) if is_padded and self.trims else found
+
+        return len(chunk), column
+
+    def _split_by_line(self, chunk: list[str], rest: Iterator[str]) -> Block:
+        rows = [[*cells, problem] for cells, problem in self._rows(chunk, rest)]
+        columns = list(zip(*rows))
+        return len(rows), lambda i: list(map(str.strip, columns[i])) if self.trims else columns[i]
+
+    def _rows(self, chunk: list[str], rest: Iterator[str]) -> Iterator[tuple[list[str], str]]:
         width, delimiter = len(self.layout.names), self.layout.delimiter
         by_spaces = delimiter in (SPACES, WIDE_SPACES)
         names = set(self.layout.names)
-        for number, cells in self._records():
+        for number, cells in self._records(chunk, rest):
             is_full = len(cells) == width and cells[-1].strip() and cells[0].strip() not in names
             if is_full and not (by_spaces and cells[0][:1].isalpha()):
                 yield cells, ""
@@ -174,11 +198,12 @@ class TextTable:
             self.has_problems |= bool(problem)
             yield (cells + [""] * width)[:width], problem
 
-    def _records(self) -> Iterator[tuple[int, list[str]]]:
-        """The line number and cells of everything below the header that is no comment."""
+    def _records(self, chunk: list[str], rest: Iterator[str]) -> Iterator[tuple[int, list[str]]]:
+        """The line number and cells of all that is no comment. A quotation may run on."""
         delimiter = self.layout.delimiter
-        lines = enumerate(self._lines(), start=1)
-        for number, line in islice(lines, self.layout.skip, None):
+        lines, end = self._numbered(chain(chunk, rest)), self._read + len(chunk)
+        while self._read < end and (found := next(lines, None)):
+            number, line = found
             if "#" in line and is_comment(line):
                 self._skip_comment(number, line)
             elif delimiter in (SPACES, WIDE_SPACES):
@@ -255,23 +280,39 @@ class TextTable:
     def _open(self) -> TextIO:
         return self.path.open(encoding="utf-8-sig" if self.encoding == "UTF-8" else self.encoding)
 
+    def _numbered(self, lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+        for line in lines:
+            self._read += 1
+            if len(line) > LONGEST_LINE:
+                raise self._not_a_table(self._read, "is a megabyte or more long")
+            if "\0" in line:
+                raise self._not_a_table(self._read, "holds binary data")
+            if not self._read % 10_000:
+                self._poll()
+            if line != "\x1a":  # DOS's end-of-file mark
+                yield self._read, line
+
     def _lines(self) -> Iterator[str]:
         with self._open() as file:
-            for index, line in enumerate(iter(lambda: file.readline(LONGEST_LINE + 1), "")):
-                if len(line) > LONGEST_LINE:
-                    raise self._not_a_table(index + 1, "is a megabyte or more long")
-                if "\0" in line:
-                    raise self._not_a_table(index + 1, "holds binary data")
-                if not index % 10_000:
-                    self._poll()
-                if line != "\x1a":  # DOS's end-of-file mark
-                    yield line
+            self._read = 0
+            for _, line in self._numbered(iter(partial(file.readline, LONGEST_LINE + 1), "")):
+                yield line
 
     def _not_a_table(self, number: int, reason: str) -> RunError:
         return RunError(
             f"Line {number} of {self.path.name} {reason}. "
             "Choose a text file with one point on each line, or save this one as a GeoPackage."
         )
+
+
+def _take(lines: Iterator[str], count: int) -> list[str]:
+    """That many lines, or fewer if they are long. One that is too long comes last."""
+    chunk, size = [], 0
+    for line in islice(lines, count):
+        chunk.append(line)
+        if (size := size + len(line)) > LONGEST_LINE:
+            break
+    return chunk
 
 
 def _encodings(path: Path, declared: str) -> list[str]:

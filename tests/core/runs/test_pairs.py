@@ -1,11 +1,13 @@
-"""The column route against the feature route, on the same GeoPackages."""
+"""Every pair of source and sink, against the way through QGIS's own features."""
 
-import sqlite3
-from contextlib import closing
+import csv
+from contextlib import contextmanager
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from osgeo import gdal
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
 from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingFeatureSourceDefinition,
@@ -15,8 +17,10 @@ from qgis.core import (
 )
 
 from ellipsoid_tools.core.host.compat import new_field
+from ellipsoid_tools.core.sinks import file_sink, rtree
 
 from support import (
+    FIELDS,
     cancelling_log,
     change,
     change_fields,
@@ -24,11 +28,13 @@ from support import (
     fails,
     files_limited_to,
     save,
+    sql,
     table,
 )
 
 pytestmark = pytest.mark.usefixtures("plugin")
 ODD_HEIGHTS = {5: None, 6: 3.4028235e38, 7: -9999, 4500: 1e20}
+THROUGH_QGIS = "Reading features, writing features."
 
 
 def points(count=5000, geometry="PointZ", height="double"):
@@ -47,50 +53,112 @@ def points(count=5000, geometry="PointZ", height="double"):
     return layer
 
 
-def by_features(layer):
-    """A feature limit that leaves nothing out forces the feature route."""
+@contextmanager
+def through_qgis(path):
+    """An input that QGIS reads into features, for a sink that then hands them to QGIS's writer."""
+    layer = QgsVectorLayer(str(path))
+    layer.setProviderEncoding("UTF-8")
+    if str(path).endswith(".csv"):
+        layer = layer.materialize(QgsFeatureRequest())
     QgsProject.instance().addMapLayer(layer)
-    return QgsProcessingFeatureSourceDefinition(layer.id(), featureLimit=10**9)
+    with patch.dict(file_sink.DIRECT_WRITERS, clear=True):
+        yield layer
+    QgsProject.instance().removeMapLayer(layer)
 
 
-def route(result):
-    return result.log.debug[-1].removeprefix("Converting ").rstrip(".")
+def manner(result):
+    return result.log.debug[-1]
 
 
 def stored(path):
-    """Everything in the file but the index's own tree and the time of writing."""
-    with closing(sqlite3.connect(path)) as database:
-        assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        schema = sorted(database.execute("SELECT name, type, sql FROM sqlite_master"), key=str)
-        tables = {"out", "rtree_out_geom", "gpkg_geometry_columns", "gpkg_spatial_ref_sys"}
-        tables |= {"gpkg_ogr_contents", "gpkg_extensions", "sqlite_sequence"}
-        rows = {
-            name: sorted(database.execute(f"SELECT * FROM {name}"), key=str)
-            for name, *_ in schema
-            if name in tables
-        }
-        if "rtree_out_geom" in rows:
-            assert database.execute("SELECT rtreecheck('rtree_out_geom')").fetchone() == ("ok",)
-            # Ids alone, since SQLite rounds the bounds outwards by more than it must.
-            rows["rtree_out_geom"] = sorted(row[0] for row in rows["rtree_out_geom"])
-        return schema, rows
+    """Everything in the file but the time of writing and the shape of the index's tree."""
+    if path.suffix == ".csv":
+        return path.read_bytes()
+    assert sql(path, "PRAGMA integrity_check") == [("ok",)]
+    schema = sorted(sql(path, "SELECT name, type, sql FROM sqlite_master"), key=str)
+    tables = {"out", "gpkg_geometry_columns", "gpkg_spatial_ref_sys", "gpkg_ogr_contents"}
+    tables |= {"gpkg_extensions", "sqlite_sequence"}
+    names = [name for name, *_ in schema]
+    rows = {n: sorted(sql(path, f"SELECT * FROM {n}"), key=str) for n in names if n in tables}
+    if "rtree_out_geom" in names:
+        assert sql(path, "SELECT rtreecheck('rtree_out_geom')") == [("ok",)]
+        rows["indexed"] = sql(path, "SELECT id FROM rtree_out_geom ORDER BY id")
+    return schema, rows
+
+
+def shown(result):
+    features = result.layer.getFeatures()
+    return result.layer.fields(), [(f.attributes(), f.geometry().asWkb()) for f in features]
+
+
+LATITUDES = st.floats(-95, 95) | st.sampled_from([None, 1.7976931348623157e308])
+HEIGHTS = st.floats(-500, 9000) | st.sampled_from([None, 3.4028235e38, 1e20, 1e-7])
+NOTES = st.none() | st.text("ab é€,;\"'\n0", max_size=5).map("n{}n".format)
+ROWS = st.lists(
+    st.tuples(LATITUDES, HEIGHTS, st.none() | st.integers(-(2**62), 2**62), NOTES, st.booleans()),
+    max_size=6,
+)
+
+
+@settings(max_examples=15, phases=[Phase.generate])
+@given(
+    rows=ROWS,
+    kind=st.sampled_from(["None", "Point", "PointZ", "PointM", "PointZM"]),
+    asked=st.sampled_from([FIELDS, {**FIELDS, "REPLACE": True}, {}, {"MOVE_VERTICES": True}]),
+)
+@pytest.mark.parametrize("source", [".gpkg", ".csv"])
+def test_generated_tables_through_every_pair(tmp_path_factory, source, rows, kind, asked):
+    folder, rows = tmp_path_factory.mktemp("pair"), [(1.5, 2.5, 3, "first", True), *rows]
+    if source == ".csv" or kind == "None":
+        asked = {**asked, **FIELDS}
+    if source == ".csv":
+        with (folder / "in.csv").open("w", encoding="utf-8", newline="") as file:
+            lines = [["lat", "h", "n", "note"], *(row[:4] for row in rows)]
+            csv.writer(file, lineterminator="\n").writerows(lines)
+    else:
+        extra = " 7.5" * (len(kind) - len("Point"))
+        shaped = [
+            (*row[:4], row[4] and f"{kind} ({i / 3} {(row[0] or 0) % 95}{extra})")
+            for i, row in enumerate(rows)
+        ]
+        save(table("lat h n:int8 note:string", shaped, kind), folder / "in.gpkg")
+    path = folder / f"in{source}"
+    for name in ("out.gpkg", "out.csv", "memory:"):
+        fast_path, slow_path = (name if ":" in name else folder / way / name for way in "ab")
+        fast = change(path, OUTPUT=fast_path, **asked)
+        with through_qgis(path) as layer:
+            slow = change(layer, OUTPUT=slow_path, **asked)
+        assert manner(slow) == THROUGH_QGIS
+        assert (fast.counts, fast.log.warnings) == (slow.counts, slow.log.warnings)
+        if name == "memory:":
+            assert shown(fast)[1] == shown(slow)[1]
+        else:
+            # QGIS stores a missing PointM without M, which only QGIS then reads.
+            assert "features" not in manner(fast).split(",")[-1 if "M" in kind else 0]
+            assert "writing features" not in manner(fast)
+            assert stored(fast_path) == stored(slow_path)
+            limited = QgsProcessingFeatureSourceDefinition(str(path), featureLimit=99)
+            change(limited, OUTPUT=folder / "c" / name, **asked)
+            assert stored(folder / "c" / name) == stored(slow_path)
 
 
 @pytest.mark.parametrize(
     ("geometry", "height"), [("PointZ", "double"), ("None", "double"), ("Point", "string")]
 )
-def test_both_routes_write_the_same_geopackage(tmp_path, geometry, height):
+def test_many_batches_give_the_same_geopackage(tmp_path, monkeypatch, geometry, height):
+    monkeypatch.setattr(rtree, "_CHUNK", 1000)
     path = tmp_path / "in put?.gpkg"
     save(points(3), path, "other")
-    source = save(points(5000, geometry, height), path, "my 'track'", ["FID=id"])
+    source = save(points(9000, geometry, height), path, "my 'track'", ["FID=id"])
     # An edit saved through QGIS may still sit in the write-ahead log of the open file.
     source.startEditing()
     source.changeAttributeValue(2, 1, 0.0)
     source.deleteFeature(5)
     assert source.commitChanges()
     fast = change_fields(source, OUTPUT=tmp_path / "fast" / "out.gpkg")
-    slow = change_fields(by_features(source), OUTPUT=tmp_path / "slow" / "out.gpkg")
-    assert (route(fast), route(slow)) == ("by columns", "feature by feature")
+    with through_qgis(source.source()) as layer:
+        slow = change_fields(layer, OUTPUT=tmp_path / "slow" / "out.gpkg")
+    assert (manner(fast), manner(slow)) == ("Reading SQL, writing SQL.", THROUGH_QGIS)
     assert fast["dh"][0] == close(-0.7)
     assert (fast.counts, fast.log.infos) == (slow.counts, slow.log.infos)
     assert fast.log.warnings == slow.log.warnings != []
@@ -99,19 +167,31 @@ def test_both_routes_write_the_same_geopackage(tmp_path, geometry, height):
     if geometry != "None":
         extents = [each.layer.extent().toString(3) for each in (fast, slow)]
         assert extents[0] == extents[1]
-        request = QgsFeatureRequest(QgsRectangle(10, 0, 20, 50))
+        request = QgsFeatureRequest(QgsRectangle(10, 0, 120, 50))
         found = [{f.id() for f in each.layer.getFeatures(request)} for each in (fast, slow)]
         assert found[0] == found[1] != set()
+        assert fast.layer.dataProvider().deleteFeatures(list(found[0]))
+        assert sql(tmp_path / "fast" / "out.gpkg", "SELECT rtreecheck('rtree_out_geom')") == [
+            ("ok",)
+        ]
 
 
 def test_the_fast_output_is_a_valid_geopackage(tmp_path):
     from osgeo_utils.samples import validate_gpkg
 
-    source = save(table("lat h", [(0, 1, "Point (1 2)")], "Point"), tmp_path / "in.gpkg")
-    result = change_fields(source, OUTPUT=tmp_path / "out.gpkg")
-    assert route(result) == "by columns"
-    del result
+    source = table("lat h", [(0, 1, "Point (1 2)"), (0, 1, None)], "Point")
+    assert "writing SQL" in manner(change_fields(source, OUTPUT=tmp_path / "out.gpkg"))
     assert not validate_gpkg.check(str(tmp_path / "out.gpkg"))
+
+
+def test_other_geometries_among_points_are_kept(tmp_path):
+    rows = [(0, 1, "Point (1 2)"), (0, 1, "MultiPoint ((5 5),(7 7))"), (0, 1, "Point EMPTY")]
+    result = change_fields(table("lat h", rows, "Point"), OUTPUT=tmp_path / "out.gpkg")
+    assert [each.asWkt() for each in result.geometries[:2]] == [row[2] for row in rows[:2]]
+    assert sql(tmp_path / "out.gpkg", "SELECT * FROM rtree_out_geom") == [
+        (1, 1, 1, 2, 2),
+        (2, 5, 7, 5, 7),
+    ]
 
 
 def select(layer):
@@ -121,12 +201,11 @@ def select(layer):
 
 def edit(layer):
     layer.startEditing()
-    layer.changeAttributeValue(1, 2, 5.0)
+    layer.changeAttributeValue(1, 2, "5")
 
 
 def storing(assignment):
-    statement = f"UPDATE input SET {assignment} WHERE fid = 1"
-    return lambda layer: gdal.OpenEx(layer.source(), gdal.OF_UPDATE).ExecuteSQL(statement)
+    return lambda layer: sql(layer.source(), f"UPDATE input SET {assignment} WHERE fid = 1")
 
 
 @pytest.mark.parametrize(
@@ -137,25 +216,17 @@ def storing(assignment):
         (lambda layer: layer.setSubsetString("h > 1") and None, [1.3]),
         (lambda layer: layer.addExpressionField("h * 2", new_field("v")) and None, [0.3, 1.3]),
         (storing("h = '5 m'"), [4.3, 1.3]),
-        (storing("geom = NULL"), [0.3, 1.3]),
     ],
 )
-def test_anything_but_the_stored_table_takes_the_feature_route(tmp_path, prepare, heights):
+def test_anything_but_the_stored_table_is_read_by_qgis(tmp_path, prepare, heights):
     rows = table("lat h", [(0, 1, "Point (1 2)"), (0, 2, "Point (1 2)")], "Point")
     layer = QgsProject.instance().addMapLayer(save(rows, tmp_path / "input.gpkg"))
     result = change_fields(prepare(layer) or layer, OUTPUT=tmp_path / "out.gpkg")
-    assert (route(result), result["h_wgs84"]) == ("feature by feature", close(heights))
+    assert (manner(result), result["h_wgs84"]) == ("Reading features, writing SQL.", close(heights))
     layer.rollBack()
 
 
-def test_geometry_work_and_missing_indexes_take_the_feature_route(tmp_path):
-    source = save(points(20), tmp_path / "in.gpkg")
-    assert route(change(source, OUTPUT=tmp_path / "a.gpkg")) == "feature by feature"
-    bare = save(points(20), tmp_path / "bare.gpkg", options=["SPATIAL_INDEX=NO"])
-    assert route(change_fields(bare, OUTPUT=tmp_path / "b.gpkg")) == "feature by feature"
-
-
-def test_the_column_route_leaves_nothing_when_it_fails(tmp_path):
+def test_the_direct_way_leaves_nothing_when_it_fails(tmp_path):
     source, output = save(points(9000), tmp_path / "in.gpkg"), tmp_path / "out" / "out.gpkg"
     with fails("cancelled"):
         change_fields(source, OUTPUT=output, log=cancelling_log())

@@ -170,6 +170,11 @@ def test_spreadsheets(tmp_path, suffix):
     assert change_fields(tmp_path / f"book{suffix}")["h_wgs84"] == close(HEIGHTS[:2])
 
 
+def rows_of(text):
+    width = range(len(text.layout.names))
+    return [list(row) for _, column in text.blocks() for row in zip(*map(column, width))]
+
+
 @pytest.fixture(scope="module")
 def scratch(tmp_path_factory):
     return tmp_path_factory.mktemp("text") / "table.txt"
@@ -188,7 +193,7 @@ def test_any_layout_gives_its_rows_back(scratch, rows, marks, above, header, end
     names = [] if header is None else [header + marks[0].join(["lon", "lat", "h"])]
     scratch.write_bytes(end.join([*above, *names, *map(marks[0].join, cells)]).encode(encoding))
     text = TextTable(scratch, {"lon", "lat", "h"})
-    assert [row for row, _ in text.rows()] == cells
+    assert rows_of(text) == cells
     assert text.layout.names[1] == ("lat" if names else "field_2")
 
 
@@ -197,7 +202,7 @@ def test_any_bytes_give_a_regular_table_or_a_refusal(scratch, content):
     scratch.write_bytes(content)
     with contextlib.suppress(RunError):
         text = TextTable(scratch, {"lat", "h"})
-        assert [len(row) for row, _ in text.rows()] == [len(text.layout.names)] * text.row_count
+        assert len(rows_of(text)) == text.row_count * bool(text.layout.names)
 
 
 def test_a_header_in_another_order_is_refused_unless_the_layer_starts_there(tmp_path):

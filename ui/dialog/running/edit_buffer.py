@@ -29,7 +29,7 @@ def check_editable(layer: QgsVectorLayer, plan: Plan) -> None:
     reason = ""
     if layer.readOnly() or not all(provider.capabilities() & need for need in needs):
         reason = "it is read-only"
-    elif plan.source.is_copy:
+    elif not plan.source.has_layers_ids:
         reason = "QGIS has misread its text file"
     elif plan.reshape in (Reshape.TO_ECEF, Reshape.TO_GEODETIC) or not plan.keeps_crs:
         reason = "the result has another geometry type or CRS"
@@ -81,12 +81,12 @@ def update(layer: QgsVectorLayer, outcome: Outcome, result: QgsVectorLayer) -> N
         raise
     layer.endEditCommand()
     layer.triggerRepaint()
-    if plan.source.path:
-        _store_history_on_saving(layer, plan.source.path, plan.source.layer_name, line)
+    if storage := plan.source.storage:
+        _store_history_on_saving(layer, storage.path, storage.table, line)
 
 
 def _is_partial(layer: QgsVectorLayer, plan: Plan) -> bool:
-    is_selection = plan.source.subset.selected_only
+    is_selection = plan.source.is_selection
     leaves_some = is_selection and layer.selectedFeatureCount() < layer.featureCount()
     return leaves_some or bool(layer.subsetString())
 
