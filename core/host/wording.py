@@ -1,8 +1,62 @@
-"""Counts in messages."""
+"""The words of messages: translation, the names of parameters, counts and lengths."""
 
 from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from qgis.PyQt.QtCore import QCoreApplication
+
+# Each parameter's label by its id. The descriptions fill it as they are made.
+LABELS: dict[str, str] = {}
+_PLACEHOLDER = re.compile(r"\[([A-Z_]{4,})(?:=([^\]]+))?\]")
+_NAMED = re.compile(r"(“[^“”]+”[^“”()]*?) \(([A-Z_]{4,})(?:=[^()]*)?\)")
+_PREFIXES = ((1.0, "m"), (1e-3, "mm"), (1e-6, "µm"), (1e-9, "nm"), (1e-12, "pm"))
+
+
+def tr(text: str) -> str:
+    """Translate a text. pylupdate files calls of a bare ``tr`` under this context.
+
+    In it, [ID] and [ID=value] name a parameter. Users' text goes in afterwards, by ``format``.
+    """
+    translated = QCoreApplication.translate("@default", text)
+    return _PLACEHOLDER.sub(lambda found: named(*found.groups()), translated)
+
+
+def named(parameter: str, value: str | None = None) -> str:
+    """A parameter as users see it, with what a script would write beside it."""
+    label = LABELS.get(parameter, parameter)
+    if value is None:
+        return f"“{label}” ({parameter})"
+    return tr("“{0}” to {1}").format(label, value) + f" ({parameter}={value})"
+
+
+def for_screen(message: str, where: Callable[[str], str] = lambda parameter: "") -> str:
+    """The message without ids. ``where`` gives what leads a user to each parameter."""
+    return _NAMED.sub(lambda m: where(m[2]) + m[1] if m[2] in LABELS else m[0], message)
 
 
 def counted(count: int, noun: str) -> str:
     """Such as "1 row" and "2,000 rows"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    one, many = {
+        "cell": (tr("1 cell"), tr("{0:,} cells")),
+        "column": (tr("1 column"), tr("{0:,} columns")),
+        "feature": (tr("1 feature"), tr("{0:,} features")),
+        "field": (tr("1 field"), tr("{0:,} fields")),
+        "point": (tr("1 point"), tr("{0:,} points")),
+        "row": (tr("1 row"), tr("{0:,} rows")),
+    }[noun]
+    return one if count == 1 else many.format(count)
+
+
+def unit_for(metres: float) -> tuple[float, str]:
+    """The size and symbol of the unit that suits a length."""
+    return next((each for each in _PREFIXES if abs(metres) >= each[0]), _PREFIXES[-1])
+
+
+def length(metres: float, digits: int = 3) -> str:
+    """A length in the unit that suits it."""
+    size, unit = unit_for(metres)
+    if abs(metres) >= 10**digits or not metres:
+        return f"{metres:,.0f} m"
+    return f"{metres / size:.{digits}g} {unit}"
