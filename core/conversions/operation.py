@@ -1,0 +1,140 @@
+"""The two halves of a description: what can be asked, and what is then done to one input.
+
+The loops, the algorithms and the dialog ask these, and never which conversion they have.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from enum import Enum, auto
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..geodesy import Ellipsoid
+from ..geodesy.elementwise import Array
+from ..geodesy.method_errors import WorstError
+from ..host.record import Place, Record, Reference
+from ..host.wording import tr
+from ..values.faults import Fault
+from ..values.quantity import Quantity
+from ..values.span import Span
+from .option_kinds import Option, Settings
+from .quantities import HEIGHT
+
+if TYPE_CHECKING:
+    from ..host.crs import Frame
+
+
+class Conversion(NamedTuple):
+    """``writes`` names the results, with ``{target}`` or ``{kind}`` for what settings decide."""
+
+    id: str
+    title: str
+    help: str
+    tags: str
+    reads: tuple[Quantity, ...]
+    writes: tuple[str, ...]
+    options: tuple[Option, ...]
+    operation: Callable[[Conversion, Settings, Subject], Operation]
+
+    def settle(self, settings: Settings, subject: Subject) -> Operation:
+        """The operation for one input. What cannot be right raises ``RunError``."""
+        return self.operation(self, settings, subject)
+
+
+class Subject(NamedTuple):
+    """What an operation may know of its input. ``place`` is where its heights are, if anywhere."""
+
+    frame: Frame
+    record: Record
+    place: Place | None = None
+    fields: Mapping[Quantity, str] = {}
+    has_geometry: bool = False
+    has_z: bool = False
+
+
+class Reshape(Enum):
+    """What happens to the geometry."""
+
+    NOTHING = auto()
+    SHIFT = auto()
+    TO_ECEF = auto()
+    TO_GEODETIC = auto()
+
+
+class Result(NamedTuple):
+    """One of an operation's arrays. With no ``name`` it is not appended.
+
+    ``replaces`` is the input of which it is the new value, and ``reference`` that of a height.
+    """
+
+    name: str
+    is_angle: bool = False
+    replaces: Quantity | None = None
+    reference: Reference | None = None
+
+
+class Operation:
+    """``ellipsoid`` is that of the input, and ``target`` that of the output."""
+
+    ellipsoid: Ellipsoid
+    target: Ellipsoid
+    reshape = Reshape.NOTHING
+    replaces = moves_vertices = False
+    # What counts as 0 if the input lacks it.
+    dispensable: tuple[Quantity, ...] = (HEIGHT,)
+    # Why good inputs may give no result.
+    failure = Fault.NO_SOLUTION
+    # What the input's heights are on, if the operation states that.
+    source: Reference | None = None
+
+    def __init__(self, conversion: Conversion, settings: Settings, subject: Subject) -> None:
+        self.conversion, self.subject = conversion, subject
+        self.notes: list[str] = []
+
+    def apply(self, *inputs: Array) -> Sequence[Array]:
+        """From an array for each of the conversion's ``reads``, one for each of ``results``."""
+        raise NotImplementedError
+
+    def results(self) -> list[Result]:
+        raise NotImplementedError
+
+    def heading(self, places: Sequence[Place]) -> str:
+        """What was done, for the history. ``places`` are where heights were written."""
+        raise NotImplementedError
+
+    def ending(self, spans: Sequence[Span]) -> str:
+        """What follows the counts in the history, from the span of each result."""
+        return ""
+
+    def warnings(self) -> Iterator[str]:
+        """What may be a mistake in the request."""
+        if self.subject.place and HEIGHT in self.conversion.reads:
+            yield from self.geoid_warnings()
+
+    def geoid_warnings(self) -> Iterator[str]:
+        frame = self.subject.frame
+        if frame.has_geoid_heights:
+            yield (
+                tr(
+                    "The CRS '{0}' says that heights are above the geoid (sea level), which lies "
+                    "up to 100 m from the ellipsoid. Add the geoid's height first."
+                ).format(frame.crs.description())
+            )
+
+    def worst_error(self, heights: Span) -> tuple[str, WorstError] | None:
+        """An approximate method's name, and its worst error at these heights."""
+        return None
+
+    @property
+    def label(self) -> str:
+        """What tells the output from the input, in a layer's name."""
+        return self.conversion.title
+
+    def sentence(self, spans: Sequence[Span], is_sample: bool) -> str:
+        """What the run does, for the preview. Rows beyond a sample may lie anywhere."""
+        added = ", ".join(result.name for result in self.results())
+        return tr("Adds {0}, on {1}.").format(added, self.target.name)
+
+    def curves(self, lon: Array, lat: Array) -> tuple[Array, dict[str, Array]] | None:
+        """Latitudes, and named changes of height at them, to plot for data at these positions."""
+        return None
