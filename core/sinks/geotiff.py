@@ -1,0 +1,49 @@
+"""One band of results, into a staged GeoTIFF."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ..geodesy.elementwise import Array
+from .staging import Staging
+
+
+class GeoTiffSink:
+    """On the grid of the dataset ``like``; use it inside ``calling_gdal``.
+
+    It is Float64, since Float32 steps by more than 0.1 mm above 1,024 m.
+    """
+
+    def __init__(
+        self,
+        staging: Staging,
+        like: Any,
+        crs: QgsCoordinateReferenceSystem,
+        nodata: float,
+        unit: str,
+    ) -> None:
+        size, self._nodata = (like.RasterXSize, like.RasterYSize), nodata
+        options = ["TILED=YES", "BIGTIFF=IF_SAFER", "SPARSE_OK=YES"]
+        driver = gdal.GetDriverByName("GTiff")
+        self._file = file = driver.Create(str(staging.path), *size, 1, gdal.GDT_Float64, options)
+        if file is None:
+            raise staging.failure(gdal.GetLastErrorMsg())
+        file.SetGeoTransform(like.GetGeoTransform())
+        file.SetProjection(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019))
+        if registration := like.GetMetadataItem("AREA_OR_POINT"):
+            file.SetMetadataItem("AREA_OR_POINT", registration)
+        file.GetRasterBand(1).SetNoDataValue(nodata)
+        file.GetRasterBand(1).SetUnitType(unit)
+
+    def write(self, left: int, top: int, values: Array) -> None:
+        values[np.isnan(values)] = self._nodata
+        self._file.GetRasterBand(1).WriteRaster(left, top, *values.shape[::-1], values.tobytes())
+        # GDAL's cache would otherwise grow to a twentieth of the machine's memory.
+        self._file.FlushCache()
+
+    def close(self) -> None:
+        self._file = None
