@@ -36,7 +36,7 @@ class Plugin:
     def initGui(self) -> None:
         from qgis.PyQt.QtWidgets import QAction
 
-        from .core.host.compat import tr
+        from .core.host.wording import tr
         from .ui.resources import icon
 
         self.initProcessing()

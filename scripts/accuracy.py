@@ -12,7 +12,7 @@ import pyproj
 
 from ..core import geodesy
 from ..core.geodesy import latitudes, meridian_methods, shift
-from ..core.runs.summary import length
+from ..core.host.wording import length
 from ..tests import oracle
 
 HEIGHTS = {"surface": 0.0, "1,336 km": 1_336e3, "20,200 km": 20_200e3}

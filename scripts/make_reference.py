@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsApplication
 
 from ..core.conversions import options
+from ..core.conversions.catalogue import CONVERSIONS
 from ..ui.expressions import DESCRIPTIONS
 from .build_zip import ROOT
 from .headless import qgis_with_plugin
@@ -55,7 +56,7 @@ def page() -> str:
         lines += [f"## `{algorithm.name()}`: {algorithm.displayName()}", ""]
         lines += [algorithm.shortHelpString(), ""]
         parameters = algorithm.parameterDefinitions()
-        if conversion := getattr(algorithm, "conversion", None):
+        if conversion := CONVERSIONS.get(algorithm.name()):
             lines += parameter_table([each for each in parameters if each.name() not in SHARED])
             fields = ", ".join(f"`{name}`" for name in conversion.writes)
             fields = fields.replace("`{kind}_lat`", "`gd_lat`, `gc_lat` or `par_lat`")

@@ -6,7 +6,7 @@ import json
 from qgis.core import QgsApplication, QgsExpression, QgsProcessingParameterDefinition
 
 from ellipsoid_tools.core import geodesy
-from ellipsoid_tools.core.conversions.systems import KIND_PREFIXES
+from ellipsoid_tools.core.conversions.latitudes import KIND_PREFIXES
 from ellipsoid_tools.core.host.ellipsoids import field_suffix
 
 from support import ROOT, close, height_changes, load_model, table

@@ -13,8 +13,9 @@ from qgis.core import QgsExpression, QgsExpressionFunction
 
 from ..core import geodesy
 from ..core.conversions import quantities
-from ..core.host.compat import NULL_TYPES, tr
+from ..core.host.compat import NULL_TYPES
 from ..core.host.ellipsoids import find_ellipsoid, require_one_body
+from ..core.host.wording import tr
 
 GROUP = "Ellipsoid Tools"
 

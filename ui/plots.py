@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.geodesy.elementwise import Array
-from ..core.host.compat import tr
-from ..core.runs.summary import unit_for
+from ..core.host.wording import tr, unit_for
 
 # Told apart with any colour vision, on light and dark backgrounds.
 _COLOURS = ("#2a7fc9", "#e08214", "#8c8c8c")

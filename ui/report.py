@@ -9,14 +9,13 @@ from html import escape
 import numpy as np
 
 from ..core import geodesy
+from ..core.conversions.heights import height_sentence
 from ..core.conversions.options import NOT_A_DATUM_SHIFT
 from ..core.geodesy import Ellipsoid
 from ..core.geodesy.elementwise import Array
-from ..core.geodesy.method_errors import worst_shift_error
+from ..core.geodesy.method_errors import TOLERABLE_ERROR, worst_shift_error
 from ..core.geodesy.shift_approximate import taylor_terms
-from ..core.host.compat import tr
-from ..core.runs.summary import TOLERABLE_ERROR, length
-from .phrases import height_sentence
+from ..core.host.wording import length, tr
 from .plots import Panel, plot
 
 _LAT = np.linspace(-90, 90, 1801)

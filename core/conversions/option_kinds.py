@@ -1,36 +1,125 @@
-"""What the user asked for."""
+"""The kinds of parameter. Each turns text into a checked value of its own type."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, NamedTuple, Optional, TypeVar
 
 from ..geodesy import Ellipsoid
-from ..geodesy.catalogue import WGS84
-from .systems import Conversion, Settings
+from ..host.ellipsoids import find_ellipsoid
+from ..host.errors import RunError
+from ..host.wording import LABELS, named, tr
+
+T = TypeVar("T")
+_TRUTH = {
+    **dict.fromkeys(("true", "1", "1.0", "yes", "on"), True),
+    **dict.fromkeys(("false", "0", "0.0", "no", "off", ""), False),
+}
 
 
-class Job(NamedTuple):
-    """A conversion with the checked value of each of its fields and options, by parameter name."""
+@dataclass(frozen=True, eq=False)
+class Option(Generic[T]):
+    """``kind`` picks its Processing parameter and its editor. ``start`` is its default as text."""
 
-    conversion: Conversion
-    values: Mapping[str, Any]
+    kind: ClassVar[str]
+    name: str
+    label: str
+    help: str
+    advanced: bool = False
+    required: bool = False
+    choices: tuple[str, ...] = ()
+    start: str = ""
+
+    def __post_init__(self) -> None:
+        LABELS.setdefault(self.name, self.label)
 
     @property
-    def named_fields(self) -> list[str]:
-        names = (self.values.get(quantity.parameter) for quantity in self.conversion.reads)
-        return [name for name in names if name]
+    def default(self) -> str:
+        return self.start or next(iter(self.choices), "")
 
-    def settings(self, layer_ellipsoid: Ellipsoid | None = None) -> Settings:
-        """The function's settings, with the defaults that depend on the layer filled in."""
-        get = self.values.get
-        ellipsoid = get("SOURCE_ELLIPSOID") or get("ELLIPSOID") or layer_ellipsoid or WGS84
-        focal = get("LINEAR_ECCENTRICITY")
-        return Settings(
-            ellipsoid,
-            get("TARGET_ELLIPSOID") or ellipsoid,
-            ellipsoid.linear_eccentricity if focal is None else focal,
-            get("METHOD", ""),
-            get("SOURCE_KIND", ""),
-            get("TARGET_KIND", ""),
-        )
+    def read(self, value: Any) -> T:
+        """The checked value. Bad text raises ``RunError``."""
+        try:
+            return self._parse("" if value is None else value)
+        except ValueError as error:
+            raise RunError(f"{named(self.name)}: {error}") from error
+
+    def _parse(self, value: Any) -> T:
+        raise NotImplementedError
+
+
+class Text(Option[str]):
+    kind = "text"
+
+    def _parse(self, value: Any) -> str:
+        return str(value)
+
+
+class Choice(Option[str]):
+    kind = "choice"
+
+    def _parse(self, value: Any) -> str:
+        text = str(value).strip()
+        if text and text not in self.choices:
+            raise ValueError(
+                tr("'{0}' is not a choice. Give one of {1}.").format(text, ", ".join(self.choices))
+            )
+        return text or self.default
+
+
+class Flag(Option[bool]):
+    kind = "flag"
+
+    def _parse(self, value: Any) -> bool:
+        text = str(value).strip()
+        if text.lower() not in _TRUTH:
+            raise ValueError(tr("'{0}' is neither true nor false. Give one of those.").format(text))
+        return _TRUTH[text.lower()]
+
+
+class Number(Option[Optional[float]]):
+    kind = "number"
+
+    def _parse(self, value: Any) -> float | None:
+        text = str(value).strip()
+        try:
+            return float(text.replace("−", "-")) if text else None
+        except ValueError:
+            raise ValueError(
+                tr("'{0}' is not a number. Write it with a decimal point.").format(text)
+            ) from None
+
+
+class Named(NamedTuple):
+    """An ellipsoid, and the text by which it was given."""
+
+    ellipsoid: Ellipsoid
+    text: str = ""
+
+
+class EllipsoidName(Option[Optional[Named]]):
+    kind = "ellipsoid"
+
+    def _parse(self, value: Any) -> Named | None:
+        if isinstance(value, Ellipsoid):
+            return Named(value)
+        text = str(value).strip()
+        if self.required and not text:
+            raise ValueError(tr("Choose an ellipsoid or a mission, such as TOPEX or ICESat-2."))
+        return Named(find_ellipsoid(text), text) if text else None
+
+
+class Settings:
+    """The checked values of some options. Any other is at its default."""
+
+    def __init__(self, given: Mapping[Option, Any]) -> None:
+        self._values = {option: option.read(value) for option, value in given.items()}
+
+    def __getitem__(self, option: Option[T]) -> T:
+        return self._values[option] if option in self._values else option.read(None)
+
+    def required(self, option: Option[T | None]) -> T:
+        if (value := self[option]) is None:
+            raise RunError(tr("{0} is empty. Give it a value.").format(named(option.name)))
+        return value

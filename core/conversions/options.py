@@ -3,32 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
-from ..geodesy.latitudes import KINDS
-from ..host.compat import tr
+from ..host.wording import tr
 from ..values.units import ANGLE_UNITS, LENGTH_UNITS
+from .option_kinds import Choice, EllipsoidName, Flag, Number, Option, Text
 
 
-class Option(NamedTuple):
-    """``kind`` is ellipsoid, choice, flag, number or text. A choice starts at ``default``."""
-
-    name: str
-    kind: str
-    label: str
-    help: str
-    choices: tuple[str, ...] = ()
-    default: str | None = None
-    advanced: bool = False
-    required: bool = False
+def _choice(name: str, label: str, help_text: str, choices: Iterable[str]) -> Choice:
+    return Choice(name, label, help_text, advanced=True, required=True, choices=tuple(choices))
 
 
-def _choice(name: str, label: str, help_text: str, choices: Iterable[str]) -> Option:
-    listed = tuple(choices)
-    return Option(name, "choice", label, help_text, listed, listed[0], advanced=True)
-
-
-def method(choices: Iterable[str], help_text: str) -> Option:
+def method(choices: Iterable[str], help_text: str) -> Choice:
     """The ``METHOD`` parameter. The first choice is the default."""
     return _choice("METHOD", tr("Method"), help_text, choices)
 
@@ -39,92 +24,79 @@ NOT_A_DATUM_SHIFT = tr(
 )
 _HOW_TO_NAME = tr("Give a name, a mission, a PROJ code or numbers such as a=6378137 rf=298.257.")
 
-SOURCE_ELLIPSOID = Option(
+SOURCE_ELLIPSOID = EllipsoidName(
     "SOURCE_ELLIPSOID",
-    "ellipsoid",
     tr("From ellipsoid"),
     tr("The ellipsoid that the data are on now. The layer's CRS does not prove it.")
     + f" {_HOW_TO_NAME}",
     required=True,
 )
-TARGET_ELLIPSOID = Option(
+TARGET_ELLIPSOID = EllipsoidName(
     "TARGET_ELLIPSOID",
-    "ellipsoid",
     tr("To ellipsoid"),
     tr("The ellipsoid to move the data to.") + f" {NOT_A_DATUM_SHIFT}",
     required=True,
 )
-ELLIPSOID = Option(
+PAIR = (SOURCE_ELLIPSOID, TARGET_ELLIPSOID)
+ELLIPSOID = EllipsoidName(
     "ELLIPSOID",
-    "ellipsoid",
     tr("Ellipsoid"),
     tr("If empty, the ellipsoid of the layer's CRS, else WGS84.") + f" {_HOW_TO_NAME}",
 )
-LINEAR_ECCENTRICITY = Option(
+LINEAR_ECCENTRICITY = Number(
     "LINEAR_ECCENTRICITY",
-    "number",
     tr("Linear eccentricity (m)"),
     tr("Distance in metres from the centre to the system's foci. If empty, the ellipsoid's own."),
 )
-SOURCE_KIND = Option(
-    "SOURCE_KIND", "choice", tr("From latitude"), tr("The kind that is read."), KINDS, KINDS[0]
-)
-TARGET_KIND = Option(
-    "TARGET_KIND", "choice", tr("To latitude"), tr("The kind that is written."), KINDS, KINDS[1]
-)
-REPLACE = Option(
+REPLACE = Flag(
     "REPLACE",
-    "flag",
     tr("Write into the fields that were read"),
     tr("Results replace the values read, in the same units, and no field is appended."),
     advanced=True,
+    required=True,
 )
-MOVE_VERTICES = Option(
+MOVE_VERTICES = Flag(
     "MOVE_VERTICES",
-    "flag",
     tr("Move vertices to the new latitude"),
     tr("The output keeps its CRS if that is on the target ellipsoid, else gets a geographic one."),
     advanced=True,
+    required=True,
 )
-ECEF_GEOMETRY = Option(
+ECEF_GEOMETRY = Flag(
     "ECEF_GEOMETRY",
-    "flag",
     tr("Write the geometry in ECEF too"),
     tr("Every vertex goes into a geocentric CRS. QGIS draws such layers wrongly."),
     advanced=True,
+    required=True,
 )
 LENGTH_UNIT = _choice(
     "LENGTH_UNIT", tr("Unit of lengths"), tr("The unit of the input's lengths."), LENGTH_UNITS
 )
-COMMON = (
-    LENGTH_UNIT,
-    _choice(
-        "ANGLE_UNIT",
-        tr("Unit of angles"),
-        tr(
-            "The unit of angles in fields. dd.mmss packs degrees, minutes and seconds, "
-            "and ddmm.mm is NMEA's form."
-        ),
-        ANGLE_UNITS,
+ANGLE_UNIT = _choice(
+    "ANGLE_UNIT",
+    tr("Unit of angles"),
+    tr(
+        "The unit of angles in fields. dd.mmss packs degrees, minutes and seconds, "
+        "and ddmm.mm is NMEA's form."
     ),
-    Option(
-        "NODATA",
-        "number",
-        tr("Number that means missing"),
-        tr("Such as -9999. NULL, NaN and the usual fill values are always missing."),
-        advanced=True,
-    ),
-    _choice(
-        "ON_INVALID",
-        tr("On an invalid value"),
-        tr("keep leaves the row with NULL results; stop fails the run."),
-        ("keep", "stop"),
-    ),
-    Option(
-        "PREFIX",
-        "text",
-        tr("Prefix of new fields"),
-        tr("Put before the name of each appended field."),
-        advanced=True,
-    ),
+    ANGLE_UNITS,
 )
+NODATA = Number(
+    "NODATA",
+    tr("Number that means missing"),
+    tr("Such as -9999. NULL, NaN and the usual fill values are always missing."),
+    advanced=True,
+)
+ON_INVALID = _choice(
+    "ON_INVALID",
+    tr("On an invalid value"),
+    tr("keep leaves the row with NULL results; stop fails the run."),
+    ("keep", "stop"),
+)
+PREFIX = Text(
+    "PREFIX",
+    tr("Prefix of new fields"),
+    tr("Put before the name of each appended field."),
+    advanced=True,
+)
+COMMON: tuple[Option, ...] = (LENGTH_UNIT, ANGLE_UNIT, NODATA, ON_INVALID, PREFIX)

@@ -6,16 +6,23 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
-from ..host.compat import tr
-from ..runs.tally import describe
+from ..host.crs import Frame
+from ..host.record import Z
+from ..host.wording import tr
 from ..values.columns import ColumnReader
-from ..values.faults import Fault
+from ..values.faults import Fault, describe
 from ..values.units import DEGREE, METRE
+from . import options
+from .catalogue import CONVERSIONS
+from .ellipsoid_change import CHANGE_ELLIPSOID
+from .latitudes import TARGET_KIND
+from .operation import Subject
+from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity
-from .systems import CHANGE_ELLIPSOID, CONVERSIONS, Settings
 
 SYSTEMS = {
     "geodetic": tr("Geodetic"),
@@ -23,6 +30,7 @@ SYSTEMS = {
     "geocentric": tr("Geocentric"),
     "ellipsoidal": tr("Ellipsoidal"),
 }
+_POINT = Subject(Frame(QgsCoordinateReferenceSystem()), {}, Z)
 _PARAMETRIC = LATITUDE._replace(label=tr("Parametric latitude"))
 
 
@@ -65,10 +73,10 @@ def in_every_system(
     if np.isnan(given).any():
         return None
     if system != "geodetic":
-        given = list(CONVERSIONS[f"{system}togeodetic"].function(_settings(source), *given))
+        given = list(_run(f"{system}togeodetic", source, given))
     lon, lat, h = given
-    change = _settings(source)._replace(target=target, method="exact")
-    new_lat, new_h, _ = CHANGE_ELLIPSOID.function(change, lat, h)
+    change = CHANGE_ELLIPSOID.settle(Settings(dict(zip(options.PAIR, (source, target)))), _POINT)
+    new_lat, new_h, _ = change.apply(lat, h)
     before, after = _from_geodetic(source, lon, lat, h), _from_geodetic(target, lon, new_lat, new_h)
     return {
         quantity: (float(before[quantity][0]), float(after[quantity][0])) for quantity in before
@@ -78,17 +86,15 @@ def in_every_system(
 def _from_geodetic(ellipsoid: Ellipsoid, *geodetic: Array) -> dict[Quantity, Array]:
     values = dict(zip((LONGITUDE, LATITUDE, HEIGHT), geodetic))
     for system in list(SYSTEMS)[1:]:
-        results = CONVERSIONS[f"geodeticto{system}"].function(_settings(ellipsoid), *geodetic)
+        results = _run(f"geodeticto{system}", ellipsoid, geodetic)
         values.update(zip(quantities_of(system), results))
-    kinds = _settings(ellipsoid)._replace(
-        method="exact", source_kind="geodetic", target_kind="parametric"
-    )
-    (values[_PARAMETRIC],) = CONVERSIONS["convertlatitude"].function(kinds, *geodetic[1:])
+    (values[_PARAMETRIC],) = _run("convertlatitude", ellipsoid, geodetic[1:])
     return values
 
 
-def _settings(ellipsoid: Ellipsoid) -> Settings:
-    return Settings(ellipsoid, ellipsoid, ellipsoid.linear_eccentricity, "vermeille")
+def _run(conversion: str, ellipsoid: Ellipsoid, given: Sequence[Array]) -> Sequence[Array]:
+    settings = Settings({options.ELLIPSOID: ellipsoid, TARGET_KIND: "parametric"})
+    return CONVERSIONS[conversion].settle(settings, _POINT).apply(*given)
 
 
 def _fits(quantities: Sequence[Quantity], texts: Sequence[str]) -> bool:

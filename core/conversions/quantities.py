@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..host.compat import tr
+from ..host.wording import LABELS, tr
 from ..values.quantity import Quantity
 
 # No real length comes near this, so a larger one is an undeclared fill value.
@@ -15,7 +15,7 @@ def _names(text: str) -> tuple[str, ...]:
 
 LONGITUDE = Quantity(
     "LONGITUDE_FIELD",
-    "longitude",
+    tr("longitude"),
     tr("Longitude"),
     tr("East longitude, from -180° to 180° or from 0° to 360°."),
     -360,
@@ -26,7 +26,7 @@ LONGITUDE = Quantity(
 )
 LATITUDE = Quantity(
     "LATITUDE_FIELD",
-    "latitude",
+    tr("latitude"),
     tr("Latitude"),
     tr("Latitude, as a number or as text such as 34°57'00.8\"S."),
     -90,
@@ -37,7 +37,7 @@ LATITUDE = Quantity(
 )
 HEIGHT = Quantity(
     "HEIGHT_FIELD",
-    "height",
+    tr("height"),
     tr("Height"),
     tr("Height above the ellipsoid, not above sea level."),
     -_FAR,
@@ -60,7 +60,7 @@ GEOCENTRIC_LATITUDE = LATITUDE._replace(
 )
 RADIUS = Quantity(
     "RADIUS_FIELD",
-    "radius",
+    tr("radius"),
     tr("Radius"),
     tr("Distance from the body's centre."),
     0,
@@ -70,7 +70,7 @@ RADIUS = Quantity(
 )
 COLATITUDE = Quantity(
     "COLATITUDE_FIELD",
-    "co-latitude",
+    tr("co-latitude"),
     tr("Co-latitude β"),
     tr("Ellipsoidal co-latitude: 0° at the north pole and 180° at the south pole."),
     0,
@@ -85,4 +85,8 @@ U = Quantity(
     0,
     _FAR,
     _names("ell_u u"),
+)
+LABELS.update(
+    (each.parameter, each.field_label)
+    for each in (LONGITUDE, LATITUDE, HEIGHT, X, Y, Z, RADIUS, COLATITUDE, U)
 )

@@ -1,54 +1,23 @@
-"""Every vector conversion, described once: what it reads, what it writes and its function.
-
-The algorithms, the dialog and the reference page are all built from ``CONVERSIONS``.
-"""
+"""The conversions among geodetic, ECEF, ellipsoidal and geocentric coordinates."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
 from .. import geodesy
-from ..geodesy import Ellipsoid, latitudes, meridian_methods, shift
+from ..geodesy import Ellipsoid, meridian_methods
+from ..geodesy.catalogue import WGS84
 from ..geodesy.elementwise import Array
-from ..geodesy.method_errors import WorstError, worst_latitude_error, worst_shift_error
-from ..host.compat import tr
+from ..host.errors import RunError
+from ..host.record import Place, Reference
+from ..host.wording import tr
 from . import options, quantities
-from .options import Option
-from .quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity
-
-
-class Settings(NamedTuple):
-    """What a conversion's function needs besides coordinates."""
-
-    ellipsoid: Ellipsoid
-    target: Ellipsoid
-    linear_eccentricity: float
-    method: str = ""
-    source_kind: str = ""
-    target_kind: str = ""
-
-
-class Conversion(NamedTuple):
-    """``function(settings, *reads)`` returns one array for each name in ``writes``.
-
-    In those names ``{target}`` stands for the target ellipsoid and ``{kind}`` for the target kind.
-    """
-
-    id: str
-    title: str
-    help: str
-    tags: str
-    reads: tuple[Quantity, ...]
-    writes: tuple[str, ...]
-    options: tuple[Option, ...]
-    function: Callable[..., Sequence[Array]]
-    worst_error: Callable[[Settings, Sequence[float]], WorstError] | None = None
-
-
-KIND_PREFIXES = {"geodetic": "gd", "geocentric": "gc", "parametric": "par"}
+from .operation import Conversion, Operation, Reshape, Result, Subject
+from .option_kinds import Settings
+from .quantities import HEIGHT, LATITUDE, LONGITUDE
 
 GEODETIC_FIELDS = ("lon", "lat", "h")
 _ECEF_FIELDS = ("ecef_x", "ecef_y", "ecef_z")
@@ -83,42 +52,64 @@ def _east(lon: Array) -> Array:
     return np.where(lon > 180, lon - 360, np.where(lon <= -180, lon + 360, lon))
 
 
-def _change_ellipsoid(s: Settings, lat: Array, h: Array) -> Sequence[Array]:
-    dlat, dh = geodesy.ellipsoid_shift(lat, h, s.ellipsoid, s.target, s.method)
-    return lat + dlat, h + dh, dh
+def ellipsoid_of(settings: Settings, subject: Subject) -> Ellipsoid:
+    """The one that was given, else that of the layer's CRS, else WGS84."""
+    given = settings[options.ELLIPSOID]
+    return given.ellipsoid if given else subject.frame.ellipsoid or WGS84
 
 
-CHANGE_ELLIPSOID = Conversion(
-    "changeellipsoid",
-    tr("Change ellipsoid"),
-    tr(
-        "Moves heights and latitudes from one reference ellipsoid to another, such as from "
-        "TOPEX (ICESat, older Jason products) to WGS84 (ICESat-2, the Sentinels). An ellipsoid "
-        "is the smooth surface from which heights are measured. The points stay where they are; "
-        "only their numbers change. Heights read from Z are converted at every vertex."
-    )
-    + f" {options.NOT_A_DATUM_SHIFT}",
-    tr("height,elevation,altimetry,topex,wgs84,icesat,jason,sentinel"),
-    (LATITUDE, HEIGHT),
-    ("lat_{target}", "h_{target}", "dh"),
-    (
-        options.SOURCE_ELLIPSOID,
-        options.TARGET_ELLIPSOID,
-        options.method(
-            shift.METHODS,
-            tr(
-                "exact suits any pair. taylor, fourier and nsidc are approximations for near "
-                "ellipsoids, and ecef goes through X, Y and Z."
-            ),
-        ),
-        options.REPLACE,
-        options.MOVE_VERTICES,
-    ),
-    _change_ellipsoid,
-    lambda s, heights: worst_shift_error(s.ellipsoid, s.target, s.method, heights),
-)
+class SystemChange(Operation):
+    """``function`` takes the operation, for its settings, and then the coordinates."""
 
-_OTHERS = (
+    def __init__(
+        self,
+        function: Callable[..., Sequence[Array]],
+        conversion: Conversion,
+        settings: Settings,
+        subject: Subject,
+    ) -> None:
+        super().__init__(conversion, settings, subject)
+        self._function, self.method = function, settings[_INVERSE_METHOD]
+        self.ellipsoid = self.target = ellipsoid_of(settings, subject)
+        focal = settings[options.LINEAR_ECCENTRICITY]
+        self.linear_eccentricity = self.ellipsoid.linear_eccentricity if focal is None else focal
+        if self.linear_eccentricity < 0:
+            raise RunError(
+                tr("[LINEAR_ECCENTRICITY] is a length: give 0 m or more, or leave it empty.")
+            )
+        is_cartesian = subject.frame.is_geocentric or (
+            quantities.X in conversion.reads and quantities.X not in subject.fields
+        )
+        if settings[options.ECEF_GEOMETRY]:
+            self.reshape = Reshape.TO_ECEF
+        elif conversion.writes == GEODETIC_FIELDS and (is_cartesian or not subject.has_geometry):
+            self.reshape = Reshape.TO_GEODETIC
+
+    def apply(self, *inputs: Array) -> Sequence[Array]:
+        return self._function(self, *inputs)
+
+    def results(self) -> list[Result]:
+        return [
+            Result(name, name.endswith(("lon", "lat", "beta")))
+            if name != "h"
+            else Result(name, reference=Reference(self.ellipsoid))
+            for name in self.conversion.writes
+        ]
+
+    def heading(self, places: Sequence[Place]) -> str:
+        parts = [f"{self.conversion.id} on {self.ellipsoid}"]
+        if options.LINEAR_ECCENTRICITY in self.conversion.options:
+            parts.append(f"linear eccentricity {self.linear_eccentricity:.15g} m")
+        if _INVERSE_METHOD in self.conversion.options:
+            parts.append(f"method {self.method}")
+        return ", ".join(parts)
+
+
+def _by(function: Callable[..., Sequence[Array]]) -> Callable[..., Operation]:
+    return partial(SystemChange, function)
+
+
+SYSTEM_CHANGES = (
     Conversion(
         "geodetictoecef",
         tr("Geodetic to ECEF"),
@@ -127,7 +118,7 @@ _OTHERS = (
         _GEODETIC,
         _ECEF_FIELDS,
         (options.ELLIPSOID, options.ECEF_GEOMETRY),
-        lambda s, lon, lat, h: geodesy.geodetic_to_ecef(lon, lat, h, s.ellipsoid),
+        _by(lambda s, lon, lat, h: geodesy.geodetic_to_ecef(lon, lat, h, s.ellipsoid)),
     ),
     Conversion(
         "eceftogeodetic",
@@ -138,7 +129,7 @@ _OTHERS = (
         _ECEF,
         GEODETIC_FIELDS,
         (options.ELLIPSOID, _INVERSE_METHOD),
-        lambda s, x, y, z: geodesy.ecef_to_geodetic(x, y, z, s.ellipsoid, s.method),
+        _by(lambda s, x, y, z: geodesy.ecef_to_geodetic(x, y, z, s.ellipsoid, s.method)),
     ),
     Conversion(
         "geodetictoellipsoidal",
@@ -148,9 +139,11 @@ _OTHERS = (
         _GEODETIC,
         _ELLIPSOIDAL_FIELDS,
         _WITH_FOCI,
-        lambda s, lon, lat, h: (
-            _east(lon),
-            *geodesy.geodetic_to_ellipsoidal(lat, h, s.ellipsoid, s.linear_eccentricity),
+        _by(
+            lambda s, lon, lat, h: (
+                _east(lon),
+                *geodesy.geodetic_to_ellipsoidal(lat, h, s.ellipsoid, s.linear_eccentricity),
+            )
         ),
     ),
     Conversion(
@@ -162,9 +155,13 @@ _OTHERS = (
         _ELLIPSOIDAL,
         GEODETIC_FIELDS,
         (*_WITH_FOCI, _INVERSE_METHOD),
-        lambda s, lon, beta, u: (
-            _east(lon),
-            *geodesy.ellipsoidal_to_geodetic(beta, u, s.ellipsoid, s.linear_eccentricity, s.method),
+        _by(
+            lambda s, lon, beta, u: (
+                _east(lon),
+                *geodesy.ellipsoidal_to_geodetic(
+                    beta, u, s.ellipsoid, s.linear_eccentricity, s.method
+                ),
+            )
         ),
     ),
     Conversion(
@@ -175,7 +172,7 @@ _OTHERS = (
         _ECEF,
         _ELLIPSOIDAL_FIELDS,
         _WITH_FOCI,
-        lambda s, x, y, z: geodesy.ecef_to_ellipsoidal(x, y, z, s.linear_eccentricity),
+        _by(lambda s, x, y, z: geodesy.ecef_to_ellipsoidal(x, y, z, s.linear_eccentricity)),
     ),
     Conversion(
         "ellipsoidaltoecef",
@@ -185,7 +182,9 @@ _OTHERS = (
         _ELLIPSOIDAL,
         _ECEF_FIELDS,
         _WITH_FOCI,
-        lambda s, lon, beta, u: geodesy.ellipsoidal_to_ecef(lon, beta, u, s.linear_eccentricity),
+        _by(
+            lambda s, lon, beta, u: geodesy.ellipsoidal_to_ecef(lon, beta, u, s.linear_eccentricity)
+        ),
     ),
     Conversion(
         "geodetictogeocentric",
@@ -196,7 +195,12 @@ _OTHERS = (
         _GEODETIC,
         ("gc_lon", "gc_lat", "gc_radius"),
         (options.ELLIPSOID,),
-        lambda s, lon, lat, h: (_east(lon), *geodesy.geodetic_to_geocentric(lat, h, s.ellipsoid)),
+        _by(
+            lambda s, lon, lat, h: (
+                _east(lon),
+                *geodesy.geodetic_to_geocentric(lat, h, s.ellipsoid),
+            )
+        ),
     ),
     Conversion(
         "geocentrictogeodetic",
@@ -207,39 +211,11 @@ _OTHERS = (
         (LONGITUDE, quantities.GEOCENTRIC_LATITUDE, quantities.RADIUS),
         GEODETIC_FIELDS,
         (options.ELLIPSOID,),
-        lambda s, lon, lat, r: (_east(lon), *geodesy.geocentric_to_geodetic(lat, r, s.ellipsoid)),
-    ),
-    Conversion(
-        "convertlatitude",
-        tr("Convert latitude"),
-        tr(
-            "Converts among three kinds of latitude. Geodetic latitude, the one on maps, is that "
-            "of the ellipsoid's normal. Geocentric latitude is the angle at the body's centre, "
-            "and depends on the height. Parametric (reduced) latitude is that of the point's "
-            "foot on the ellipsoid, stretched to a sphere."
-        ),
-        tr("latitude,geocentric,parametric,reduced,planetocentric,planetographic"),
-        (LATITUDE, HEIGHT),
-        ("{kind}_lat",),
-        (
-            options.ELLIPSOID,
-            options.SOURCE_KIND,
-            options.TARGET_KIND,
-            options.method(
-                latitudes.METHODS,
-                tr("exact and series are right to rounding. onestep and lowheight approximate."),
-            ),
-        ),
-        lambda s, lat, h: [
-            geodesy.convert_latitude(lat, h, s.ellipsoid, s.source_kind, s.target_kind, s.method)
-        ],
-        lambda s, heights: worst_latitude_error(
-            s.ellipsoid, s.source_kind, s.target_kind, s.method, heights
+        _by(
+            lambda s, lon, lat, r: (
+                _east(lon),
+                *geodesy.geocentric_to_geodetic(lat, r, s.ellipsoid),
+            )
         ),
     ),
-)
-
-CONVERSIONS = {conversion.id: conversion for conversion in (CHANGE_ELLIPSOID, *_OTHERS)}
-USUAL_NAMES = frozenset(
-    name for each in CONVERSIONS.values() for q in each.reads for name in q.usual_names
 )

@@ -12,6 +12,8 @@ from .latitudes import convert_latitude
 from .shift import ellipsoid_shift
 from .trigonometry import DEGREE
 
+# The accuracy that comparing altimeters calls for (Smith 2022), in metres.
+TOLERABLE_ERROR = 1e-4
 _LATITUDES = np.linspace(0, 90, 1801)[:, np.newaxis]
 
 

@@ -28,11 +28,6 @@ _INTEGERS = (_TYPES.Int, _TYPES.UInt, _TYPES.LongLong, _TYPES.ULongLong)
 NULL_TYPES = frozenset({type(None), type(NULL)})
 
 
-def tr(text: str) -> str:
-    """Translate a label. pylupdate files calls of a bare ``tr`` under this context."""
-    return QtCore.QCoreApplication.translate("@default", text)
-
-
 def new_field(name: str, kind: Any = DOUBLE, length: int = 0, precision: int = 0) -> QgsField:
     """A double or text field, by default with no limit on its digits."""
     return QgsField(name, kind, "", length, precision)

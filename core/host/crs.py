@@ -18,6 +18,7 @@ from .ellipsoids import recognise
 from .errors import RunError
 from .gdal_calls import calling_gdal
 from .storage import Storage
+from .wording import tr
 
 _POINTS_A_CALL = 50_000
 _KEEP_VERTICAL_CRS = (".gpkg", ".shp", ".fgb", ".tif", ".tiff", ".vrt")
@@ -102,8 +103,10 @@ class Frame:
         transform = osr.CreateCoordinateTransformation(*(ends[::-1] if inverse else ends))
         if transform is None:
             raise RunError(
-                f"PROJ cannot find latitudes in the CRS '{self.crs.description()}'. "
-                "Name fields that hold the coordinates, or assign another CRS."
+                tr(
+                    "PROJ cannot find latitudes in the CRS '{0}'. Name fields that hold the "
+                    "coordinates, or assign another CRS."
+                ).format(self.crs.description())
             )
         return transform
 

@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsEllipsoidUtils
 from ..geodesy import Ellipsoid, get_ellipsoid
 from ..geodesy.catalogue import ELLIPSOIDS, MISSIONS
 from ..geodesy.names import UnknownEllipsoidError, name_key, unknown_name
+from .wording import tr
 
 
 def find_ellipsoid(text: str) -> Ellipsoid:
@@ -26,12 +27,16 @@ def find_ellipsoid(text: str) -> Ellipsoid:
             crs = QgsCoordinateReferenceSystem(f"EPSG:{key[4:]}")
             if crs.isValid() and crs.ellipsoidAcronym():
                 raise ValueError(
-                    f"'{text}' is a CRS, not an ellipsoid. If the heights are on its ellipsoid, "
-                    f"give {crs.ellipsoidAcronym()}."
+                    tr(
+                        "'{0}' is a CRS, not an ellipsoid. If the heights are on its ellipsoid, "
+                        "give {1}."
+                    ).format(text, crs.ellipsoidAcronym())
                 )
         raise unknown_name(text, (e.name for e in proj_ellipsoids()))
     if len(set(named)) > 1:
-        raise ValueError(f"'{text}' is ambiguous. Give {' or '.join(e.source for e in named)}.")
+        raise ValueError(
+            tr("'{0}' is ambiguous. Give {1}.").format(text, " or ".join(e.source for e in named))
+        )
     return next((e for e in ELLIPSOIDS if e.source == named[0].source), named[0])
 
 
@@ -64,8 +69,10 @@ def require_one_body(source: Ellipsoid, target: Ellipsoid) -> None:
     """Raise ``ValueError`` if no height can be moved between the two."""
     if different_bodies(source, target):
         raise ValueError(
-            f"{source} and {target} belong to different planets or moons, so no height can be "
-            "moved between them. Choose two ellipsoids of one body, with axes in metres."
+            tr(
+                "{0} and {1} belong to different planets or moons, so no height can be moved "
+                "between them. Choose two ellipsoids of one body, with axes in metres."
+            ).format(source, target)
         )
 
 

@@ -1,8 +1,7 @@
-"""The history in a layer's metadata, where each run leaves its one line."""
+"""Reading and storing a layer's metadata, which holds its history and the record of its heights."""
 
 from __future__ import annotations
 
-import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,9 +10,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from .compat import open_quietly
 
-SOME_ROWS = " Only some of the layer's rows."
 _NAMESAKES = ".csv .txt .asc .xyz .shp .geojson .geojsonl .json .fgb .tif .tiff .xlsx".split()
-_CHANGE = re.compile(r"Ellipsoid Tools: .* to (.+?) \(a=.*; heights written to (.+?); ")
 
 
 def metadata_of(layer: QgsMapLayer, path: Path | None) -> QgsLayerMetadata:
@@ -36,13 +33,6 @@ def namesake_of(path: Path) -> Path | None:
     """Another data file of the same stem, with which this one shares its .qmd and .prj."""
     others = (path.with_suffix(suffix) for suffix in _NAMESAKES if suffix != path.suffix.lower())
     return next(filter(Path.is_file, others), None)
-
-
-def with_line(metadata: QgsLayerMetadata, line: str) -> QgsLayerMetadata:
-    """A copy of the metadata with one more line of history."""
-    copy = QgsLayerMetadata(metadata)
-    copy.addHistoryItem(line)
-    return copy
 
 
 def write_sidecar(metadata: QgsLayerMetadata, path: Path, folder: Path | None = None) -> None:
@@ -76,12 +66,6 @@ def store(metadata: QgsLayerMetadata, path: Path, layer_name: str) -> bool:
         write_sidecar(QgsLayerMetadata(metadata), path)
         return True
     return False
-
-
-def last_ellipsoid_of(place: str, metadata: QgsLayerMetadata) -> str | None:
-    """The name of the ellipsoid to which a run last moved the heights in this field, Z or band."""
-    changes = (_CHANGE.match(line) for line in reversed(metadata.history()))
-    return next((m[1] for m in changes if m and place in m[2].split(" and ")), None)
 
 
 def _read(sidecar: Path) -> QgsLayerMetadata:

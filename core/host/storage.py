@@ -14,6 +14,7 @@ from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry
 from .database import read_only
 from .errors import RunError
 from .gdal_calls import calling_gdal
+from .wording import tr
 
 # Processing's form of a table's address. Three letters or more, so that a drive is no provider.
 PROVIDER_URI = re.compile(r"([A-Za-z0-9]{3,}):(?://)?(.*)", re.DOTALL)
@@ -56,8 +57,10 @@ class Storage(NamedTuple):
         """Raise if this output would replace any part of the input."""
         if self.replaces(given):
             raise RunError(
-                f"The output {self} is the input's own file, or a part of it, which is never "
-                "changed. Choose another name for the output."
+                tr(
+                    "The output {0} is the input's own file, or a part of it, which is never "
+                    "changed. Choose another name for the output."
+                ).format(self)
             )
 
     def shown_in(self, project: QgsProject | None) -> str | None:
@@ -71,8 +74,10 @@ class Storage(NamedTuple):
         """A layer would go on showing, and editing, the new columns under its old names."""
         if name := self.shown_in(project):
             raise RunError(
-                f"{self} is in the project as the layer '{name}', so it cannot be replaced. "
-                "Remove that layer, or choose another name for the output."
+                tr(
+                    "{0} is in the project as the layer '{1}', so it cannot be replaced. Remove "
+                    "that layer, or choose another name for the output."
+                ).format(self, name)
             )
 
     def __str__(self) -> str:

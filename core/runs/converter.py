@@ -8,16 +8,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..conversions import options
+from ..conversions.operation import Reshape
 from ..conversions.quantities import Quantity
 from ..host.compat import is_text
 from ..host.errors import RunError
+from ..host.wording import tr
 from ..values.batch import Batch
 from ..values.columns import Column, ColumnReader
-from ..values.faults import Fault
+from ..values.faults import Fault, describe
 from ..values.numbers import Marks, survey
 from .geometry import BatchGeometry
-from .plan import Origin, Plan, Reshape
-from .tally import Tally, describe, example
+from .origins import Origin
+from .plan import Plan
+from .tally import Tally, example
 from .value_checks import ValueChecks
 
 
@@ -34,12 +38,12 @@ class Converter:
 
     def __init__(self, plan: Plan, missing_z: float) -> None:
         self._plan, self._missing_z = plan, missing_z
-        self.tally = Tally(plan.conversion.reads, len(plan.conversion.writes))
+        self.tally = Tally(list(plan.origins), len(plan.operation.results()))
         self.checks = ValueChecks(plan)
-        nodata = plan.job.values["NODATA"]
+        nodata = plan.settings[options.NODATA]
         self._readers = {
             o: ColumnReader(o.quantity, o.unit, nodata, partial(self._find_marks, o.index))
-            for o in plan.origins
+            for o in plan.origins.values()
             if o.index is not None
         }
         self._problem_index = plan.given.problem_field
@@ -50,24 +54,28 @@ class Converter:
         geometry = BatchGeometry(plan, batch, self._missing_z)
         if not tally.total:
             self._look_for_commas(batch)
-        columns = [self._read(origin, batch, geometry) for origin in plan.origins]
-        inputs = [column.values for column in columns]
-        results = plan.conversion.function(plan.settings, *inputs)
+        columns = [self._read(origin, batch, geometry) for origin in plan.origins.values()]
+        inputs = {quantity: column.values for quantity, column in zip(plan.origins, columns)}
+        results = plan.operation.apply(*inputs.values())
         faults = self._judge(batch, self._findings(batch, columns, results))
         failed = faults != Fault.NONE
         results = [np.where(failed, np.nan, result) for result in results]
 
         tally.count(faults)
         self.checks.watch(columns)
-        for span, values in zip([*tally.inputs.values(), *tally.results], [*inputs, *results]):
+        for span, values in zip(
+            [*tally.inputs.values(), *tally.results], [*inputs.values(), *results]
+        ):
             span.add(values)
-        if plan.replaces:
-            had_value = [~np.isnan(inputs[target.result]) for target in plan.targets]
+        if plan.operation.replaces:
+            had_value = [
+                ~np.isnan(inputs[t.about.replaces]) for t in plan.targets if t.about.replaces
+            ]
             tally.blanked += int(np.count_nonzero(failed & np.any(had_value, axis=0)))
         if plan.reshape is not Reshape.NOTHING:
             shapes = geometry.reshaped(inputs, results, faults)
             tally.lost_z += geometry.lost_z
-            if plan.crs != plan.frame.crs:
+            if not plan.keeps_crs:
                 tally.lost_geometries += int(
                     np.count_nonzero(batch.shapes.present & ~shapes.present)
                 )
@@ -77,7 +85,7 @@ class Converter:
             batch.new_columns[target.index] = (
                 target.unit.from_base(values) if target.unit else values
             )
-        return faults, inputs
+        return faults, list(inputs.values())
 
     def _read(self, origin: Origin, batch: Batch, geometry: BatchGeometry) -> Column:
         if origin.index is not None:
@@ -93,13 +101,13 @@ class Converter:
         if self._problem_index is not None:
             notes = batch.column(self._problem_index)
             yield _Finding(
-                "row", np.array([bool(note) for note in notes]) * Fault.RAGGED_ROW, notes
+                tr("row"), np.array([bool(note) for note in notes]) * Fault.RAGGED_ROW, notes
             )
-        for origin, column in zip(self._plan.origins, columns):
+        for origin, column in zip(self._plan.origins.values(), columns):
             cells = column.numbers if origin.index is None else batch.column(origin.index)
             yield _Finding(origin.quantity, column.faults, cells)
         unsolved = np.isnan(sum(results)) & ~np.isnan(sum(column.values for column in columns))
-        yield _Finding("point", unsolved * Fault.NO_SOLUTION, [""] * len(batch.ids))
+        yield _Finding(tr("point"), unsolved * self._plan.operation.failure, [""] * len(batch.ids))
 
     def _judge(self, batch: Batch, findings: Iterator[_Finding]) -> np.ndarray:
         """Each row's fault: its first invalid value, else whether any is missing."""
@@ -117,8 +125,10 @@ class Converter:
                 if first is None or row < first[0]:
                     where = example(batch.ids[row], cells[row])
                     first = row, f"At {where} the {describe(subject, fault)}."
-        if first and self._plan.job.values["ON_INVALID"] == "stop":
-            raise RunError(f"{first[1]} With ON_INVALID=keep such rows get NULL results.")
+        if first and self._plan.settings[options.ON_INVALID] == "stop":
+            raise RunError(
+                tr("{0} To give such rows NULL results, set [ON_INVALID=keep].").format(first[1])
+            )
         return faults
 
     def _look_for_commas(self, batch: Batch) -> None:

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ..conversions.quantities import LATITUDE, LONGITUDE, Quantity, X, Y, Z
-from ..geodesy import ecef_to_geodetic, ellipsoid_shift
+from ..conversions import options
+from ..conversions.heights import HeightChange
+from ..conversions.operation import Reshape
+from ..conversions.quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity, X, Y, Z
+from ..geodesy import ecef_to_geodetic
 from ..geodesy.elementwise import Array, Mask
 from ..values.batch import Batch
 from ..values.columns import Column, ColumnReader, is_fill
 from ..values.faults import Fault
 from ..values.shapes import Shapes
 from ..values.units import DEGREE
-from .plan import Plan, Reshape
+from .plan import Plan
 
 
 class BatchGeometry:
@@ -29,12 +33,12 @@ class BatchGeometry:
 
     def row_column(self, quantity: Quantity) -> Column:
         """One value of the quantity for each feature."""
-        if self._plan.has_points or self._plan.reads_z:
+        if self._plan.given.has_points or self._plan.reads_z:
             return self._column(quantity).take(self._anchors)
         return self._inner_points._column(quantity).take(self._inner_points._anchors)
 
     def reshaped(
-        self, inputs: Sequence[Array], results: Sequence[Array], faults: np.ndarray
+        self, inputs: Mapping[Quantity, Array], results: Sequence[Array], faults: np.ndarray
     ) -> Shapes:
         """The new geometries, from the rows' inputs, results and faults."""
         plan = self._plan
@@ -43,25 +47,20 @@ class BatchGeometry:
         converted = faults == Fault.NONE
         if not plan.given.has_geometry:
             return Shapes(converted, *results)
-        if plan.has_points:
+        if plan.given.has_points:
             m = np.append(self._vertices.m, np.nan)[self._anchors]
             return Shapes(converted, *results, *[m] * plan.given.has_m)
         if plan.reshape is Reshape.TO_ECEF:
             lon, lat = self._column(LONGITUDE).values, self._column(LATITUDE).values
-            moved = plan.conversion.function(plan.settings, lon, lat, self._heights(inputs[-1]))
+            moved = plan.operation.apply(lon, lat, self._heights(inputs))
         else:
             x, y, z = (self._column(axis).values for axis in (X, Y, Z))
-            moved = ecef_to_geodetic(x, y, z, plan.settings.ellipsoid)
+            moved = ecef_to_geodetic(x, y, z, plan.operation.ellipsoid)
         return self._vertices.rebuilt(moved[0], moved[1], moved[2], self._whole(moved[2]))
 
-    def _shifted(self, inputs: Sequence[Array], faults: np.ndarray) -> Shapes:
-        plan, vertices, settings = self._plan, self._vertices, self._plan.settings
-        pair = settings.ellipsoid, settings.target, settings.method
-        use_row = plan.has_points and not plan.moves_vertices
-        lat = inputs[0][vertices.owner] if use_row else self._column(LATITUDE).values
-        h = self._heights(inputs[1])
-        # The latitude hardly depends on the height, so a vertex without one still moves.
-        dlat, dh = ellipsoid_shift(lat, np.nan_to_num(h), *pair)
+    def _shifted(self, inputs: Mapping[Quantity, Array], faults: np.ndarray) -> Shapes:
+        plan, vertices = self._plan, self._vertices
+        lon, lat, h, dlat, dh = self._shifts(inputs)
         valid = faults[vertices.owner] <= Fault.MISSING
         x, y, z = vertices.x, vertices.y, vertices.z
         if plan.reads_z:
@@ -72,8 +71,7 @@ class BatchGeometry:
             lost = np.isnan(z) & ~(np.isnan(vertices.z) & np.isnan(self._missing_z))
             z[lost], self.lost_z = self._missing_z, np.unique(vertices.owner[lost]).size
         keep = np.ones(faults.size, dtype=bool)
-        if plan.moves_vertices:
-            lon = self._column(LONGITUDE).values
+        if plan.operation.moves_vertices:
             if plan.keeps_crs:
                 new_x, new_y = plan.frame.moved(x, y, lon, lat, dlat)
                 x, y = np.where(np.isnan(new_y), x, new_x), np.where(np.isnan(new_y), y, new_y)
@@ -82,10 +80,22 @@ class BatchGeometry:
                 keep = self._whole(x + y)
         return vertices.rebuilt(x, y, z, keep)
 
-    def _heights(self, row_heights: Array) -> Array:
-        if self._plan.reads_z and self._plan.height:
-            return self._column(self._plan.height.quantity).values
-        return row_heights[self._vertices.owner]
+    def _shifts(self, inputs: Mapping[Quantity, Array]) -> tuple[Array, ...]:
+        """The longitude, latitude and height of every vertex, and the changes of the last two."""
+        change, owner = cast(HeightChange, self._plan.operation), self._vertices.owner
+        if self._plan.given.has_points and not change.moves_vertices:
+            lat = inputs[LATITUDE][owner]
+            lon = inputs[LONGITUDE][owner] if change.needs_longitude else np.nan
+        else:
+            lon, lat = self._column(LONGITUDE).values, self._column(LATITUDE).values
+        h = self._heights(inputs)
+        # The latitude hardly depends on the height, so a vertex without one still moves.
+        return lon, lat, h, *change.shift(lon, lat, np.nan_to_num(h))
+
+    def _heights(self, inputs: Mapping[Quantity, Array]) -> Array:
+        if self._plan.reads_z:
+            return self._column(HEIGHT).values
+        return inputs[HEIGHT][self._vertices.owner]
 
     def _whole(self, coordinate: Array) -> Mask:
         """Which geometries have the coordinate at every vertex."""
@@ -98,7 +108,7 @@ class BatchGeometry:
         if quantity not in self._columns:
             plan, vertices = self._plan, self._vertices
             unit = DEGREE if quantity.is_angle else plan.length_unit
-            reader = ColumnReader(quantity, unit, plan.job.values["NODATA"])
+            reader = ColumnReader(quantity, unit, plan.settings[options.NODATA])
             if quantity.is_angle:
                 column = reader.screen(self._degrees[quantity.axis == "lat"])
                 if not plan.frame.is_degrees:
@@ -116,7 +126,7 @@ class BatchGeometry:
     def _vertices(self) -> Shapes:
         plan, vertices = self._plan, self._batch.shapes
         # A writer would give a flat geometry among 3D ones a Z of 0, which looks like a result.
-        needs_z = plan.reads_z or (plan.reshape is Reshape.TO_ECEF and not plan.has_points)
+        needs_z = plan.reads_z or (plan.reshape is Reshape.TO_ECEF and not plan.given.has_points)
         if needs_z and not vertices.has_z.all():
             return Shapes.from_wkb(list(map(_with_z, vertices.wkb())))
         return vertices
@@ -129,7 +139,7 @@ class BatchGeometry:
     def _anchors(self) -> np.ndarray:
         """The vertex that stands for each feature: an invalid one, else the first usable one."""
         worst = np.zeros(self._vertices.owner.size, dtype=np.int8)
-        for origin in self._plan.origins:
+        for origin in self._plan.origins.values():
             if origin.in_geometry:
                 worst = np.maximum(worst, self._column(origin.quantity).faults)
         return self._vertices.first_of_each(np.where(worst > Fault.MISSING, 0, worst + 1))

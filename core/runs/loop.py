@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
-from ..conversions.job import Job
-from ..host import history
 from ..host.errors import stop_if_cancelled
+from ..host.record import after_run
 from ..sinks.sink import Sink
 from ..sources.source import Source
 from .converter import Converter
-from .plan import Plan
+from .plan import Job, Plan
 from .request_checks import request_warnings
 from .summary import report, summary_line
 from .tally import Tally
@@ -27,6 +26,7 @@ class Outcome(NamedTuple):
     ``inputs`` holds the values read for the first ``SAMPLE_ROWS``."""
 
     plan: Plan
+    source: Source
     tally: Tally
     summary: str
     output: str
@@ -62,13 +62,13 @@ def run(
                 log.setProgress(min(99, 100 * tally.total / max(source.count, tally.total)))
         stop_if_cancelled(log)
         report(plan, tally, list(converter.checks.warnings()), sink.missing_z, log)
-        summary = summary_line(plan, tally, sink.names)
-        output = sink.finish(history.with_line(source.metadata, summary))
+        summary = summary_line(plan.operation, tally, list(plan.written(sink.names)))
+        output = sink.finish(after_run(source.metadata, summary, plan.record(sink.names)))
     except BaseException:
         sink.discard()
         raise
     log.pushInfo(summary)
     log.setProgress(100)
     return Outcome(
-        plan, tally, summary, output, np.hstack(ids), np.hstack(faults), np.hstack(inputs)
+        plan, source, tally, summary, output, np.hstack(ids), np.hstack(faults), np.hstack(inputs)
     )

@@ -1,180 +1,148 @@
-"""Changing the ellipsoid of one raster band, window by window."""
+"""The raster loop: any change of height on one band, window by window."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import cast
 
 import numpy as np
-from osgeo import gdal
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
+from qgis.core import QgsProcessingFeedback
 
-from ..geodesy import Ellipsoid, ellipsoid_shift
+from ..conversions import options
+from ..conversions.heights import HeightChange
+from ..conversions.operation import Conversion, Subject
+from ..conversions.option_kinds import Settings
 from ..geodesy.elementwise import Array
 from ..host import history
 from ..host.crs import Frame
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import Complaints, calling_gdal
+from ..host.record import Entry, Place, after_run, read_record
 from ..host.storage import Storage
-from ..host.wording import counted
+from ..host.wording import counted, named, tr
+from ..sinks.geotiff import GeoTiffSink
 from ..sinks.staging import Staging
 from ..sources.band import Band, RasterSource
-from ..values.units import Unit, length_unit_named
-from .raster_positions import GridLatitudes
-from .request_checks import geoid_warnings, history_warnings, pair_warnings
-from .summary import change_line, shift_range
-from .tally import Span
+from ..values.units import LENGTH_UNITS, length_unit_named
+from .raster_positions import GridPositions
+from .summary import summary_line
+from .tally import Tally
 from .value_checks import HeightCheck, nodata_warnings
 
 _TILE, _WINDOW_WIDTH = 256, 1024
-# Metres of height that interpolating the latitudes may cost.
+# Metres of height that interpolating the positions may cost.
 _INTERPOLATION_ERROR = 1e-6
+_OUTPUT_BAND = Place("band", "1")
 
 
-class RasterCounts(NamedTuple):
-    converted: int
-    missing: int
-    invalid: int
-
-
-class RasterChange:
-    """Writes the band's heights on the target, in their own unit, as a Float64 GeoTIFF.
-
-    Float32 steps by more than 0.1 mm above 1,024 m.
-    """
+class RasterRun:
+    """The band's heights on the operation's goal, in their own unit. Warns as it is made."""
 
     def __init__(
-        self, raster: RasterSource, source: Ellipsoid, target: Ellipsoid, unit: Unit
+        self,
+        conversion: Conversion,
+        settings: Settings,
+        raster: RasterSource,
+        log: QgsProcessingFeedback,
     ) -> None:
-        self._raster, self._source, self._target, self._unit = raster, source, target, unit
-        self._heights, self._shifts = HeightCheck(source), Span()
-        self._cells = self._present = 0
-
-    def run(self, destination: Path, log: QgsProcessingFeedback) -> RasterCounts:
-        with calling_gdal() as complaints:
-            self._band = band = Band(self._raster, log)
-            self._frame = Frame(band.crs, self._raster.storage)
-            self._check_request(destination, log)
-            for name in band.dataset.GetFileList() or ():
-                Storage(destination).refuse_to_replace(Storage(Path(name)))
-            complaints.errors.clear()
-            self._check_unit(band.unit, log)
-            with Staging(destination, log) as staging:
-                self._write(band.dataset, staging, complaints, log)
-                converted, present = self._shifts.count, self._present
-                counts = RasterCounts(converted, self._cells - present, present - converted)
-                line = self._report(counts, log)
-                staging.check_room()
-                metadata = history.with_line(self._raster.metadata, line)
-                history.write_sidecar(metadata, destination, staging.path.parent)
-        log.pushInfo(line)
-        return counts
-
-    def _check_request(self, destination: Path, log: QgsProcessingFeedback) -> None:
-        if self._frame.ellipsoid is None or self._frame.is_geocentric:
+        self._metadata, self._log, self.tally = raster.metadata, log, Tally((), 1)
+        self._unit = LENGTH_UNITS[settings[options.LENGTH_UNIT]]
+        with calling_gdal():
+            self._band = band = Band(raster, log)
+            geotransform = band.dataset.GetGeoTransform(can_return_null=True)
+        frame = Frame(band.crs, raster.storage)
+        if frame.ellipsoid is None or frame.is_geocentric:
             raise RunError(
-                "The raster has no CRS that gives its cells a latitude. Assign one in the layer's "
-                "properties, or with 'Assign projection'."
+                tr(
+                    "The raster has no CRS that gives its cells a latitude. Assign one in the "
+                    "layer's properties, or with 'Assign projection'."
+                )
             )
-        if destination.suffix.lower() not in (".tif", ".tiff"):
-            raise RunError("The output is a GeoTIFF. Give it a name that ends in .tif.")
-        for warning in (
-            *pair_warnings(self._source, self._target),
-            *history_warnings(f"band {self._raster.band}", self._raster.metadata, self._source),
-            *geoid_warnings(self._frame),
-        ):
+        if geotransform is None:
+            raise RunError(tr("The raster is not on a map grid. Put it on one with 'Warp' first."))
+        subject = Subject(frame, read_record(raster.metadata), Place("band", str(raster.band)))
+        self.operation = change = cast(HeightChange, conversion.settle(settings, subject))
+        tolerance = _INTERPOLATION_ERROR / change.sensitivity
+        self._grid = GridPositions(frame, geotransform, tolerance, change.needs_longitude)
+        self._heights = HeightCheck(change.ellipsoid)
+        for note in change.notes:
+            log.pushInfo(note)
+        for warning in (*change.warnings(), *self._unit_warnings()):
             log.pushWarning(warning)
 
-    def _check_unit(self, declared: str, log: QgsProcessingFeedback) -> None:
-        named = length_unit_named(declared)
-        if named not in (None, self._unit.name):
-            log.pushWarning(
-                f"The band says that its unit is '{declared}', but it is read in "
-                f"{self._unit.name}. If the band is right, set LENGTH_UNIT={named}."
-            )
+    def write(self, destination: Path) -> None:
+        band, log = self._band, self._log
+        if destination.suffix.lower() not in (".tif", ".tiff"):
+            raise RunError(tr("The output is a GeoTIFF. Give it a name that ends in .tif."))
+        for name in band.files:
+            Storage(destination).refuse_to_replace(Storage(Path(name)))
+        with calling_gdal() as complaints, Staging(destination, log) as staging:
+            about = band.crs, band.spare_value, band.unit or self._unit.name
+            with closing(GeoTiffSink(staging, band.dataset, *about)) as sink:
+                self._convert_all(sink, complaints)
+            if complaints.errors:
+                raise staging.failure(complaints.errors[0])
+            self._report()
+            staging.check_room()
+            line = summary_line(self.operation, self.tally, [_OUTPUT_BAND])
+            metadata = after_run(self._metadata, line, {_OUTPUT_BAND: Entry(self.operation.goal)})
+            history.write_sidecar(metadata, destination, staging.path.parent)
+        log.pushInfo(line)
 
-    def _write(
-        self, dataset: Any, staging: Staging, complaints: Complaints, log: QgsProcessingFeedback
-    ) -> None:
-        geotransform = dataset.GetGeoTransform(can_return_null=True)
-        if geotransform is None:
-            raise RunError("The raster is not on a map grid. Put it on one with 'Warp' first.")
-        band, nodata = self._band, self._band.spare_value
-        swing = abs((self._source.a - self._source.b) - (self._target.a - self._target.b))
-        grid = GridLatitudes(self._frame, geotransform, _INTERPOLATION_ERROR / max(swing, 1e-3))
-        output = self._create(dataset, staging, nodata)
-        try:
-            for left, top, width, height in _windows(dataset.RasterXSize, dataset.RasterYSize):
-                stop_if_cancelled(log)
-                values = self._convert(band.read(left, top, width, height), grid, left, top)
-                values[np.isnan(values)] = nodata
-                output.GetRasterBand(1).WriteRaster(left, top, width, height, values.tobytes())
-                # GDAL's cache would otherwise grow to a twentieth of the machine's memory.
-                output.FlushCache()
-                if left + width == dataset.RasterXSize:
-                    band.drop_cache()
-                    log.setProgress(100 * (top + height) / dataset.RasterYSize)
-                if complaints.errors:
-                    break
-        finally:
-            output = None
-        if complaints.errors:
-            raise staging.failure(complaints.errors[0])
+    def _convert_all(self, sink: GeoTiffSink, complaints: Complaints) -> None:
+        columns, rows = self._band.dataset.RasterXSize, self._band.dataset.RasterYSize
+        for left, top, width, height in _windows(columns, rows):
+            stop_if_cancelled(self._log)
+            values = self._band.read(left, top, width, height)
+            if (present := ~np.isnan(values)).any():
+                values = self._convert(values, *self._grid.window(left, top, present))
+            self.tally.missing += values.size - int(np.count_nonzero(present))
+            sink.write(left, top, values)
+            if left + width == columns:
+                self._band.drop_cache()
+                self._log.setProgress(100 * (top + height) / rows)
+            if complaints.errors:
+                break
 
-    def _create(self, dataset: Any, staging: Staging, nodata: float) -> Any:
-        size = dataset.RasterXSize, dataset.RasterYSize
-        options = ["TILED=YES", "BIGTIFF=IF_SAFER", "SPARSE_OK=YES"]
-        driver = gdal.GetDriverByName("GTiff")
-        output = driver.Create(str(staging.path), *size, 1, gdal.GDT_Float64, options)
-        if output is None:
-            raise staging.failure(gdal.GetLastErrorMsg())
-        output.SetGeoTransform(dataset.GetGeoTransform())
-        output.SetProjection(
-            self._band.crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)
-        )
-        if registration := dataset.GetMetadataItem("AREA_OR_POINT"):
-            output.SetMetadataItem("AREA_OR_POINT", registration)
-        output.GetRasterBand(1).SetNoDataValue(nodata)
-        output.GetRasterBand(1).SetUnitType(self._band.unit or self._unit.name)
-        return output
-
-    def _convert(self, values: Array, grid: GridLatitudes, left: int, top: int) -> Array:
-        present = ~np.isnan(values)
-        self._cells += values.size
-        if not present.any():
-            return values
-        self._present += int(np.count_nonzero(present))
-        heights = self._unit.to_base(values)
+    def _convert(self, values: Array, lon: Array, lat: Array) -> Array:
+        heights, tally = self._unit.to_base(values), self.tally
         self._heights.watch(heights, values)
-        dh = ellipsoid_shift(
-            grid.window(left, top, present), heights, self._source, self._target
-        ).dh
-        self._shifts.add(dh)
+        dh = self.operation.shift(lon, lat, heights).dh
+        tally.results[-1].add(dh)
+        tally.converted = tally.results[-1].count
+        tally.invalid = self._heights.span.count - tally.converted
         return values + self._unit.from_base(dh)
 
-    def _report(self, counts: RasterCounts, log: QgsProcessingFeedback) -> str:
-        if counts.invalid:
-            text = (
-                f"No latitude in the raster's CRS, or an impossible height, gives no data in "
-                f"{counted(counts.invalid, 'cell')}. Check the CRS and the no-data value."
+    def _unit_warnings(self) -> Iterator[str]:
+        declared = length_unit_named(self._band.unit)
+        if declared not in (None, self._unit.name):
+            yield (
+                tr(
+                    "The band says that its unit is '{0}', but it is read in {1}. If the band is "
+                    "right, set {2}."
+                ).format(self._band.unit, self._unit.name, named("LENGTH_UNIT", declared))
             )
-            if not counts.converted:
+
+    def _report(self) -> None:
+        tally, log = self.tally, self._log
+        if tally.invalid:
+            text = tr(
+                "No latitude in the raster's CRS, or an impossible height, gives no data in "
+                "{0}. Check the CRS and the no-data value."
+            ).format(counted(tally.invalid, "cell"))
+            if not tally.converted:
                 raise RunError(text)
             log.pushWarning(text)
-        elif not counts.converted:
-            log.pushWarning("Every cell is no-data. Check BAND.")
-        setting = "the layer's no-data value"
+        elif not tally.converted:
+            log.pushWarning(tr("Every cell is no-data. Check [BAND]."))
+        setting = tr("the layer's no-data value")
         for warning in (
             *self._heights.warnings(self._unit.name, setting),
             *nodata_warnings(self._band.minus_9999, setting),
         ):
             log.pushWarning(warning)
-        return (
-            f"{change_line(self._source, self._target, 'exact', 'band 1')}; {counts.converted} "
-            f"converted, {counts.missing} missing, {counts.invalid} invalid"
-            f"{shift_range(self._shifts)}."
-        )
 
 
 def _windows(width: int, height: int) -> Iterator[tuple[int, int, int, int]]:

@@ -1,4 +1,4 @@
-"""The latitude of every cell of a raster window, without projecting every cell."""
+"""The position of every cell of a raster window, without projecting every cell."""
 
 from __future__ import annotations
 
@@ -12,16 +12,20 @@ from ..host.crs import Frame
 _LATTICE_STEPS = (32, 8)
 
 
-class GridLatitudes:
-    """Latitudes at cell centres, as good as ``tolerance`` in sin²φ. The sign may be lost.
+class GridPositions:
+    """Longitudes and latitudes of cell centres, interpolated where that is within ``tolerance``.
 
-    A change of height depends on sin²φ alone, which unlike φ is smooth across a pole.
+    What is interpolated is smooth across a pole and the antimeridian: the unit normal, or without
+    ``needs_longitude`` just sin²φ, on which alone a change of ellipsoid or tide system depends.
     """
 
-    def __init__(self, frame: Frame, geotransform: Sequence[float], tolerance: float) -> None:
+    def __init__(
+        self, frame: Frame, geotransform: Sequence[float], tolerance: float, needs_longitude: bool
+    ) -> None:
         self._frame, self._geotransform, self._tolerance = frame, geotransform, tolerance
+        self._needs_longitude = needs_longitude
 
-    def window(self, left: int, top: int, needed: Mask) -> Array:
+    def window(self, left: int, top: int, needed: Mask) -> tuple[Array, Array]:
         """For the window with this corner and the mask's shape; NaN off the CRS or not needed."""
         height, width = needed.shape
         if self._frame.is_degrees:
@@ -30,23 +34,34 @@ class GridLatitudes:
             # Twice as fine as the step, so that the nodes in between can test the interpolation.
             across, down = (np.arange(0, size + step, step / 2) for size in (width, height))
             across, down = across[: (across.size - 1) | 1], down[: (down.size - 1) | 1]
-            nodes = np.sin(np.radians(self._exact(left + across, top + down[:, np.newaxis]))) ** 2
-            coarse = _interpolate(nodes[::2, ::2], 2, nodes.shape)
-            if np.abs(coarse - nodes).max() <= self._tolerance:
-                sin2 = _interpolate(nodes, step // 2, needed.shape)
-                return np.degrees(np.arcsin(np.sqrt(np.clip(sin2, 0, 1))))
+            parts = self._smooth(*self._exact(left + across, top + down[:, np.newaxis]))
+            errors = (np.abs(_interpolate(p[::2, ::2], 2, p.shape) - p).max() for p in parts)
+            if all(error <= self._tolerance for error in errors):
+                return self._angles([_interpolate(p, step // 2, needed.shape) for p in parts])
         rows, columns = np.nonzero(needed)
-        latitudes = np.full(needed.shape, np.nan)
-        latitudes[needed] = self._exact(left + columns, top + rows)
-        return latitudes
+        lon, lat = np.full((2, height, width), np.nan)
+        lon[needed], lat[needed] = self._exact(left + columns, top + rows)
+        return lon, lat
 
-    def _exact(self, columns: np.ndarray, rows: np.ndarray) -> Array:
+    def _smooth(self, lon: Array, lat: Array) -> list[Array]:
+        lon, lat = np.radians(lon), np.radians(lat)
+        if self._needs_longitude:
+            return [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+        return [np.sin(lat) ** 2]
+
+    def _angles(self, parts: list[Array]) -> tuple[Array, Array]:
+        if self._needs_longitude:
+            x, y, z = parts
+            return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.sqrt(x * x + y * y)))
+        return np.nan, np.degrees(np.arcsin(np.sqrt(np.clip(parts[0], 0, 1))))
+
+    def _exact(self, columns: np.ndarray, rows: np.ndarray) -> tuple[Array, Array]:
         x0, x_across, x_down, y0, y_across, y_down = self._geotransform
         x = x0 + (columns + 0.5) * x_across + (rows + 0.5) * x_down
         y = y0 + (columns + 0.5) * y_across + (rows + 0.5) * y_down
-        lat = self._frame.to_degrees(x.ravel(), y.ravel())[1].reshape(x.shape)
+        lon, lat = (part.reshape(x.shape) for part in self._frame.to_degrees(x.ravel(), y.ravel()))
         # A grid whose outer cells are centred on the poles misses them by its rounding.
-        return np.where(np.abs(lat) < 90 + 1e-6, np.clip(lat, -90, 90), np.nan)
+        return lon, np.where(np.abs(lat) < 90 + 1e-6, np.clip(lat, -90, 90), np.nan)
 
 
 def _interpolate(nodes: Array, step: int, shape: tuple[int, ...]) -> Array:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -10,29 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..conversions.quantities import Quantity
-from ..geodesy.elementwise import Array
 from ..host.wording import counted
-from ..values.faults import CAUSES, Fault
+from ..values.faults import Fault, describe
+from ..values.span import Span
 
 _EXAMPLES = 3
-
-
-class Span:
-    """The count, least and greatest of the numbers seen, NaN aside."""
-
-    def __init__(self) -> None:
-        self.count, self.low, self.high = 0, math.inf, -math.inf
-
-    def add(self, values: Array) -> None:
-        if count := int(np.count_nonzero(values == values)):
-            self.count += count
-            self.low = min(self.low, float(np.fmin.reduce(values, axis=None)))
-            self.high = max(self.high, float(np.fmax.reduce(values, axis=None)))
-
-    @property
-    def largest(self) -> float:
-        """The greatest size, whatever the sign."""
-        return max(-self.low, self.high)
 
 
 class Tally:
@@ -76,13 +57,6 @@ class Tally:
             f"In {counted(count, 'row')} the {cause}. First: {', '.join(self._examples[cause])}."
             for cause, count in self._counts.most_common()
         ]
-
-
-def describe(subject: Quantity | str, fault: Fault) -> str:
-    """The cause and remedy, to follow "the"."""
-    if isinstance(subject, str):
-        return f"{subject} {CAUSES[fault]}"
-    return f"{subject.noun} {CAUSES.get(fault) or subject.out_of_range}"
 
 
 def example(feature_id: int, cell: Any) -> str:

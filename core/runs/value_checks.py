@@ -9,11 +9,13 @@ import numpy as np
 from ..conversions.quantities import HEIGHT, RADIUS, U, X
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
+from ..host.wording import named, tr
 from ..values.columns import Column
 from ..values.faults import Fault
+from ..values.span import Span
 from ..values.units import DEGREE, split_places
-from .plan import Origin, Plan
-from .tally import Span
+from .origins import Origin
+from .plan import Plan
 
 # Decimal degrees stay below 60 in this many different pairs of digits once in a thousand layers.
 _TELLING_COUNT = 14
@@ -25,14 +27,14 @@ class ValueChecks:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._angles = {
-            i: _AngleCheck(o) for i, o in enumerate(plan.origins) if o.quantity.is_angle
+            i: _AngleCheck(o) for i, o in enumerate(plan.origins.values()) if o.quantity.is_angle
         }
-        self._heights = HeightCheck(plan.settings.ellipsoid)
+        self._heights = HeightCheck(plan.operation.ellipsoid)
         self._distances = Span()
         self._minus_9999 = 0
 
     def watch(self, columns: Sequence[Column]) -> None:
-        reads = self._plan.conversion.reads
+        reads = list(self._plan.origins)
         for index, check in self._angles.items():
             check.watch(columns[index])
         self._minus_9999 += sum(int(np.count_nonzero(c.numbers == -9999)) for c in columns)
@@ -47,44 +49,54 @@ class ValueChecks:
         for check in self._angles.values():
             yield from check.warnings()
         yield from self._distance_warnings()
-        yield from self._heights.warnings(self._plan.length_unit.name)
+        yield from self._heights.warnings(self._plan.length_unit.name, named("NODATA"))
         span = self._heights.span
         if self._plan.reads_z and span.count and span.largest == 0:
             yield (
-                "Z is 0 everywhere, so it is probably a placeholder. "
-                "If the heights are in a field, name it in HEIGHT_FIELD."
+                tr(
+                    "Z is 0 everywhere, so it is probably a placeholder. If the heights are in a "
+                    "field, name it in [HEIGHT_FIELD]."
+                )
             )
-        yield from nodata_warnings(self._minus_9999)
+        yield from nodata_warnings(self._minus_9999, named("NODATA"))
 
     def _distance_warnings(self) -> Iterator[str]:
-        span, ellipsoid = self._distances, self._plan.settings.ellipsoid
+        span, ellipsoid = self._distances, self._plan.operation.ellipsoid
         if not span.count:
             return
         is_metres = self._plan.length_unit.name == "m"
         if span.high < 0.1 * ellipsoid.a:
             if is_metres and span.high * 1000 > 0.9 * ellipsoid.b:
-                remedy = "The values are probably in kilometres: set LENGTH_UNIT=km."
+                remedy = tr("The values are probably in kilometres: set [LENGTH_UNIT=km].")
             else:
-                remedy = "Check LENGTH_UNIT, and that the values are counted from the centre."
-            yield f"Every point is within {span.high / 1000:,.1f} km of the body's centre. {remedy}"
+                remedy = tr("Check [LENGTH_UNIT], and that the values are counted from the centre.")
+            yield tr("Every point is within {0:,.1f} km of the body's centre. {1}").format(
+                span.high / 1000, remedy
+            )
         elif span.high < 0.9 * ellipsoid.b:
             yield (
-                f"Every point is deep inside {ellipsoid.name}, at most {span.high / 1000:,.0f} km "
-                "from its centre. Check ELLIPSOID and LENGTH_UNIT."
+                tr(
+                    "Every point is deep inside {0}, at most {1:,.0f} km from its centre. Check "
+                    "[ELLIPSOID] and [LENGTH_UNIT]."
+                ).format(ellipsoid.name, span.high / 1000)
             )
         elif span.low > 90 * ellipsoid.a:
             yield (
-                f"Every point is at least {span.low / 1000:,.0f} km from the body's centre. "
-                "Check LENGTH_UNIT: the values may be in a smaller unit, such as millimetres."
+                tr(
+                    "Every point is at least {0:,.0f} km from the body's centre. Check "
+                    "[LENGTH_UNIT]: the values may be in a smaller unit, such as millimetres."
+                ).format(span.low / 1000)
             )
 
 
-def nodata_warnings(count: int, setting: str = "NODATA") -> Iterator[str]:
+def nodata_warnings(count: int, setting: str) -> Iterator[str]:
     """A warning if -9999 was met."""
     if count:
         yield (
-            f"-9999 was taken as a real value ({count:,} times), since it can be an ocean depth. "
-            f"If it means missing, set {setting} to -9999."
+            tr(
+                "-9999 was taken as a real value ({0:,} times), since it can be an ocean depth. If "
+                "it means missing, set {1} to -9999."
+            ).format(count, setting)
         )
 
 
@@ -108,26 +120,31 @@ class HeightCheck:
         self._all_whole = self._all_whole and bool((numbers == np.rint(numbers)).all())
         self._all_round = self._all_round and not (numbers % 100).any()
 
-    def warnings(self, unit: str, setting: str = "NODATA") -> Iterator[str]:
+    def warnings(self, unit: str, setting: str) -> Iterator[str]:
         span, ellipsoid = self.span, self._ellipsoid
         if not span.count:
             return
-        reach = f"The heights run from {span.low:,.0f} to {span.high:,.0f} m"
+        reach = tr("The heights run from {0:,.0f} to {1:,.0f} m").format(span.low, span.high)
         looks_packed = unit == "m" and self._all_whole and not self._all_round
         if span.low > 0.98 * ellipsoid.b and span.high < 1.02 * ellipsoid.a:
             yield (
-                f"{reach}, like a geocentric radius. If they are distances from the centre, "
-                "use 'Geocentric to geodetic' first."
+                tr(
+                    "{0}, like a geocentric radius. If they are distances from the centre, use "
+                    "'Geocentric to geodetic' first."
+                ).format(reach)
             )
         elif (
             span.low < -self._relief
             or (2 * self._in_thin_air > span.count and self._relief < 30e3)
             or (looks_packed and span.high > self._relief)
         ):
-            advice = "If they are millimetres, set LENGTH_UNIT=mm" if unit == "m" else None
+            in_mm = tr("If they are millimetres, set [LENGTH_UNIT=mm]")
+            advice = in_mm if unit == "m" else tr("Check [LENGTH_UNIT]")
             yield (
-                f"{reach}, which is unlike ground or an orbit. {advice or 'Check LENGTH_UNIT'}; "
-                f"if some are fill values, set {setting}."
+                tr(
+                    "{0}, which is unlike ground or an orbit. {1}; if some are fill values, set "
+                    "{2}."
+                ).format(reach, advice, setting)
             )
 
 
@@ -152,22 +169,30 @@ class _AngleCheck:
 
     def warnings(self) -> Iterator[str]:
         origin, beyond = self._origin, self._beyond
-        where = f"'{origin.name}'" if origin.name else "the geometry"
-        reach = f"The {origin.quantity.noun}s in {where} reach {beyond.high:,.0f}°"
+        where = f"'{origin.name}'" if origin.name else tr("the geometry")
+        reach = tr("The {0} in {1} reaches {2:,.0f}°").format(
+            origin.quantity.noun, where, beyond.high
+        )
         if beyond.count and beyond.high <= 360 and origin.quantity.axis == "lat":
             yield (
-                f"{reach}, as longitudes do. Latitude and longitude are probably swapped, and then "
-                "the rows within ±90° are wrong too."
+                tr(
+                    "{0}, as longitudes do. Latitude and longitude are probably swapped, and then "
+                    "the rows within ±90° are wrong too."
+                ).format(reach)
             )
         elif beyond.count and 360 < beyond.high < 1e9:
             remedy = (
-                "Assign the layer's real CRS."
+                tr("Assign the layer's real CRS.")
                 if origin.in_geometry
-                else "Take the position from geometry in its CRS, or set ANGLE_UNIT."
+                else tr("Take the position from geometry in its CRS, or set [ANGLE_UNIT].")
             )
-            yield f"{reach}. They look like projected metres, or another unit of angle. {remedy}"
+            yield tr("{0}. They look like projected metres, or another unit of angle. {1}").format(
+                reach, remedy
+            )
         if self._may_be_packed and min(map(len, self._digit_pairs)) >= _TELLING_COUNT:
             yield (
-                f"In {where}, neither of the first two pairs of decimals ever reaches 60, as in "
-                "packed degrees, minutes and seconds. If so, set ANGLE_UNIT=dd.mmss."
+                tr(
+                    "In {0}, neither of the first two pairs of decimals ever reaches 60, as in "
+                    "packed degrees, minutes and seconds. If so, set [ANGLE_UNIT=dd.mmss]."
+                ).format(where)
             )

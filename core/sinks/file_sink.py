@@ -12,6 +12,7 @@ from ..host import history
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import calling_gdal
 from ..host.storage import Storage
+from ..host.wording import tr
 from ..values.batch import Batch
 from ..values.schema import Schema
 from . import geopackage
@@ -39,7 +40,9 @@ class FileSink:
 
     def open(self, schema: Schema, spared: Storage | None, log: QgsProcessingFeedback) -> None:
         if not self.driver:
-            raise RunError(f"No vector format ends in '{self._path.suffix}'. Use .gpkg or .csv.")
+            raise RunError(
+                tr("No vector format ends in '{0}'. Use .gpkg or .csv.").format(self._path.suffix)
+            )
         self._log = log
         Storage(self._path, self._table).refuse_to_replace(spared)
         if self.driver == SHAPEFILE:
@@ -51,7 +54,7 @@ class FileSink:
         self.names = self._format.names
         renamed = [f"{a} → {b}" for a, b in zip(schema.names, self.names) if a != b]
         if renamed:
-            log.pushInfo(f"Names changed to fit the format: {', '.join(renamed)}.")
+            log.pushInfo(tr("Names changed to fit the format: {0}.").format(", ".join(renamed)))
 
         self._staging = staging = Staging(self._path, log)
         self._cleanup.callback(staging.discard)
@@ -83,7 +86,9 @@ class FileSink:
         else:
             staging.publish()
         if self.driver == "GPKG" and not history.write_into_geopackage(metadata, uri):
-            log.pushWarning("The output is complete, but its history could not be stored in it.")
+            log.pushWarning(
+                tr("The output is complete, but its history could not be stored in it.")
+            )
         return uri if self._table else str(self._path)
 
     def discard(self) -> None:
@@ -93,20 +98,24 @@ class FileSink:
         path = self._path
         if path.suffix.lower() == ".dbf" and path.with_suffix(".shp").exists():
             raise RunError(
-                f"{path.name} is a part of {path.stem}.shp. Choose another name for the output."
+                tr("{0} is a part of {1}.shp. Choose another name for the output.").format(
+                    path.name, path.stem
+                )
             )
         has_foreign_crs = (
             path.with_suffix(".prj").exists() and not path.with_suffix(".shp").exists()
         )
         if has_foreign_crs and (other := history.namesake_of(path)):
             raise RunError(
-                f"The output would replace {path.stem}.prj, which belongs to {other.name}. "
-                "Choose another name for the output."
+                tr(
+                    "The output would replace {0}.prj, which belongs to {1}. Choose another "
+                    "name for the output."
+                ).format(path.stem, other.name)
             )
         if not schema.has_geometry:
             self._path = path.with_suffix(".dbf")
             self._log.pushInfo(
-                f"A shapefile with no geometry is just its table, {self._path.name}."
+                tr("A shapefile with no geometry is just its table, {0}.").format(self._path.name)
             )
 
     def _report_present_layers(self) -> None:
@@ -114,19 +123,25 @@ class FileSink:
         if self._table:
             if left := ", ".join(n for n in names if re.fullmatch("unfinished_[0-9a-f]{8}", n)):
                 self._log.pushWarning(
-                    f"A run that was killed has left {left} in {self._path.name}. Delete it."
+                    tr("A run that was killed has left {0} in {1}. Delete it.").format(
+                        left, self._path.name
+                    )
                 )
         elif names:
-            text = f"The output replaces all of {self._path.name}, which holds: {', '.join(names)}."
+            text = tr("The output replaces all of {0}, which holds: {1}.").format(
+                self._path.name, ", ".join(names)
+            )
             if names == [self.layer_name]:
                 self._log.pushInfo(text)
             else:
-                self._log.pushWarning(f"{text} To add a layer instead, write to a named table.")
+                self._log.pushWarning(
+                    tr("{0} To add a layer instead, write to a named table.").format(text)
+                )
 
     def _copy_into_existing(self) -> None:
         with calling_gdal() as complaints:
             is_copied = geopackage.copy_layer(self._staging.path, self._path, self._log)
         if not is_copied:
             stop_if_cancelled(self._log)
-            raise self._target.failure(next(iter(complaints.errors), "it is not a GeoPackage"))
+            raise self._target.failure(next(iter(complaints.errors), tr("it is not a GeoPackage")))
         self._staging.discard()

@@ -26,6 +26,7 @@ from ..host.compat import (
 )
 from ..host.crs import Frame
 from ..host.errors import RunError
+from ..host.wording import tr
 from ..values import field_names
 from ..values.schema import Schema
 from .text_fields import TextFields
@@ -83,7 +84,9 @@ class Format:
         }
         if any(lost.values()):
             listed = " or ".join(filter(lost.__getitem__, lost))
-            yield f"This file format cannot hold {listed}. For a full copy, write a GeoPackage."
+            yield tr(
+                "This file format cannot hold {0}. For a full copy, write a GeoPackage."
+            ).format(listed)
 
     def _has_unlisted_crs(self) -> bool:
         return self.schema.crs.isValid() and not self.schema.crs.authid().startswith(
@@ -103,8 +106,10 @@ class Format:
 class _Other(Format):
     def warnings(self) -> Iterator[str]:
         yield (
-            "This file format may lose geometry, digits or types of field. Check the result, "
-            "or write a GeoPackage."
+            tr(
+                "This file format may lose geometry, digits or types of field. Check the result, "
+                "or write a GeoPackage."
+            )
         )
 
 
@@ -145,7 +150,7 @@ class _Shapefile(Format):
 
     def __init__(self, schema: Schema) -> None:
         if Frame(schema.crs).is_geocentric:
-            raise RunError("A shapefile cannot hold a geocentric CRS. Write a GeoPackage.")
+            raise RunError(tr("A shapefile cannot hold a geocentric CRS. Write a GeoPackage."))
         super().__init__(schema)
         self._overflowed: set[int] = set()
 
@@ -169,7 +174,9 @@ class _Shapefile(Format):
         yield from super().warnings()
         if self._overflowed:
             listed = ", ".join(self.names[index] for index in sorted(self._overflowed))
-            yield f"Values too large for a shapefile, such as fills, became NULL in: {listed}."
+            yield tr(
+                "Values too large for a shapefile, such as fills, became NULL in: {0}."
+            ).format(listed)
 
 
 class Csv(Format):
@@ -232,7 +239,9 @@ class _GeoJsonLines(_GeoJson):
             "EPSG:4979",
             "OGC:CRS84",
         ):
-            raise RunError("GeoJSON lines can hold WGS 84 only. Write .geojson or a GeoPackage.")
+            raise RunError(
+                tr("GeoJSON lines can hold WGS 84 only. Write .geojson or a GeoPackage.")
+            )
 
 
 class _FlatGeobuf(Format):

@@ -17,6 +17,7 @@ from qgis.core import (
 from ..host.compat import UNWRITABLE_TYPES, as_fields, open_quietly
 from ..host.errors import RunError
 from ..host.storage import PROVIDER_URI, Storage
+from ..host.wording import tr
 from ..values.batch import Batch
 from ..values.schema import Schema
 from .features import FeatureMaker
@@ -49,7 +50,7 @@ class LayerSink:
         fields = as_fields(self._text_fields.fields)
         self._sink, self._id = self._create(fields, schema.wkb_type, schema.crs)
         if self._sink is None:
-            raise RunError("The output cannot be created. Give a file or a temporary layer.")
+            raise RunError(tr("The output cannot be created. Give a file or a temporary layer."))
 
     def add(self, batch: Batch) -> None:
         features = self._maker.features(batch)
@@ -77,7 +78,9 @@ class LayerSink:
         if layer is not None and layer.providerType() == "memory":
             store.removeMapLayer(self._id)
         elif self._id:
-            self._log.reportError("The output table is incomplete. Delete it from its database.")
+            self._log.reportError(
+                tr("The output table is incomplete. Delete it from its database.")
+            )
 
     def _verify(self) -> None:
         """A database's sink may report success for rows that it has rolled back."""
@@ -90,13 +93,17 @@ class LayerSink:
         request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setNoAttributes()
         if (found := sum(1 for _ in layer.getFeatures(request))) != self._count:
             raise RunError(
-                f"Only {found:,} of {self._count:,} rows reached the output table. The database "
-                "has refused a row, or another program has locked it. Try a GeoPackage as output."
+                tr(
+                    "Only {0:,} of {1:,} rows reached the output table. The database has "
+                    "refused a row, or another program has locked it. Try a GeoPackage as "
+                    "output."
+                ).format(found, self._count)
             )
 
     def _check(self, succeeded: bool) -> None:
         if not succeeded:
             raise RunError(
-                f"Of {self._count:,} rows not all could be written: {self._sink.lastError()} "
-                "Try a GeoPackage as output."
+                tr(
+                    "Of {0:,} rows not all could be written: {1} Try a GeoPackage as output."
+                ).format(self._count, self._sink.lastError())
             )

@@ -18,6 +18,7 @@ from typing import ClassVar
 from qgis.core import QgsProcessingFeedback
 
 from ..host.errors import RunError
+from ..host.wording import tr
 
 # What an earlier file of the same name may have left, and would corrupt or mislabel the new one.
 _AFTER_THE_NAME = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk", ".msk.ovr", ".qmd")
@@ -44,9 +45,9 @@ class Staging:
         self._folder = destination.parent / f"unfinished-{uuid.uuid4().hex[:8]}"
         try:
             if destination.is_dir():
-                raise IsADirectoryError(errno.EISDIR, "it is a folder")
+                raise IsADirectoryError(errno.EISDIR, tr("it is a folder"))
             if destination.exists() and not os.access(destination, os.W_OK):
-                raise PermissionError(errno.EACCES, "it is read-only")
+                raise PermissionError(errno.EACCES, tr("it is read-only"))
             self._folder.mkdir(parents=True)
             self._in_use.add(self._folder)
             found = set(destination.parent.glob("unfinished-" + "[0-9a-f]" * 8))
@@ -55,8 +56,10 @@ class Staging:
         self.path = self._folder.resolve() / destination.name
         if left := ", ".join(sorted(path.name for path in found - self._in_use)):
             log.pushWarning(
-                f"A run that was killed, or is still going on, has left {left} in "
-                f"{destination.parent}. If none is running and no output is missing, delete it."
+                tr(
+                    "A run that was killed, or is still going on, has left {0} in {1}. If none "
+                    "is running and no output is missing, delete it."
+                ).format(left, destination.parent)
             )
 
     def __enter__(self) -> Staging:
@@ -78,11 +81,17 @@ class Staging:
         if isinstance(cause, str) and not _DISK_WORDS.search(reason):
             cause = self._probe() or cause
         if getattr(cause, "errno", None) in _DISK_ERRORS or _DISK_WORDS.search(reason):
-            remedy = "Check that the disk has room."
+            remedy = tr("Check that the disk has room.")
         elif isinstance(cause, OSError) or "locked" in reason:
             name = Path(getattr(cause, "filename", None) or self.destination).name
-            remedy = f"Check that the folder is writable, and that {name} is open in no program."
-        return RunError(f"{self.destination} could not be written: {reason}. {remedy}".strip())
+            remedy = tr(
+                "Check that the folder is writable, and that {0} is open in no program."
+            ).format(name)
+        return RunError(
+            tr("{0} could not be written: {1}. {2}")
+            .format(self.destination, reason, remedy)
+            .strip()
+        )
 
     def check_room(self) -> None:
         """Some drivers ignore a failed write, so make one that would fail for the same reason."""
@@ -129,8 +138,10 @@ class Staging:
         except OSError as error:
             self._in_use.remove(self._folder)
             raise RunError(
-                f"{self.destination} could not be replaced, nor put back: {error.strerror}. "
-                f"Its earlier files are in {self._folder / '.earlier'}: move them back."
+                tr(
+                    "{0} could not be replaced, nor put back: {1}. Its earlier files are in "
+                    "{2}: move them back."
+                ).format(self.destination, error.strerror, self._folder / ".earlier")
             ) from error
 
     def _probe(self) -> OSError | None:

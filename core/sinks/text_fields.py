@@ -10,6 +10,7 @@ from qgis.core import QgsFeature, QgsField, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt, QTime
 
 from ..host.compat import DATE_TIME, NULL_TYPES, TEXT, TIME, new_field
+from ..host.wording import tr
 from ..values.schema import Schema
 
 
@@ -32,7 +33,11 @@ class TextFields:
 
     def report(self, log: QgsProcessingFeedback) -> None:
         if listed := ", ".join(self.fields[index].name() for index in self._indices):
-            log.pushInfo(f"Written as text, since the output would not keep them whole: {listed}.")
+            log.pushInfo(
+                tr("Written as text, since the output would not keep them whole: {0}.").format(
+                    listed
+                )
+            )
 
     def adapt(self, features: list[QgsFeature]) -> None:
         for index in self._indices:

@@ -18,6 +18,7 @@ from qgis.core import (
 from ..host.compat import BOOLEAN, DOUBLE, INTEGER, LONG, NULL_TYPES, TEXT
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import Complaints, calling_gdal
+from ..host.wording import tr
 from ..values.batch import Batch
 from . import geopackage
 from .features import FeatureMaker
@@ -38,8 +39,10 @@ class Target(NamedTuple):
     format: Any
 
     def failure(self, cause: OSError | str) -> RunError:
-        remedy = "If the format cannot hold the data, write a GeoPackage."
-        return self.staging.failure(cause, "Write a new file." if self.driver == "GPKG" else remedy)
+        remedy = tr("If the format cannot hold the data, write a GeoPackage.")
+        return self.staging.failure(
+            cause, tr("Write a new file.") if self.driver == "GPKG" else remedy
+        )
 
 
 class Writer:
@@ -121,7 +124,7 @@ class FeatureWriter(Writer):
         staging = self._target.staging
         staging.check_room()
         if self._format.is_cut_short(staging.path):
-            raise self._target.failure(OSError(errno.ENOSPC, "it was cut short"))
+            raise self._target.failure(OSError(errno.ENOSPC, tr("it was cut short")))
         with calling_gdal() as complaints:
             dataset = gdal.OpenEx(str(staging.path), gdal.OF_VECTOR)
             layer = dataset.GetLayer(0) if dataset and dataset.GetLayerCount() else None
@@ -131,8 +134,8 @@ class FeatureWriter(Writer):
             raise self._target.failure(complaints.errors[0])
         if found != self._count:
             raise staging.failure(
-                f"only {found:,} of {self._count:,} rows reached it",
-                "The format may drop rows without geometry: write a GeoPackage.",
+                tr("only {0:,} of {1:,} rows reached it").format(found, self._count),
+                tr("The format may drop rows without geometry: write a GeoPackage."),
             )
 
 
@@ -145,6 +148,8 @@ def typed_values(batch: Batch, index: int, field: QgsField) -> Sequence[Any]:
         converted = [None if cell is None else field.convertCompatible(cell) for cell in values]
     except ValueError as error:
         raise RunError(
-            f"The field '{field.name()}' holds a value of another type: {error}. Correct it."
+            tr("The field '{0}' holds a value of another type: {1}. Correct it.").format(
+                field.name(), error
+            )
         ) from error
     return [None if type(cell) in NULL_TYPES else cell for cell in converted]

@@ -22,6 +22,7 @@ from ..geodesy.elementwise import Array, Mask
 from ..host import history
 from ..host.errors import RunError
 from ..host.storage import Storage
+from ..host.wording import tr
 from ..values.columns import is_fill
 
 
@@ -30,7 +31,7 @@ class RasterSource:
 
     def __init__(self, layer: QgsRasterLayer, band: int) -> None:
         if layer.providerType() != "gdal":
-            raise RunError("The raster is not a file that GDAL reads. Export it as a GeoTIFF.")
+            raise RunError(tr("The raster is not a file that GDAL reads. Export it as a GeoTIFF."))
         provider, self.band, self.crs = layer.dataProvider(), band, layer.crs()
         self.uri = layer.source().split("|option:")[0]
         parts = QgsProviderRegistry.instance().decodeUri("gdal", layer.source())
@@ -53,14 +54,18 @@ class Band:
         self._raster, self.minus_9999 = raster, 0
         self.dataset = file = gdal.OpenEx(raster.uri, gdal.OF_RASTER, open_options=raster.options)
         if file is None:
-            raise RunError(f"GDAL cannot open {raster.uri}. Export it as a GeoTIFF.")
+            raise RunError(tr("GDAL cannot open {0}. Export it as a GeoTIFF.").format(raster.uri))
         # QGIS counts a mask as one more band.
         if not 1 <= raster.band <= file.RasterCount:
-            raise RunError(f"BAND must be from 1 to {file.RasterCount}, not {raster.band}.")
+            raise RunError(
+                tr("[BAND] must be from 1 to {0}, not {1}.").format(file.RasterCount, raster.band)
+            )
         self._band = band = file.GetRasterBand(raster.band)
         if band.GetColorInterpretation() == gdal.GCI_AlphaBand:
-            raise RunError(f"Band {raster.band} holds transparency, not heights. Check BAND.")
-        self.unit = band.GetUnitType()
+            raise RunError(
+                tr("Band {0} holds transparency, not heights. Check [BAND].").format(raster.band)
+            )
+        self.unit, self.files = band.GetUnitType(), file.GetFileList() or []
         self._scale, self._offset = band.GetScale() or 1, band.GetOffset() or 0
         self._nodata = None if raster.ignores_nodata else band.GetNoDataValue()
         # GDAL's mask stands for one of these alone, and for alpha only in some types (RFC 15).
@@ -74,8 +79,10 @@ class Band:
         if not self.crs.isValid() and self._has_axes_in_degrees():
             self.crs = QgsCoordinateReferenceSystem("EPSG:4326")
             log.pushInfo(
-                "The raster has no CRS, but its axes are in degrees north and east, so it is "
-                "taken as geographic (EPSG:4326)."
+                tr(
+                    "The raster has no CRS, but its axes are in degrees north and east, so it "
+                    "is taken as geographic (EPSG:4326)."
+                )
             )
 
     @property
@@ -90,7 +97,11 @@ class Band:
         def window(band: Any) -> Array:
             raw = band.ReadRaster(left, top, width, height, buf_type=gdal.GDT_Float64)
             if raw is None:
-                raise RunError(f"The raster is damaged near row {top}: {gdal.GetLastErrorMsg()}")
+                raise RunError(
+                    tr("The raster is damaged near row {0}: {1}").format(
+                        top, gdal.GetLastErrorMsg()
+                    )
+                )
             return np.frombuffer(raw, np.float64)
 
         stored = window(self._band)

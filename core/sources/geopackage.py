@@ -17,6 +17,7 @@ from ..host.compat import BOOLEAN
 from ..host.database import quoted, read_only, sql
 from ..host.errors import RunError
 from ..host.storage import Storage
+from ..host.wording import tr
 from ..values.batch import BATCH_ROWS, Batch, Cells
 from ..values.shapes import Shapes
 from .source import Batches, Source
@@ -78,8 +79,10 @@ class GeoPackageSource(Source):
                     yield Batch(stored[key], partial(self._column, stored), shapes)
         except sqlite3.Error as error:
             raise RunError(
-                f"{self._path.name} could not be read: {error}. The file may be damaged, or may "
-                "have changed: reload the layer and try again."
+                tr(
+                    "{0} could not be read: {1}. The file may be damaged, or may have changed: "
+                    "reload the layer and try again."
+                ).format(self._path.name, error)
             ) from error
 
     def _column(self, stored: Mapping[int, Sequence[Any]], index: int) -> Cells:

@@ -22,6 +22,7 @@ from qgis.PyQt.QtCore import QByteArray
 from ..host.database import read_only, sql
 from ..host.errors import RunError
 from ..host.gdal_calls import calling_gdal
+from ..host.wording import tr
 from ..values import field_names
 from ..values.batch import BATCH_ROWS, Batch
 from ..values.schema import Schema
@@ -65,8 +66,10 @@ class LayerSource(Source):
         is_file = self._layer.is_as_stored and self._layer.provider == "ogr"
         if is_file and read < self.count and read < (count := self._true_count()):
             raise RunError(
-                f"Only {read:,} of the input's {count:,} features could be read. "
-                "The file may be damaged, or may have changed: reload the layer and try again."
+                tr(
+                    "Only {0:,} of the input's {1:,} features could be read. The file may be "
+                    "damaged, or may have changed: reload the layer and try again."
+                ).format(read, count)
             )
 
     def _fill(self, blanks: list[QgsFeature], read_into: Callable[[QgsFeature], bool]) -> int:

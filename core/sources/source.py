@@ -11,6 +11,7 @@ from qgis.core import QgsExpression, QgsLayerMetadata, QgsProcessingFeedback
 
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.storage import Storage
+from ..host.wording import tr
 from ..values.batch import Batch
 from ..values.schema import Schema
 
@@ -27,7 +28,9 @@ class Subset(NamedTuple):
     def parsed(self) -> QgsExpression:
         expression = QgsExpression(self.expression)
         if self.expression and expression.hasParserError():
-            raise RunError(f"The feature filter is not valid: {expression.parserErrorString()}")
+            raise RunError(
+                tr("The feature filter is not valid: {0}").format(expression.parserErrorString())
+            )
         return expression
 
     def limited(self, count: int) -> int:

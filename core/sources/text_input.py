@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 from ..host import history
 from ..host.compat import DOUBLE, INTEGER, LONG, is_text, open_quietly
 from ..host.errors import RunError, stop_if_cancelled
-from ..host.wording import counted
+from ..host.wording import counted, tr
 from ..values import field_names
 from .filtered import Filtered
 from .layer import LayerSource
@@ -131,16 +131,23 @@ def _stands(
         return False
     if table.has_problems and has_all(source.fields.names()):
         raise RunError(
-            f"In {table.path.name} the cells of {table.long or table.short} do not match the "
-            "header, so the layer may hold wrong coordinates. Mend the file, or choose the file "
-            "itself as the input, which leaves those rows unconverted."
+            tr(
+                "In {0} the cells of {1} do not match the header, so the layer may hold wrong "
+                "coordinates. Mend the file, or choose the file itself as the input, which "
+                "leaves those rows unconverted."
+            ).format(table.path.name, table.long or table.short)
         )
     if not same_rows or table.short or not has_all(source.fields.names()):
         log.pushWarning(
-            f"QGIS has read {counted(source.stored_count, 'row')} and "
-            f"{counted(len(source.stored_names), 'field')}, "
-            f"but the file seems to differ: {table.describe()} The layer is used as it is, for "
-            "its geometry, selection, filter or edits. To read every row, choose the file itself."
+            tr(
+                "QGIS has read {0} and {1}, but the file seems to differ: {2} The layer is used "
+                "as it is, for its geometry, selection, filter or edits. To read every row, "
+                "choose the file itself."
+            ).format(
+                counted(source.stored_count, "row"),
+                counted(len(source.stored_names), "field"),
+                table.describe(),
+            )
         )
     return True
 
@@ -149,14 +156,20 @@ def _report(table: TextTable, log: QgsProcessingFeedback) -> None:
     log.pushInfo(table.describe())
     if table.is_encoding_guessed:
         log.pushWarning(
-            f"The file is not UTF-8 and was read as {table.encoding}. Numbers are unaffected; "
-            "if letters look wrong, save the file as UTF-8."
+            tr(
+                "The file is not UTF-8 and was read as {0}. Numbers are unaffected; if letters "
+                "look wrong, save the file as UTF-8."
+            ).format(table.encoding)
         )
     for lines, what in ((table.short, "Fewer"), (table.long, "More")):
         if lines:
-            log.pushWarning(f"{what} cells than the header has, at {lines}. The rows are kept.")
+            log.pushWarning(
+                tr("{0} cells than the header has, at {1}. The rows are kept.").format(what, lines)
+            )
     if table.commented_rows:
         log.pushWarning(
-            f"What looks like data follows a # at {table.commented_rows}, and was skipped as a "
-            "comment. Remove the # to convert it."
+            tr(
+                "What looks like data follows a # at {0}, and was skipped as a comment. Remove "
+                "the # to convert it."
+            ).format(table.commented_rows)
         )

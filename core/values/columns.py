@@ -14,6 +14,7 @@ import numpy as np
 
 from ..geodesy.elementwise import Array, Mask
 from ..host.errors import RunError
+from ..host.wording import tr
 from .angles import parse_angle
 from .faults import BadValueError, Fault
 from .numbers import LONGEST_CELL, MISSING_WORDS, Marks, parse_number, split_unit, tidy
@@ -109,8 +110,10 @@ class ColumnReader:
         self._marks, self._find_marks = self._find_marks(), None
         if self._has_read_points and self._marks.comma and not self._marks.point:
             raise RunError(
-                f"The {self.quantity.noun} field begins with numbers such as 1.234 and goes on "
-                "with decimal commas. Write it with decimal points and no thousands separators."
+                tr(
+                    "The {0} field begins with numbers such as 1.234 and goes on with decimal "
+                    "commas. Write it with decimal points and no thousands separators."
+                ).format(self.quantity.noun)
             )
 
     def _read_text(self, texts: Sequence[str]) -> Column:

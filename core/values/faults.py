@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from enum import IntEnum
 
+from ..host.wording import tr
+from .quantity import Quantity
+
 
 class Fault(IntEnum):
     """Ordered: everything above ``MISSING`` is invalid."""
@@ -22,27 +25,43 @@ class Fault(IntEnum):
     NO_SOLUTION = 11
 
 
-# Each completes "The latitude …". OUT_OF_RANGE is worded by the quantity.
-CAUSES = {
-    Fault.NO_NUMBER: "is not a number; correct it, or choose another field",
-    Fault.TOO_LONG: "is far too long to be a number; choose another field",
-    Fault.AMBIGUOUS_MARK: (
-        "has a comma or point that could mark decimals or thousands; "
-        "write the column with decimal points and no thousands separators"
-    ),
-    Fault.OTHER_UNIT: "carries a unit other than LENGTH_UNIT; set LENGTH_UNIT to match",
-    Fault.PAST_SIXTY: "has minutes or seconds of 60 or more; check ANGLE_UNIT",
-    Fault.WRONG_HEMISPHERE: (
-        "has a hemisphere letter that does not fit it or its sign; "
-        "check that latitude and longitude are not swapped"
-    ),
-    Fault.OFF_THE_CRS: "lies outside the layer's CRS; check that the right CRS is assigned",
-    Fault.RAGGED_ROW: "has too many or too few cells to tell its columns apart; mend that line",
-    Fault.NO_SOLUTION: (
-        "is too near the body's centre for this method; check LENGTH_UNIT, "
-        "or use the default METHOD"
-    ),
-}
+def describe(subject: Quantity | str, fault: Fault) -> str:
+    """The cause, a semicolon and the remedy, to follow "the"."""
+    causes = {
+        Fault.NO_NUMBER: tr("{0} is not a number; correct it, or choose another field"),
+        Fault.TOO_LONG: tr("{0} is far too long to be a number; choose another field"),
+        Fault.AMBIGUOUS_MARK: tr(
+            "{0} has a comma or point that could mark decimals or thousands; "
+            "write the column with decimal points and no thousands separators"
+        ),
+        Fault.OTHER_UNIT: tr("{0} carries another unit than was set; set [LENGTH_UNIT] to match"),
+        Fault.PAST_SIXTY: tr("{0} has minutes or seconds of 60 or more; check [ANGLE_UNIT]"),
+        Fault.WRONG_HEMISPHERE: tr(
+            "{0} has a hemisphere letter that does not fit it or its sign; "
+            "check that latitude and longitude are not swapped"
+        ),
+        Fault.OFF_THE_CRS: tr(
+            "{0} lies outside the layer's CRS; check that the right CRS is assigned"
+        ),
+        Fault.RAGGED_ROW: tr(
+            "{0} has too many or too few cells to tell its columns apart; mend that line"
+        ),
+        Fault.NO_SOLUTION: tr(
+            "{0} is too near the body's centre for this method; check [LENGTH_UNIT], "
+            "or use the default [METHOD]"
+        ),
+    }
+    if isinstance(subject, str):
+        return causes[fault].format(subject)
+    if fault in causes:
+        text = causes[fault]
+    elif subject.is_angle:
+        text = tr("{0} is outside {1:g}° to {2:g}°; check the field and [ANGLE_UNIT]")
+    elif subject.low == 0:
+        text = tr("{0} is negative or impossibly large; if it is a fill value, give it as [NODATA]")
+    else:
+        text = tr("{0} is impossibly large; if it is a fill value, give it as [NODATA]")
+    return text.format(subject.noun, subject.low, subject.high)
 
 
 class BadValueError(ValueError):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..host.wording import tr
+
 
 class Quantity(NamedTuple):
     """One input coordinate. ``axis`` is where a geometry holds it, if it does."""
@@ -23,9 +25,5 @@ class Quantity(NamedTuple):
         return self.high <= 360
 
     @property
-    def out_of_range(self) -> str:
-        """Completes "The latitude …"."""
-        if self.is_angle:
-            return f"is outside {self.low:g}° to {self.high:g}°; check the field and ANGLE_UNIT"
-        negative = "negative or " if self.low == 0 else ""
-        return f"is {negative}impossibly large; if it is a fill value, give it as NODATA"
+    def field_label(self) -> str:
+        return tr("{0} field").format(self.label)

@@ -60,7 +60,7 @@ def test_replace_keeps_the_units_and_widens_the_fields():
     result = change_fields(source, REPLACE=True, ANGLE_UNIT="microdeg", LENGTH_UNIT="mm")
     assert result["lat"] == close([LAT * 1e6, None], 1e-7)
     assert result["h"] == close([H * 1000, None])
-    assert "REPLACE has also set a good value to NULL" in result.warned
+    assert "(REPLACE) has also set a good value to NULL" in result.warned
     packed = change_fields(table("lat h", ONE), REPLACE=True, ANGLE_UNIT="dd.mmss")
     assert packed["lat"] == close([44.59 + (LAT - 44 - 59 / 60) * 0.36], 1e-12)
     with fails("nothing to write into"):
@@ -125,7 +125,7 @@ def test_an_approximate_method_states_its_worst_error():
     assert "12.48 µm in height" in near.said
     assert not near.warned
     far = change_fields(table("lat h", ONE), METHOD="nsidc", TARGET_ELLIPSOID="WGS72")
-    assert "use METHOD=exact" in far.warned
+    assert "METHOD=exact" in far.warned
 
 
 GEODETIC = {"LONGITUDE_FIELD": "lon", "LATITUDE_FIELD": "lat", "HEIGHT_FIELD": "h"}

@@ -19,7 +19,7 @@ from qgis.PyQt.QtCore import QLocale, QPoint, Qt, QTimer, QTranslator
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
-from ellipsoid_tools.core.conversions.systems import CONVERSIONS
+from ellipsoid_tools.core.conversions.catalogue import CONVERSIONS
 
 import oracle
 from support import SAMPLES, change, close, column, execute, save, table
@@ -129,7 +129,7 @@ def test_a_guess_can_be_changed_and_units_show_in_the_title(desktop):
     add(table("lat elev other", [(45, 1, 100_000, "Point (0 0)")], "Point"))
     user = User(desktop)
     user.form.field_boxes["HEIGHT_FIELD"].setCurrentText("other")
-    assert "Unit of lengths” = mm" in user.messages()
+    assert "Unit of lengths” to mm;" in user.messages()
     user.form.advanced.setCollapsed(False)
     user.form.editors["LENGTH_UNIT"].setCurrentText("mm")
     assert user.form.advanced.title().endswith(": mm")
@@ -205,7 +205,7 @@ def test_updating_the_layer_is_one_step_of_undo(desktop, tmp_path, suffix):
         return [feature.geometry().constGet().z() for feature in layer.getFeatures()]
 
     assert (heights(), column(layer, "h_wgs84")) == (close([100, H]), close([None, H]))
-    assert "mixes two ellipsoids" in user.messages()
+    assert "mixes two references" in user.messages()
     assert not user.dialog.run_button.isEnabled()
     assert (layer.undoStack().count(), layer_count()) == (1, 1)
     layer.undoStack().undo()

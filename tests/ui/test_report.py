@@ -3,8 +3,8 @@ import sys
 import pytest
 from qgis.core import QgsExpression
 
+from ellipsoid_tools.core.conversions.heights import height_sentence
 from ellipsoid_tools.core.geodesy import Ellipsoid, get_ellipsoid
-from ellipsoid_tools.ui.phrases import height_sentence
 from ellipsoid_tools.ui.report import Report
 
 import oracle

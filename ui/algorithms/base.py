@@ -10,15 +10,16 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingOutputNumber,
+    QgsProcessingParameterDefinition,
     QgsProperty,
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...core.conversions.options import Option
-from ...core.host.compat import tr
+from ...core.conversions.option_kinds import Option, Settings
 from ...core.host.errors import RunError
+from ...core.host.wording import LABELS, tr
 from ..resources import icon
-from .parameters import define, evaluate, read
+from .parameters import define, evaluate
 
 Parameters = dict[str, Any]
 
@@ -61,12 +62,18 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             for option in self.options:
                 if not isinstance(value := parameters.get(option.name), QgsProperty):
-                    read(option, evaluate(option.name, value, context))
+                    option.read(evaluate(option.name, value, context))
         except RunError as error:
             return False, str(error)
         # QGIS 3.22 rejects a band that is left to its default.
         defaults = {each.name(): each.defaultValue() for each in self.parameterDefinitions()}
         return super().checkParameterValues({**defaults, **parameters}, context)
+
+    def add_described(self, parameter: QgsProcessingParameterDefinition, help_text: str) -> None:
+        """Add a parameter that is no option, and let messages name it."""
+        LABELS.setdefault(parameter.name(), parameter.description())
+        parameter.setHelp(help_text)
+        self.addParameter(parameter)
 
     def add_options(self) -> None:
         for option in self.options:
@@ -80,12 +87,9 @@ class Algorithm(QgsProcessingAlgorithm):
         ):
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
-    def read_options(self, parameters: Parameters, context: QgsProcessingContext) -> Parameters:
-        """The checked value of every option."""
-        return {
-            option.name: read(option, evaluate(option.name, parameters.get(option.name), context))
-            for option in self.options
-        }
+    def read_options(self, parameters: Parameters, context: QgsProcessingContext) -> Settings:
+        given = ((option, parameters.get(option.name)) for option in self.options)
+        return Settings({option: evaluate(option.name, value, context) for option, value in given})
 
 
 def counts(tally: Any) -> Parameters:

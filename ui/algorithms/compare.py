@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from ...core.conversions import options
-from ...core.host.compat import tr
+from ...core.host.wording import tr
 from .base import Algorithm, Parameters
 
 _FIGURES = {
@@ -40,7 +40,7 @@ class CompareEllipsoids(Algorithm):
                 "the error of each approximate method and a formula for the Field Calculator."
             ),
             tr("report,plot,difference,fourier,taylor"),
-            (options.SOURCE_ELLIPSOID, options.TARGET_ELLIPSOID),
+            options.PAIR,
         )
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
@@ -48,8 +48,7 @@ class CompareEllipsoids(Algorithm):
         output = QgsProcessingParameterFileDestination(
             "OUTPUT", tr("Report"), tr("HTML files (*.html)")
         )
-        output.setHelp(tr("One HTML file that needs no other."))
-        self.addParameter(output)
+        self.add_described(output, tr("One HTML file that needs no other."))
         for name, label in _FIGURES.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
         self.addOutput(QgsProcessingOutputString("FORMULA", tr("Field Calculator formula")))
@@ -57,12 +56,12 @@ class CompareEllipsoids(Algorithm):
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        from ...core.runs.request_checks import pair_warnings
+        from ...core.conversions.heights import pair_warnings
         from ...core.sinks.staging import Staging
         from ..report import Report
 
         values, log = self.read_options(parameters, context), feedback or QgsProcessingFeedback()
-        pair = values["SOURCE_ELLIPSOID"], values["TARGET_ELLIPSOID"]
+        pair = [values.required(option).ellipsoid for option in options.PAIR]
         warnings = list(pair_warnings(*pair))
         for warning in warnings:
             log.pushWarning(warning)

@@ -18,6 +18,7 @@ from qgis.core import (
 
 from ...core.host.errors import RunError
 from ...core.host.storage import PROVIDER_URI, Storage
+from ...core.host.wording import tr
 from ...core.sinks.file_sink import FileSink
 from ...core.sinks.layer_sink import LayerSink
 from ...core.sinks.sink import Sink
@@ -51,7 +52,11 @@ def open_input(value: Any, context: QgsProcessingContext) -> tuple[Snapshot | Pa
         if is_text and layer is None:
             return Path(value), subset
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
-        raise RunError(f"INPUT: '{value}' is no vector layer that QGIS can open. Check the path.")
+        raise RunError(
+            tr("[INPUT]: '{0}' is no vector layer that QGIS can open. Check the path.").format(
+                value
+            )
+        )
     return Snapshot(layer, subset), subset
 
 
@@ -63,8 +68,10 @@ def locate_output(
     if isinstance(value, QgsProcessingOutputLayerDefinition):
         if value.useRemapping():
             raise RunError(
-                "OUTPUT: rows appended to a layer could not be taken back if the run failed. "
-                "Make a new layer, and merge the two."
+                tr(
+                    "[OUTPUT]: rows appended to a layer could not be taken back if the run "
+                    "failed. Make a new layer, and merge the two."
+                )
             )
         chosen = value.createOptions.get("fileEncoding")
         encoding = chosen if chosen and chosen != "System" else encoding

@@ -9,10 +9,10 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 
-from ...core.conversions.systems import CONVERSIONS
+from ...core.conversions.catalogue import CONVERSIONS, RASTER_CONVERSIONS
 from ..resources import icon
 from .compare import CompareEllipsoids
-from .raster import ChangeRasterEllipsoid
+from .raster import RasterAlgorithm
 from .vector import VectorAlgorithm
 
 
@@ -30,7 +30,8 @@ class Provider(QgsProcessingProvider):
         for conversion in CONVERSIONS.values():
             self.addAlgorithm(VectorAlgorithm(conversion))
         self.addAlgorithm(CompareEllipsoids())
-        self.addAlgorithm(ChangeRasterEllipsoid())
+        for conversion in RASTER_CONVERSIONS.values():
+            self.addAlgorithm(RasterAlgorithm(conversion))
 
     def defaultRasterFileExtension(self) -> str:
         return "tif"

@@ -14,10 +14,10 @@ from qgis.core import (
 )
 
 from ...core.conversions import options
-from ...core.conversions.job import Job
+from ...core.conversions.catalogue import USUAL_NAMES
+from ...core.conversions.operation import Conversion
 from ...core.conversions.quantities import HEIGHT
-from ...core.conversions.systems import USUAL_NAMES, Conversion
-from ...core.host.compat import tr
+from ...core.host.wording import tr
 from .base import Algorithm, Parameters, counts
 from .parameters import evaluate
 
@@ -52,12 +52,13 @@ class VectorAlgorithm(Algorithm):
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         source = _Input("INPUT", tr("Input layer"), [QgsProcessing.SourceType.TypeVector])
-        source.setHelp(tr("A vector layer, a table, or a text file with one point on each line."))
-        self.addParameter(source)
+        self.add_described(
+            source, tr("A vector layer, a table, or a text file with one point on each line.")
+        )
         for quantity in self.conversion.reads:
             field = QgsProcessingParameterField(
                 quantity.parameter,
-                tr("{} field").format(quantity.label),
+                quantity.field_label,
                 parentLayerParameterName="INPUT",
                 optional=bool(quantity.axis),
             )
@@ -65,24 +66,24 @@ class VectorAlgorithm(Algorithm):
                 fallback = tr("If empty, Z of the geometry, else 0.")
             else:
                 fallback = tr("If empty, from the geometry.") if quantity.axis else ""
-            field.setHelp(f"{quantity.help} {fallback}".strip())
-            self.addParameter(field)
+            self.add_described(field, f"{quantity.help} {fallback}".strip())
         self.add_options()
         output = QgsProcessingParameterFeatureSink("OUTPUT", tr("Converted"))
-        output.setHelp(tr("Every input feature, in order, with the results."))
-        self.addParameter(output)
+        self.add_described(output, tr("Every input feature, in order, with the results."))
         self.add_counts()
 
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
+        from ...core.runs.plan import Job
         from .ends import locate_output, open_input
 
-        values = self.read_options(parameters, context)
-        for quantity in self.conversion.reads:
-            name = evaluate(quantity.parameter, parameters.get(quantity.parameter), context)
-            values[quantity.parameter] = "" if name is None else str(name)
-        self._job = Job(self.conversion, values)
+        fields = {
+            quantity: str(name)
+            for quantity in self.conversion.reads
+            if (name := evaluate(quantity.parameter, parameters.get(quantity.parameter), context))
+        }
+        self._job = Job(self.conversion, self.read_options(parameters, context), fields)
         self._input, self._subset = open_input(parameters.get("INPUT"), context)
         self._output = locate_output(self, parameters, context)
         return True
@@ -97,7 +98,7 @@ class VectorAlgorithm(Algorithm):
 
         log = feedback or QgsProcessingFeedback()
         sink = open_output(*self._output, self, parameters, context)
-        request = Request(self._subset, self._job.named_fields, USUAL_NAMES, sink.needs_features)
+        request = Request(self._subset, self._job.fields.values(), USUAL_NAMES, sink.needs_features)
         with opened(self._input, request, log) as source:
             self.outcome = loop.run(self._job, source, sink, log, self.track_rows)
         load_on_completion(self.outcome.output, self, parameters, context)

@@ -22,11 +22,11 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...core.conversions import options, point
-from ...core.host.compat import tr
+from ...core.conversions.heights import pair_warnings
 from ...core.host.crs import Frame
 from ...core.host.ellipsoids import find_ellipsoid
 from ...core.host.errors import RunError
-from ...core.runs.request_checks import pair_warnings
+from ...core.host.wording import tr
 from ..widgets.editors import editor_for
 from ..widgets.labels import plain_label
 from ..widgets.value_table import ValueTable

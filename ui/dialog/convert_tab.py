@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QApplication, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
-from ...core.host.compat import tr
 from ...core.host.errors import RunError
+from ...core.host.wording import tr
 from ...core.runs.loop import SAMPLE_ROWS
 from .destination import Destination
 from .form import Form
@@ -141,8 +141,8 @@ class ConvertTab(QWidget):
         self.preview.show_outcome(trial.outcome, trial.take_layer("preview"))
         try:
             if self.destination.in_place.isChecked() and layer is not None:
-                edit_buffer.check_editable(layer, trial.outcome.plan)
-                warnings += edit_buffer.warnings(layer, trial.outcome.plan)
+                edit_buffer.check_editable(layer, trial.outcome)
+                warnings += edit_buffer.warnings(layer, trial.outcome)
         except RunError as error:
             warnings.insert(0, str(error))
         self.preview.show_messages(warnings, trial.log.notes)

@@ -9,8 +9,8 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGroupBox, QMessageBox, QRadioButton, QVBoxLayout
 
-from ...core.host.compat import tr
 from ...core.host.storage import Storage
+from ...core.host.wording import tr
 
 
 class Destination(QGroupBox):

@@ -10,7 +10,7 @@ from qgis.gui import QgsGui
 from qgis.PyQt.QtGui import QHideEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QMenu, QTabWidget, QVBoxLayout
 
-from ...core.host.compat import tr
+from ...core.host.wording import tr
 from ..resources import icon
 from . import settings
 from .calculator_tab import CalculatorTab

@@ -9,11 +9,12 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QLabel, QVBoxLayout, QWidget
 
 from ...core.conversions import options
-from ...core.conversions.options import Option
+from ...core.conversions.catalogue import CONVERSIONS
+from ...core.conversions.operation import Conversion
+from ...core.conversions.option_kinds import Option
 from ...core.conversions.quantities import HEIGHT, Quantity
-from ...core.conversions.systems import CHANGE_ELLIPSOID, CONVERSIONS, Conversion
 from ...core.geodesy import get_ellipsoid
-from ...core.host.compat import tr
+from ...core.host.wording import tr
 from ...core.values import field_names
 from ..widgets.editors import editor_for
 from ..widgets.labels import plain_label
@@ -119,7 +120,7 @@ class Form(QWidget):
             editor.changed.connect(self.changed)
             label = "" if option.kind == "flag" else option.label
             self._add_row(self._more if option.advanced else self._main, label, editor, option)
-        source, target = (self._editors[each] for each in CHANGE_ELLIPSOID.options[:2])
+        source, target = (self._editors[each] for each in options.PAIR)
         source.set_value("TOPEX")
         target.set_value("WGS84")
         target.add_swap_button(source)
@@ -175,7 +176,7 @@ class Form(QWidget):
 
     def _guess_mission(self) -> None:
         mission = field_names.mission_of(self._field_boxes[HEIGHT].currentData() or "")
-        source, target = (self._editors[each] for each in CHANGE_ELLIPSOID.options[:2])
+        source, target = (self._editors[each] for each in options.PAIR)
         self._drop_guesses()
         if mission:
             self._guess(source, mission)

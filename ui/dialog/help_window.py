@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtWidgets import QTextBrowser, QWidget
 
-from ...core.host.compat import tr
+from ...core.host.wording import tr
 from ..resources import ROOT
 
 

@@ -12,13 +12,11 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPalette, QPixmap
 from qgis.PyQt.QtWidgets import QLabel, QTextBrowser, QVBoxLayout, QWidget
 
-from ...core.conversions.quantities import LATITUDE
-from ...core.conversions.systems import CHANGE_ELLIPSOID
-from ...core.geodesy import ellipsoid_shift
-from ...core.host.compat import NULL_TYPES, tr
+from ...core.conversions.quantities import LATITUDE, LONGITUDE
+from ...core.host.compat import NULL_TYPES
+from ...core.host.wording import tr
 from ...core.runs.loop import SAMPLE_ROWS, Outcome
 from ...core.values.faults import Fault
-from ..phrases import height_sentence
 from ..plots import Panel, plot
 from ..widgets.labels import plain_label, with_labels
 from ..widgets.value_table import ValueTable
@@ -60,11 +58,11 @@ class Preview(QWidget):
         self.counts.setText(text.format(tally.total, tally.converted, tally.missing, tally.invalid))
         self.counts.show()
         self.plot.hide()
-        if plan.conversion is CHANGE_ELLIPSOID and tally.converted:
-            self._show_change(outcome, is_partial)
+        if tally.converted:
+            self.sentence.setText(plan.operation.sentence(tally.results, is_partial))
+            self._show_curves(outcome, is_partial)
         else:
-            added = ", ".join(plan.fields[target.index].name() for target in plan.targets)
-            self.sentence.setText(tr("Adds {}, on {}.").format(added, plan.settings.target.name))
+            self.sentence.setText(tr("No row has all its values."))
         self._show_rows(outcome, result)
 
     def show_messages(self, warnings: list[str], notes: list[str]) -> None:
@@ -75,22 +73,16 @@ class Preview(QWidget):
         lines += [f"<p><small>{escape(with_labels(note))}</small></p>" for note in notes[:-1]]
         self.messages.setHtml("".join(lines))
 
-    def _show_change(self, outcome: Outcome, is_partial: bool) -> None:
-        settings, tally = outcome.plan.settings, outcome.tally
-        lat = np.linspace(-90, 90, 181)
-        dh = ellipsoid_shift(lat, 0, settings.ellipsoid, settings.target, settings.method).dh
-        # The rows beyond the preview may lie at any latitude.
-        span = (
-            (dh.min(), dh.max()) if is_partial else (tally.results[-1].low, tally.results[-1].high)
-        )
-        if outcome.plan.has_height:
-            self.sentence.setText(height_sentence(*span))
-        else:
-            self.sentence.setText(tr("Only latitudes change: no height is chosen."))
-        ratio, latitudes = self.devicePixelRatioF(), tally.inputs[LATITUDE]
+    def _show_curves(self, outcome: Outcome, is_partial: bool) -> None:
+        read = dict(zip(outcome.plan.origins, outcome.inputs))
+        found = outcome.plan.operation.curves(read.get(LONGITUDE), read.get(LATITUDE))
+        if found is None:
+            return
+        (lat, curves), latitudes = found, outcome.tally.inputs[LATITUDE]
+        ratio = self.devicePixelRatioF()
         png = plot(
             lat,
-            [Panel(tr("Height change"), {"": dh})],
+            [Panel(tr("Height change"), curves)],
             (_PLOT_SIZE[0] / 96, _PLOT_SIZE[1] / 96),
             96 * ratio,
             self.sentence.palette().color(QPalette.ColorRole.WindowText).name(),
@@ -110,26 +102,19 @@ class Preview(QWidget):
         rows = sorted(order.tolist())
         wanted, last = set(rows), max(rows, default=-1) + 1
         features = [f for i, f in enumerate(islice(result.getFeatures(), last)) if i in wanted]
-        read = [(i, o) for i, o in enumerate(plan.origins) if o.name or o.in_geometry]
+        read = [(i, o) for i, o in enumerate(plan.origins.values()) if o.name or o.in_geometry]
         header = [origin.name or origin.quantity.label for _, origin in read]
-        header += [f"→ {plan.fields[target.index].name()}" for target in plan.targets]
+        header += [f"→ {plan.schema.fields[target.index].name()}" for target in plan.targets]
         columns = [
             *(
                 [_text(outcome.inputs[i][row], o.quantity.is_angle) for row in rows]
                 for i, o in read
             ),
-            *(
-                [_text(f[t.index], _is_angle(plan.conversion.writes[t.result])) for f in features]
-                for t in plan.targets
-            ),
+            *([_text(f[t.index], t.about.is_angle) for f in features] for t in plan.targets),
         ]
         cells = list(zip(*columns))
         self.table.fill(header, [str(row + 1) for row in rows], cells)
         self.table.show()
-
-
-def _is_angle(field: str) -> bool:
-    return not {"lon", "lat", "beta"}.isdisjoint(field.split("_"))
 
 
 def _text(value: Any, is_angle: bool) -> str:

@@ -18,9 +18,10 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QGridLayout, QToolButton, QWidget
 
-from ...core.conversions.systems import USUAL_NAMES
-from ...core.host.compat import is_text, tr
+from ...core.conversions.catalogue import USUAL_NAMES
+from ...core.host.compat import is_text
 from ...core.host.errors import RunError
+from ...core.host.wording import tr
 from ...core.sources.inputs import opened
 from ...core.sources.source import Request
 from ..algorithms.ends import open_input

@@ -14,10 +14,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...core.conversions.options import Option
+from ...core.conversions.option_kinds import Option
 from ...core.geodesy import Ellipsoid
-from ...core.host.compat import tr
 from ...core.host.ellipsoids import find_ellipsoid
+from ...core.host.wording import tr
 from .ellipsoid_box import EllipsoidBox
 from .labels import plain_label
 

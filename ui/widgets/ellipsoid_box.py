@@ -5,8 +5,8 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QLineEdit, QWidget
 
-from ...core.host.compat import tr
 from ...core.host.ellipsoids import ellipsoid_names
+from ...core.host.wording import tr
 
 
 class EllipsoidBox(QComboBox):

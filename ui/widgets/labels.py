@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-import re
-
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel
 
 from ...core.conversions import options
-from ...core.conversions.systems import CONVERSIONS
-from ...core.host.compat import tr
+from ...core.conversions.catalogue import CONVERSIONS
+from ...core.host.wording import for_screen, tr
 
-_LABELS = {
-    **{q.parameter: q.label for each in CONVERSIONS.values() for q in each.reads},
-    **{
-        option.name: f"{tr('Units and method')} → " * option.advanced + option.label
-        for each in CONVERSIONS.values()
-        for option in (*each.options, *options.COMMON)
-    },
+_FOLDED = {
+    option.name
+    for each in CONVERSIONS.values()
+    for option in (*each.options, *options.COMMON)
+    if option.advanced
 }
-# Between quotes, such a word is the user's own.
-_PARAMETER = re.compile(rf"(?<!['\w])({'|'.join(_LABELS)})\b(?!')(=?)")
 
 
 def with_labels(message: str) -> str:
-    """An algorithm's message, with the dialog's labels in place of its parameters' names."""
-    return _PARAMETER.sub(lambda found: f"“{_LABELS[found[1]]}”{' = ' * len(found[2])}", message)
+    """An algorithm's message, with the way to each parameter in the dialog and without its id."""
+    return for_screen(message, lambda name: f"{tr('Units and method')} → " * (name in _FOLDED))
 
 
 def plain_label(text: str = "", bold: bool = False, small: bool = False) -> QLabel:

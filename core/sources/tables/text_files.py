@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TextIO
 
 from ...host.errors import RunError
-from ...host.wording import counted
+from ...host.wording import counted, tr
 from ...values.batch import BATCH_ROWS
 from ...values.numbers import MISSING_WORDS
 from .layout import DELIMITERS, SPACES, WIDE_SPACES, detect_layout, is_comment, is_value, split_line
@@ -79,8 +79,10 @@ class TextTable:
                 except UnicodeError:
                     continue
         except OSError as error:
-            raise RunError(f"{path} cannot be read: {error.strerror}.") from error
-        raise RunError(f"{path.name} is not valid {self.encoding}. Save it again as UTF-8.")
+            raise RunError(tr("{0} cannot be read: {1}.").format(path, error.strerror)) from error
+        raise RunError(
+            tr("{0} is not valid {1}. Save it again as UTF-8.").format(path.name, self.encoding)
+        )
 
     @property
     def is_plain(self) -> bool:
@@ -107,17 +109,23 @@ class TextTable:
             header = "no header"
         delimiter = DELIMITERS.get(layout.delimiter, f"'{layout.delimiter}'")
         skipped = f"; titles or comments skipped at {self.skipped}" if self.skipped else ""
-        return (
-            f"{self.path.name}: {self.encoding}, separated by {delimiter}, {header}, "
-            f"{counted(len(layout.names), 'column')} and {counted(self.row_count, 'row')}{skipped}."
+        return tr("{0}: {1}, separated by {2}, {3}, {4} and {5}{6}.").format(
+            self.path.name,
+            self.encoding,
+            delimiter,
+            header,
+            counted(len(layout.names), "column"),
+            counted(self.row_count, "row"),
+            skipped,
         )
 
     def refuse_reordered_header(self) -> None:
         """Raise if a second table follows whose columns would be taken for one another."""
         if self._reordered:
             raise RunError(
-                f"The header of {self.path.name} comes again in another order at "
-                f"{self._reordered}. Split the file there."
+                tr(
+                    "The header of {0} comes again in another order at {1}. Split the file there."
+                ).format(self.path.name, self._reordered)
             )
 
     def blocks(self) -> Generator[Block, None, None]:
@@ -218,8 +226,10 @@ class TextTable:
     def _quoted_record(self, number: int, line: str, rest: Iterator[tuple[int, str]]) -> list[str]:
         """The cells of a record, which a quoted cell may carry over further lines."""
         unclosed = RunError(
-            f"Line {number} of {self.path.name} opens a quotation that is never closed. "
-            "Close it, or remove the quotation mark."
+            tr(
+                "Line {0} of {1} opens a quotation that is never closed. Close it, or remove the "
+                "quotation mark."
+            ).format(number, self.path.name)
         )
 
         def record_lines() -> Iterator[str]:
@@ -270,11 +280,13 @@ class TextTable:
                 rows += 5 * len(re.findall(r"\d", line[:500])) > len(line[:500])
                 characters += len(line)
             if len(re.findall(r'"[^"]*"|[,;|]|[^\s,;|"]+', line)) > 10 * MOST_COLUMNS:
-                raise self._not_a_table(len(sample), "has too many cells")
+                raise self._not_a_table(len(sample), tr("has too many cells"))
             if rows >= _SAMPLE_ROWS or (len(sample) > 3 and characters > _SAMPLE_CHARACTERS):
                 break
         if not any(map(str.strip, sample)):
-            raise RunError(f"{self.path.name} is empty. Choose a file with a header or rows.")
+            raise RunError(
+                tr("{0} is empty. Choose a file with a header or rows.").format(self.path.name)
+            )
         return sample
 
     def _open(self) -> TextIO:
@@ -284,9 +296,9 @@ class TextTable:
         for line in lines:
             self._read += 1
             if len(line) > LONGEST_LINE:
-                raise self._not_a_table(self._read, "is a megabyte or more long")
+                raise self._not_a_table(self._read, tr("is a megabyte or more long"))
             if "\0" in line:
-                raise self._not_a_table(self._read, "holds binary data")
+                raise self._not_a_table(self._read, tr("holds binary data"))
             if not self._read % 10_000:
                 self._poll()
             if line != "\x1a":  # DOS's end-of-file mark
@@ -300,8 +312,10 @@ class TextTable:
 
     def _not_a_table(self, number: int, reason: str) -> RunError:
         return RunError(
-            f"Line {number} of {self.path.name} {reason}. "
-            "Choose a text file with one point on each line, or save this one as a GeoPackage."
+            tr(
+                "Line {0} of {1} {2}. Choose a text file with one point on each line, or save this "
+                "one as a GeoPackage."
+            ).format(number, self.path.name, reason)
         )
 
 

@@ -13,6 +13,7 @@ from qgis.core import (
 from ...host.compat import TEXT, as_fields, new_field
 from ...host.errors import RunError
 from ...host.storage import Storage
+from ...host.wording import tr
 from ...values import field_names
 from ...values.batch import Batch
 from ...values.schema import Schema
@@ -31,8 +32,10 @@ class TextSource(Source):
         self._table, self.count, names = table, table.row_count, list(table.layout.names)
         if not 0 < len(names) <= MOST_COLUMNS:
             raise RunError(
-                f"{table.path.name} has {len(names):,} columns, so it is no table of points. "
-                "Choose a file with one point on each line."
+                tr(
+                    "{0} has {1:,} columns, so it is no table of points. Choose a file with one "
+                    "point on each line."
+                ).format(table.path.name, len(names))
             )
         problems = len(names) if table.has_problems else None
         names += [field_names.unused("problem", names)] * table.has_problems

@@ -31,7 +31,9 @@ def test_projected_metres_given_as_degrees():
 
 def test_ecef_in_the_wrong_unit():
     orbit = table("X Y Z", [(9950.6, -20205.4, -13973.8)])
-    assert "kilometres: set LENGTH_UNIT=km" in run("eceftogeodetic", orbit, **XYZ).warned
+    assert (
+        "set “Unit of lengths” to km (LENGTH_UNIT=km)" in run("eceftogeodetic", orbit, **XYZ).warned
+    )
     assert "kilometres" in run("eceftoellipsoidal", orbit, **XYZ).warned
     with fails("kilometres"):
         run("eceftogeodetic", orbit, **XYZ, METHOD="paul")
@@ -142,7 +144,7 @@ def test_minus_9999():
 def test_wrong_fields():
     with fails("'height' does not exist. The fields are: lat, h"):
         change_fields(heights(1), HEIGHT_FIELD="height")
-    with fails("LATITUDE_FIELD, probably 'lat'"):
+    with fails(r"“Latitude field” \(LATITUDE_FIELD\), probably 'lat'"):
         change(heights(1))
     with fails("two coordinates"):
         change_fields(heights(1), HEIGHT_FIELD="lat")

@@ -122,6 +122,11 @@ def test_generated_tables_through_every_pair(tmp_path_factory, source, rows, kin
             for i, row in enumerate(rows)
         ]
         save(table("lat h n:int8 note:string", shaped, kind), folder / "in.gpkg")
+        if kind != "None":  # QGIS stores a missing point as an empty flat one
+            sql(
+                folder / "in.gpkg",
+                """UPDATE "in" SET geom = NULL WHERE hex(geom) LIKE '47500011%'""",
+            )
     path = folder / f"in{source}"
     for name in ("out.gpkg", "out.csv", "memory:"):
         fast_path, slow_path = (name if ":" in name else folder / way / name for way in "ab")
@@ -133,9 +138,7 @@ def test_generated_tables_through_every_pair(tmp_path_factory, source, rows, kin
         if name == "memory:":
             assert shown(fast)[1] == shown(slow)[1]
         else:
-            # QGIS stores a missing PointM without M, which only QGIS then reads.
-            assert "features" not in manner(fast).split(",")[-1 if "M" in kind else 0]
-            assert "writing features" not in manner(fast)
+            assert "features" not in manner(fast)
             assert stored(fast_path) == stored(slow_path)
             limited = QgsProcessingFeatureSourceDefinition(str(path), featureLimit=99)
             change(limited, OUTPUT=folder / "c" / name, **asked)

@@ -107,7 +107,7 @@ def test_failures_leave_no_output(tmp_path):
         convert(raster(tmp_path / "bare.tif", [[1]], crs=None), output)
     with fails("input's own file"):
         convert(source, source)
-    with fails("BAND must be from 1 to 1"):
+    with fails("BAND. must be from 1 to 1"):
         convert(source, output, BAND=2)
     with fails("cancelled"):
         convert(source, output, cancelling_log())

@@ -13,7 +13,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt, QTime
 
-from ellipsoid_tools.core.conversions.systems import CHANGE_ELLIPSOID
+from ellipsoid_tools.core.conversions.ellipsoid_change import CHANGE_ELLIPSOID
 from ellipsoid_tools.core.host.gdal_calls import calling_gdal
 from ellipsoid_tools.core.sinks.geopackage import copy_layer
 from ellipsoid_tools.ui.algorithms.vector import VectorAlgorithm

@@ -8,8 +8,8 @@ from typing import Any
 
 from qgis.core import QgsVectorLayer
 
-from ....core.host.compat import tr
 from ....core.host.errors import RunError
+from ....core.host.wording import tr
 from ..source_picker import SourcePicker
 
 

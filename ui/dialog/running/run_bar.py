@@ -8,9 +8,9 @@ from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
-from ....core.conversions.systems import CHANGE_ELLIPSOID, Conversion
-from ....core.host.compat import tr
+from ....core.conversions.operation import Conversion
 from ....core.host.errors import RunError
+from ....core.host.wording import tr
 from ....core.runs.loop import Outcome
 from ...widgets.labels import plain_label
 from . import edit_buffer
@@ -117,14 +117,13 @@ class RunBar(QWidget):
 
     def _deliver(self, run: Run, outcome: Outcome, to_update: QgsVectorLayer | None) -> str:
         plan, tally = outcome.plan, outcome.tally
-        about = plan.settings.target.name if plan.conversion is CHANGE_ELLIPSOID else ""
-        layer = run.take_layer(f"{self._name} ({about or plan.conversion.title})")
+        layer = run.take_layer(f"{self._name} ({plan.operation.label})")
         if self._update_id:
             if to_update is None or self._is_stale:
                 raise RunError(tr("The layer was changed or removed during the run. Run it again."))
             edit_buffer.update(to_update, outcome, layer)
             self.has_updated = True
-            run.log.warnings += edit_buffer.warnings(to_update, plan)
+            run.log.warnings += edit_buffer.warnings(to_update, outcome)
             self._failed = self._update_id, outcome.ids[outcome.faults > 0].tolist()
             done = tr("Updated the layer, not yet saved")
         else:

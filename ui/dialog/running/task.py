@@ -15,7 +15,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
-from ....core.conversions.systems import Conversion
+from ....core.conversions.operation import Conversion
 from ....core.runs.loop import Outcome
 from ...algorithms.vector import VectorAlgorithm
 from ..source_picker import new_context

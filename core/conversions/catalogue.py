@@ -1,0 +1,13 @@
+"""Every conversion, from which the algorithms, the dialog and the reference page are built."""
+
+from __future__ import annotations
+
+from .ellipsoid_change import CHANGE_ELLIPSOID, CHANGE_RASTER_ELLIPSOID
+from .latitudes import CONVERT_LATITUDE
+from .systems import SYSTEM_CHANGES
+
+CONVERSIONS = {each.id: each for each in (CHANGE_ELLIPSOID, *SYSTEM_CHANGES, CONVERT_LATITUDE)}
+RASTER_CONVERSIONS = {each.id: each for each in (CHANGE_RASTER_ELLIPSOID,)}
+USUAL_NAMES = frozenset(
+    name for each in CONVERSIONS.values() for q in each.reads for name in q.usual_names
+)
