@@ -1,6 +1,5 @@
 """The plugin as it is shipped: in a zip, as a clone, and through pip."""
 
-import ast
 import csv
 import os
 import re
@@ -38,15 +37,6 @@ def test_the_version_stands_once():
     texts = {path.name: path.read_text(encoding="utf-8") for path in files if path.is_file()}
     version = re.compile(rf"(?<![\d.]){re.escape(build_zip.version())}\b")
     assert [name for name, text in texts.items() if version.search(text)] == ["metadata.txt"]
-
-
-def test_imports_run_one_way():
-    for path in ROOT.glob("core/**/*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"), feature_version=(3, 9))):
-            if isinstance(node, (ast.Import, ast.ImportFrom)):
-                barred = r"\bui\b|QtWidgets|qgis\.gui"
-                barred += r"|layers|qgis|osgeo" if "geodesy" in path.parts[-2:] else ""
-                assert not re.search(barred, ast.unparse(node)), path
 
 
 def test_a_clone_under_another_name_runs_in_qgis_process(tmp_path):

@@ -39,7 +39,7 @@ def test_ecef_in_the_wrong_unit():
         run("eceftogeodetic", orbit, **XYZ, METHOD="paul")
     assert not run("eceftogeodetic", orbit, **XYZ, LENGTH_UNIT="km").warned
     assert "millimetres" in run("eceftogeodetic", table("X Y Z", [(4e9, 3e9, 4e9)]), **XYZ).warned
-    assert "Check ELLIPSOID" in run("eceftogeodetic", table("X Y Z", [(1.7e6, 0, 0)]), **XYZ).warned
+    assert "(ELLIPSOID)" in run("eceftogeodetic", table("X Y Z", [(1.7e6, 0, 0)]), **XYZ).warned
 
 
 @pytest.mark.parametrize("values", [(25123.5, 24871.2), (-54392.1, 10), (2834117, 2834456)])
