@@ -30,8 +30,9 @@ DISTANCE: Bounds = (0.0, LENGTH[1])
 LATITUDE: Bounds = (-90.0, 90.0)
 COLATITUDE: Bounds = (0.0, 180.0)
 
-# A formula's temporaries stay in the processor's cache at this size.
-_BLOCK = 8000
+# A formula's temporaries stay in the processor's cache at this size, and each just below the
+# 128 KiB from which malloc asks the kernel.
+_BLOCK = 16_000
 _MOST_ROUNDS = 100
 
 
