@@ -77,17 +77,22 @@ def layers(folder: Path) -> None:
         ("shapefile to memory, 100,000 points", "small.shp", "fields", "memory:"),
         ("CSV to memory, 100,000 rows", "small.csv", "fields", "memory:"),
         ("GeoPackage to memory, 100,000 points, in Z", "small.gpkg", "z", "memory:"),
-        ("GeoPackage to GeoPackage, 1 million points", "large.gpkg", "fields", "out.gpkg"),
+        ("GeoPackage to GeoPackage, 300,000 points", "medium.gpkg", "fields", "out.gpkg"),
+        ("the same in Z", "medium.gpkg", "z", "out.gpkg"),
+        ("the same with the latitude from the geometry", "medium.gpkg", "latitude", "out.gpkg"),
+        ("CSV to CSV, 300,000 rows", "medium.csv", "fields", "out.csv"),
     ):
         times = measure("race", folder, source, how, output)
         compare(title, times["ours"], times["theirs"], "calculator")
 
-    print("\nTime and peak memory of changeellipsoid, GeoPackage to GeoPackage")
+    print("\nTime and peak memory of changeellipsoid, from file to file")
     for title, source, how in (
         ("100,000 points, fields", "small.gpkg", "fields"),
         ("1 million points, fields", "large.gpkg", "fields"),
         ("100,000 points, in Z", "small.gpkg", "z"),
         ("1 million points, in Z", "large.gpkg", "z"),
+        ("100,000 rows of CSV", "small.csv", "fields"),
+        ("1 million rows of CSV", "large.csv", "fields"),
         ("1,000 lines of 1,000 vertices, in Z", "lines.gpkg", "z"),
         ("the same in polar stereographic", "polar.gpkg", "z"),
     ):

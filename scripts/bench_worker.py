@@ -25,6 +25,7 @@ PAIR = {"SOURCE_ELLIPSOID": "TOPEX", "TARGET_ELLIPSOID": "WGS84"}
 # What a user without the plugin would type: the two-term form, good to 6 µm.
 FORMULA = '"h" - 0.7068349 + 0.0068411 * cos(2 * radians("lat"))'
 FIELDS = {"LATITUDE_FIELD": "lat", "HEIGHT_FIELD": "h"}
+HOW = {"fields": FIELDS, "loaded": FIELDS, "z": {}, "latitude": {"HEIGHT_FIELD": "h"}}
 
 
 def prepare(folder: str) -> dict[str, float]:
@@ -35,7 +36,7 @@ def prepare(folder: str) -> dict[str, float]:
     os.chdir(folder)
     random = np.random.default_rng(1)
     columns = ["X_POSSIBLE_NAMES=lon", "Y_POSSIBLE_NAMES=lat", "Z_POSSIBLE_NAMES=h"]
-    for name, count in (("small", 100_000), ("large", 1_000_000)):
+    for name, count in (("small", 100_000), ("medium", 300_000), ("large", 1_000_000)):
         rows = random.uniform((-180, -86, 0, 0), (180, 86, 4000, 1e8), (count, 4))
         np.savetxt(f"{name}.csv", rows, "%.7f", ",", header="lon,lat,h,time", comments="")
         text = gdal.OpenEx(
@@ -78,11 +79,11 @@ def race(folder: str, source: str, how: str, output: str) -> dict[str, float]:
     if how == "loaded":
         layer = QgsVectorLayer(layer).materialize(QgsFeatureRequest())
     ends = {"INPUT": layer, "OUTPUT": output if ":" in output else str(Path(output).resolve())}
-    ours = {**ends, **PAIR, **({} if how == "z" else FIELDS)}
+    ours = {**ends, **PAIR, **HOW[how]}
     theirs = {**ends, "FIELD_NAME": "new", "FIELD_TYPE": 0, "FORMULA": FORMULA}
     rounds = [
         (timed("ellipsoidtools:changeellipsoid", ours), timed("native:fieldcalculator", theirs))
-        for _ in range(2 if "large" in source else 9)
+        for _ in range(9 if "small" in source else 3)
     ]
     return dict(zip(("ours", "theirs"), map(min, zip(*rounds))))
 
@@ -95,8 +96,8 @@ def with_memory(algorithm: str, parameters: dict[str, Any]) -> dict[str, float]:
 
 
 def vector(folder: str, source: str, how: str) -> dict[str, float]:
-    ends = {"INPUT": f"{folder}/{source}", "OUTPUT": f"{folder}/out.gpkg"}
-    return with_memory("ellipsoidtools:changeellipsoid", {**ends, **({} if how == "z" else FIELDS)})
+    ends = {"INPUT": f"{folder}/{source}", "OUTPUT": f"{folder}/out{Path(source).suffix}"}
+    return with_memory("ellipsoidtools:changeellipsoid", {**ends, **HOW[how]})
 
 
 def raster(folder: str, source: str) -> dict[str, float]:

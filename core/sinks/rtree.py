@@ -17,7 +17,7 @@ from ..host.database import insert_rows, sql
 
 _CELL = np.dtype([("id", ">i8"), ("bounds", ">f4", 4)])
 # Points are sorted into leaves this many at a time, which bounds the memory.
-_CHUNK = 131_072
+_CHUNK = 65_536
 _ROOT = 1
 
 
