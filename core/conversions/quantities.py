@@ -7,6 +7,7 @@ from ..values.quantity import Quantity
 
 # No real length comes near this, so a larger one is an undeclared fill value.
 _FAR = 1e15
+_HIGH = "(h|ht|hgt|height|elev|elevation|alt|altitude)"
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -42,8 +43,9 @@ HEIGHT = Quantity(
     tr("Height above the ellipsoid, not above sea level."),
     -_FAR,
     _FAR,
-    _names("d_elev h_li h_ph h_ell ellipsoid_height height h elevation elev altitude alt z"),
+    _names("d_elev h_li h_ph h_ell ellipsoid_height height h hgt elevation elev altitude alt z"),
     axis="height",
+    best_name=rf"\b(ell(ip\w*)? ?{_HIGH}|{_HIGH} ?(above )?ell(ip\w*|s)?|hae|d elev|h li|h ph)\b",
 )
 X, Y, Z = (
     Quantity(f"{n}_FIELD", n, n, text, -_FAR, _FAR, _names(f"ecef_{n} {n}".lower()), n.lower())

@@ -40,13 +40,31 @@ def parse_angle(text: str, hemispheres: str, marks: Marks | None = None) -> Angl
     if not match:
         raise BadValueError(Fault.NO_NUMBER)
     before, sign, body, after = match.groups()
-    size = _unsigned(body)
     letter = (before + after).upper()
+    sign, body = _sign_to_the_front(sign, body, bool(letter))
+    size = _unsigned(body)
     southern = letter in ("S", "W")
     contradicts = sign == "-" or (sign == "+" and southern)
     if letter and (letter not in tuple(hemispheres) or contradicts):
         raise BadValueError(Fault.WRONG_HEMISPHERE)
     return size._replace(value=-size.value) if southern or sign == "-" else size
+
+
+def _sign_to_the_front(sign: str, body: str, has_letter: bool) -> tuple[str, str]:
+    """Where the degrees are 0, SINEX and others put the minus on the minutes or the seconds."""
+    parts = re.split(r"(?<=\d)[^\d.,]+(?=\d)", body)
+    gaps = re.findall(r"(?<=\d)[^\d.,]+(?=\d)", body)
+    for place, gap in enumerate(gaps):
+        leads_zeros = not any(re.search("[1-9]", part) for part in parts[: place + 1])
+        # Alone, a hyphen parts the numbers as in 34-57-00.8, unless only it does so after a zero.
+        is_lone = gap == "-" and leads_zeros and not has_letter and gaps != ["-", "-"]
+        if is_lone and len(gaps) == 1 and not sign:
+            raise BadValueError(Fault.STRAY_SIGN)
+        if is_lone or (gap.endswith("-") and gap != "-"):
+            if sign != "-" and (sign or not leads_zeros):
+                raise BadValueError(Fault.STRAY_SIGN)
+            sign, gaps[place] = "-", gap[:-1] or " "
+    return sign, "".join(part + gap for part, gap in zip(parts, [*gaps, ""]))
 
 
 def _unsigned(body: str) -> Angle:

@@ -23,6 +23,7 @@ class Fault(IntEnum):
     OFF_THE_CRS = 9
     RAGGED_ROW = 10
     NO_SOLUTION = 11
+    STRAY_SIGN = 12
 
 
 def describe(subject: Quantity | str, fault: Fault) -> str:
@@ -39,6 +40,10 @@ def describe(subject: Quantity | str, fault: Fault) -> str:
         Fault.WRONG_HEMISPHERE: tr(
             "{0} has a hemisphere letter that does not fit it or its sign; "
             "check that latitude and longitude are not swapped"
+        ),
+        Fault.STRAY_SIGN: tr(
+            "{0} has a minus that may belong to its minutes or seconds; "
+            "put the sign before the degrees, or add N, S, E or W"
         ),
         Fault.OFF_THE_CRS: tr(
             "{0} lies outside the layer's CRS; check that the right CRS is assigned"

@@ -6,10 +6,15 @@ import re
 from collections.abc import Iterable, Sequence
 
 from .quantity import Quantity
+from .units import unit_named
 
 # A guess is wrong more often than right where one of these is part of the name.
 _NOT_A_COORDINATE = frozenset(
-    "ortho geoid msl sigma err error std rms delta diff corr quality flag".split()
+    "ortho orthometric geoid msl sigma sd err error std rms delta diff corr quality flag".split()
+)
+_SEA_LEVEL = re.compile(
+    r"\b(h?a?msl|m?asl|a s l|h?ortho\w*|sea ?level|geoid\w*"
+    r"|(egm|navd|ngvd|cgvd|dhhn|ahd|nhn)\d*)\b"
 )
 # Heights with these names come from one mission's products only.
 _MISSIONS = {"d_elev": "ICESat", "h_li": "ICESat-2", "h_ph": "ICESat-2"}
@@ -25,6 +30,29 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", name.casefold())
 
 
+def split_words(name: str) -> list[str]:
+    """The same, with camelCase taken apart."""
+    return words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
+
+
+def unit_in(name: str) -> str | None:
+    """The unit that a name ends in. Feet are taken from anywhere in it."""
+    parts = split_words(name)
+    runs = [
+        (start, start + size) for size in (3, 2, 1) for start in range(1, len(parts) - size + 1)
+    ]
+    for start, end in runs:
+        unit = unit_named("".join(parts[start:end]))
+        if unit and (end == len(parts) or unit in ("ft", "us-ft")):
+            return unit
+    return None
+
+
+def means_sea_level(name: str) -> bool:
+    """Whether a name says that its heights are above the geoid."""
+    return bool(_SEA_LEVEL.search(" ".join(split_words(name))))
+
+
 def matching(wanted: str, names: Sequence[str]) -> list[int]:
     """The index of the field with this exact name, else of all that differ in case or padding."""
     if wanted in names:
@@ -34,6 +62,10 @@ def matching(wanted: str, names: Sequence[str]) -> list[int]:
 
 def guess(quantity: Quantity, names: Sequence[str]) -> str:
     """The field whose name says that it holds the quantity, or an empty string."""
+    for name in names if quantity.best_name else ():
+        parts = split_words(name)
+        if re.search(quantity.best_name, " ".join(parts)) and _NOT_A_COORDINATE.isdisjoint(parts):
+            return name
     for usual in quantity.usual_names:
         if found := matching(usual, names):
             return names[found[0]]

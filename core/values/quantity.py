@@ -19,6 +19,8 @@ class Quantity(NamedTuple):
     usual_names: tuple[str, ...]
     axis: str = ""
     hemispheres: str = ""
+    # A pattern for the words of a name, joined by spaces, that beats the usual names.
+    best_name: str = ""
 
     @property
     def is_angle(self) -> bool:

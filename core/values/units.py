@@ -21,6 +21,10 @@ class Unit:
     # For packed angles: how many base-60 places follow the degrees, as pairs of decimal digits.
     places: int = 0
 
+    @property
+    def in_base(self) -> float:
+        return self.size / self.count
+
     def to_base(self, values: Array) -> Array:
         """In metres or degrees. NaN where packed minutes or seconds reach 60."""
         values = values if self.size == self.count else values * self.size / self.count
@@ -52,14 +56,22 @@ ANGLE_UNITS = {
         Unit("microdeg", 1, 1e6),
         Unit("dd.mmss", places=2),
         Unit("ddmm.mm", 1, 100, places=1),
+        Unit("ddmmss.ss", 1, 10_000, places=2),
     )
 }
 METRE, DEGREE = LENGTH_UNITS["m"], ANGLE_UNITS["deg"]
 _PREFIXES = (("", ""), ("k", "kilo"), ("c", "centi"), ("m", "milli"))
 _SPELLINGS = {
     **{f"{short}m": f"{short}m|{long}met(re|er)s?" for short, long in _PREFIXES},
-    "ft": "ft|(international)?f(oo|ee)t",
-    "us-ft": "usft|ftus|footus|us(survey)?f(oo|ee)t",
+    "ft": "i?ft|(int(ernationa)?l?)?f(oo|ee)?t",
+    "us-ft": "(us|s|survey|ussurvey)f(oo|ee)?t|f(oo|ee)?t(us|survey|ussurvey)|usf",
+}
+_ANGLE_SPELLINGS = {
+    "deg": "(decimal)?deg(ree)?s?(north|east|[ne])?|dd",
+    "rad": "rad(ian)?s?",
+    "grad": "gons?|gradians?",
+    "microdeg": "microdeg(ree)?s?",
+    "dd.mmss": "d?ddmmss",
 }
 
 
@@ -67,6 +79,15 @@ def length_unit_named(text: str) -> str | None:
     """The name of the unit that a file spells this way, such as "metre" or "US survey foot"."""
     letters = re.sub("[^a-z]", "", text.lower())
     return next((name for name, forms in _SPELLINGS.items() if re.fullmatch(forms, letters)), None)
+
+
+def unit_named(text: str) -> str | None:
+    """The same for lengths and angles, in a cell that holds nothing else."""
+    if len(text) > 30 or re.search(r"[\d/]", text):
+        return None
+    letters = re.sub("[^a-z]", "", text.lower().replace("°", "deg"))
+    angles = (name for name, forms in _ANGLE_SPELLINGS.items() if re.fullmatch(forms, letters))
+    return length_unit_named(text) or next(angles, None)
 
 
 def split_places(values: Array, base: int, places: int) -> list[Array]:
