@@ -1,0 +1,100 @@
+"""A sheet of a workbook as a table. GDAL reads the cells, and holds them all in memory."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+
+from ...host.errors import RunError
+from ...host.gdal_calls import calling_gdal
+from ...host.wording import tr
+from ...values.batch import BATCH_ROWS
+from .finder import Names, find_table
+from .table import Blocks, Table
+
+DRIVERS = ("XLSX", "ODS", "XLS")
+_SAMPLE_ROWS = 200
+
+
+class SheetTable(Table):
+    """Scans a sheet, or its first ``limit`` rows, on construction."""
+
+    def __init__(
+        self, path: Path, sheet: str, likely: Names, limit: int | None, poll: Callable[[], None]
+    ) -> None:
+        super().__init__(path, limit, poll)
+        with calling_gdal(), _without_headers():
+            self._file = gdal.OpenEx(str(path), gdal.OF_VECTOR, list(DRIVERS))
+            self._layer: Any = self._file.GetLayer(sheet or 0) if self._file else None
+            if self._layer is None or self._layer.GetFeatureCount() < 0:
+                raise RunError(
+                    tr("GDAL cannot read {0}. Save it again, or as a CSV file.").format(path.name)
+                )
+        self._margin = 0
+        sample = dict(islice(((n, cells) for n, cells in self._lines() if cells), _SAMPLE_ROWS))
+        self._find(sample, likely)
+        # Columns to the left of the table are dropped, unless numbers have been asked for.
+        own = [cells for number, cells in sample.items() if number >= self.layout.header - 1]
+        if not likely.are_numbers:
+            self._margin = min(
+                (next(i for i, c in enumerate(cells) if c) for cells in own), default=0
+            )
+            self._find(
+                {n: c[self._margin :] for n, c in sample.items() if c[self._margin :]}, likely
+            )
+        self.scan()
+
+    def blocks(self) -> Blocks:
+        self._reset()
+        width, taken = len(self.layout.names), 0
+        below = islice(self._lines(), self.layout.skip, None)
+        records = ((n + 1, cells + [""] * (width - len(cells))) for n, cells in below)
+        while taken != self._limit:
+            left = BATCH_ROWS if self._limit is None else min(BATCH_ROWS, self._limit - taken)
+            if not (chunk := list(islice(records, left))):
+                break
+            self._poll()
+            # A cell cannot slip in a sheet, so what stands beside the table is no fault.
+            if (block := self._block((n, cells[:width]) for n, cells in chunk))[0]:
+                taken += block[0]
+                yield block
+
+    def _form(self) -> str:
+        return tr("the sheet '{0}'").format(self._layer.GetName())
+
+    def _find(self, sample: dict[int, list[str]], likely: Names) -> None:
+        width = max(map(len, sample.values()), default=0)
+        rows = {n: cells + [""] * (width - len(cells)) for n, cells in sample.items()}
+        self.layout = find_table(rows, rows, likely)
+
+    def _lines(self) -> Iterator[tuple[int, list[str]]]:
+        """Each row's index, and its cells up to the last that is filled."""
+        self._layer.ResetReading()
+        for number, row in enumerate(iter(self._layer.GetNextFeature, None)):
+            cells = [_text(row.GetField(i)) for i in range(self._margin, row.GetFieldCount())]
+            while cells and not cells[-1]:
+                cells.pop()
+            yield number, cells
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else str(value).strip()
+
+
+@contextmanager
+def _without_headers() -> Iterator[None]:
+    """GDAL takes this as an open option only from 3.8 on."""
+    before = {f"OGR_{driver}_HEADERS": None for driver in DRIVERS}
+    for key in before:
+        before[key] = gdal.GetThreadLocalConfigOption(key)
+        gdal.SetThreadLocalConfigOption(key, "DISABLE")
+    try:
+        yield
+    finally:
+        for key, value in before.items():
+            gdal.SetThreadLocalConfigOption(key, value)
