@@ -110,6 +110,12 @@ def save(layer, path, name=None, options=()):
     return QgsVectorLayer(f"{path}|layername={name}" if name else str(path), "saved", "ogr")
 
 
+def write(tmp_path, content, name="points.csv"):
+    path = tmp_path / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
 def sql(path, statement):
     """The rows of one statement, run by SQLite itself. GDAL's triggers want its functions."""
     with closing(sqlite3.connect(path, isolation_level=None)) as database:

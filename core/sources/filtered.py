@@ -1,42 +1,49 @@
-"""The rows of a table that an expression selects."""
+"""Some of the rows of a table without geometry, which QGIS cannot filter for us."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from contextlib import closing
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from itertools import compress
+from typing import Any
 
 from qgis.core import QgsExpressionContext, QgsFeature
 
 from ..values.batch import Batch
-from .source import Batches, Source, Subset
+from .source import Amended, Source, Subset
 
 
-class Filtered(Source):
-    """For a source without geometry that QGIS has not opened, and so cannot filter."""
+def without_empty_rows(source: Source) -> Source:
+    return _keeping(source, lambda number, cells: any(cell not in (None, "") for cell in cells))
 
-    has_layers_ids = False
 
-    def __init__(self, inner: Source, subset: Subset) -> None:
-        super().__init__(inner.storage, inner.metadata, inner.log)
-        self._inner, self._subset, self.manner = inner, subset, inner.manner
-        self.schema, self.count = replace(inner.schema, peek=self.cells), inner.count
-        self._expression = subset.parsed()
+def by_expression(source: Source, subset: Subset) -> Source:
+    """The rows that the subset's expression selects, up to its limit."""
+    if not subset.expression:
+        return source
+    expression, fields = subset.parsed(), source.schema.fields
+    feature, context = QgsFeature(fields), QgsExpressionContext()
+    kept: set[int] = set()
+    context.setFields(fields)
 
-    def batches(self, only: Collection[int] | None = None) -> Batches:
-        feature, context, taken = QgsFeature(self.schema.fields), QgsExpressionContext(), 0
-        context.setFields(self.schema.fields)
-        with closing(self._inner.batches()) as batches:
-            for batch in batches:
-                self.poll()
-                rows, columns = [], list(map(batch.values, range(self.schema.fields.count())))
-                for number, *cells in zip(batch.ids, *columns):
-                    feature.setId(number)
-                    feature.setAttributes(cells)
-                    context.setFeature(feature)
-                    if self._expression.evaluate(context):
-                        rows.append((number, *cells))
-                if rows := rows[: self._subset.limited(taken + len(rows)) - taken]:
-                    ids, *kept = zip(*rows)
-                    taken += len(rows)
-                    yield Batch(ids, kept.__getitem__)
+    def is_chosen(number: int, cells: Iterable[Any]) -> bool:
+        feature.setId(number)
+        feature.setAttributes(list(cells))
+        context.setFeature(feature)
+        is_selected = bool(expression.evaluate(context))
+        if subset.limit is None:
+            return is_selected
+        if is_selected and len(kept) < subset.limit:
+            kept.add(number)
+        return number in kept
+
+    return _keeping(source, is_chosen)
+
+
+def _keeping(source: Source, is_kept: Callable[[int, Iterable[Any]], bool]) -> Source:
+    def amend(batch: Batch) -> Batch:
+        source.poll()
+        columns = list(map(batch.values, range(source.schema.fields.count())))
+        keep = list(map(is_kept, batch.ids, zip(*columns)))
+        return Batch(list(compress(batch.ids, keep)), lambda i: list(compress(columns[i], keep)))
+
+    return Amended(source, source.schema, amend)

@@ -3,39 +3,69 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from qgis.core import QgsProcessingFeedback
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
+from ..host.wording import tr
 from .geopackage import GeoPackageSource
 from .layer import LayerSource
 from .snapshot import Snapshot
 from .source import Request, Source
-from .text_input import is_text_file, open_text
+from .sublayers import choose_layer
+from .tables.opening import open_sheet, open_text
+from .wkt import with_geometry, wkt_field
+
+# GDAL claims some of these, but would misread many such files.
+_TEXT_SUFFIXES = frozenset({".csv", ".tsv", ".psv", ".txt", ".dat", ".asc", ".xyz"})
+
+
+def is_file(text: str) -> bool:
+    try:
+        return Path(text).is_file()
+    except (OSError, ValueError):
+        return False
+
+
+def is_text_file(text: str) -> bool:
+    """Whether this is the path of a file that is read as text without asking GDAL."""
+    return is_file(text) and Path(text).suffix.lower() in _TEXT_SUFFIXES
 
 
 @contextmanager
 def opened(
     given: Snapshot | Path, request: Request, log: QgsProcessingFeedback
 ) -> Iterator[Source]:
-    """A source that lasts for the block. Whatever no other can do for certain goes to QGIS."""
-    try:
-        yield _open(given, request, log)
-    finally:
-        if isinstance(given, Snapshot):
-            given.close()
+    """A source that lasts for the block. A path is that of a file that GDAL does not claim."""
+    with ExitStack() as cleanup:
+        if isinstance(given, Path):
+            source = open_text(given, None, request, log)
+        else:
+            cleanup.callback(given.close)
+            if given.is_whole_file and given.storage:
+                given = choose_layer(given.storage.path, given, request, _open_layer, log)
+                cleanup.callback(given.close)
+            source = _open_layer(given, request, log)
+        lacks_geometry = request.needs_geometry and not source.schema.has_geometry
+        if lacks_geometry and (index := wkt_field(source)) is not None:
+            name = source.schema.names[index]
+            log.pushInfo(tr("The field '{0}' is read as the geometry.").format(name))
+            source = with_geometry(source, index, QgsCoordinateReferenceSystem())
+        yield source
 
 
-def _open(given: Snapshot | Path, request: Request, log: QgsProcessingFeedback) -> Source:
-    if isinstance(given, Path):
-        return open_text(given, None, request, log)
-    storage = given.storage
-    if storage and given.provider in ("ogr", "delimitedtext") and is_text_file(str(storage.path)):
-        return open_text(storage.path, given, request, log)
-    general = LayerSource(given, log)
-    is_whole = given.is_as_stored and given.subset.limit is None
-    if storage and given.is_geopackage and is_whole and not request.needs_features:
+def _open_layer(layer: Snapshot, request: Request, log: QgsProcessingFeedback) -> Source:
+    """Whatever no other source can do for certain goes to QGIS."""
+    storage = layer.storage
+    if storage and is_file(str(storage.path)) and layer.provider in ("ogr", "delimitedtext"):
+        if layer.is_sheet:
+            return open_sheet(storage, layer, request, log)
+        if layer.provider == "delimitedtext" or is_text_file(str(storage.path)):
+            return open_text(storage.path, layer, request, log)
+    general = LayerSource(layer, log)
+    is_whole = layer.is_as_stored and layer.subset.limit is None
+    if storage and layer.is_geopackage and is_whole and not request.needs_features:
         direct = GeoPackageSource(general, storage)
         if direct.is_certain():
             return direct

@@ -41,7 +41,9 @@ class LayerSource(Source):
         super().__init__(layer.storage, layer.metadata, log)
         self._layer, self.count, self.is_selection = layer, layer.count, layer.subset.selected_only
         own_text = field_names.matching(layer.wkt_name, layer.fields.names())
-        self.schema = Schema(layer.fields, self.cells, key=layer.key)
+        self.schema = Schema(
+            layer.fields, self.cells, key=layer.key, sea_level="GPX" * (layer.format == "GPX")
+        )
         # A layer of mixed types is not spatial to QGIS.
         types = self._find_types()
         if layer.is_spatial or types:

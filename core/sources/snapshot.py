@@ -21,9 +21,12 @@ from .source import Subset
 
 
 class Snapshot:
-    """Made in the layer's own thread. It stays readable if the layer changes or is removed."""
+    """Made in the layer's own thread. It stays readable if the layer changes or is removed.
 
-    def __init__(self, layer: QgsVectorLayer, subset: Subset) -> None:
+    ``by_path`` says that the user named a file, and so has not chosen among its layers.
+    """
+
+    def __init__(self, layer: QgsVectorLayer, subset: Subset, by_path: bool = False) -> None:
         provider = layer.dataProvider()
         self.provider, self.subset = layer.providerType(), subset
         self.fields, self.crs = QgsFields(layer.fields()), layer.crs()
@@ -31,6 +34,7 @@ class Snapshot:
         self.encoding = provider.encoding() or ""
         parts = QgsProviderRegistry.instance().decodeUri(self.provider, layer.source())
         self.storage = Storage.of(layer)
+        self.is_whole_file = by_path and self.provider == "ogr" and "|" not in layer.source()
         self.has_open_options = bool(parts.get("openOptions"))
         self.metadata = history.metadata_of(layer, self.storage and self.storage.path)
         keys = layer.primaryKeyAttributes()
@@ -38,6 +42,8 @@ class Snapshot:
         self.key = keys[0] if self.is_geopackage and len(keys) == 1 else None
         is_edited = self.key is not None and layer.editBuffer() is not None
         self._new_keys = _unsaved_keys(layer, keys[0]) if is_edited else {}
+        self.format = provider.storageType()
+        self.is_sheet = self.format in ("XLSX", "ODS", "XLS")
         self.is_text = self.provider == "delimitedtext" or provider.storageType() == "CSV"
         settings = parse_qs(urlsplit(layer.source()).query) if self.is_text else {}
         self.discarded_lines = settings.get("skipLines", ["0"])[0]

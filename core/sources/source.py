@@ -25,6 +25,11 @@ class Subset(NamedTuple):
     limit: int | None = None
     expression: str = ""
 
+    @property
+    def plain_limit(self) -> int | None:
+        """The limit, if it counts from the first row on."""
+        return None if self.selected_only or self.expression else self.limit
+
     def parsed(self) -> QgsExpression:
         expression = QgsExpression(self.expression)
         if self.expression and expression.hasParserError():
@@ -46,6 +51,9 @@ class Request(NamedTuple):
     usual: Collection[str] = ()
     # If the sink makes features anyway, a source that has them is the quicker one.
     needs_features: bool = False
+    encoding: str = ""
+    # Whether a column of WKT is to become the geometry of a table that has none.
+    needs_geometry: bool = False
 
 
 class Source:
@@ -57,6 +65,8 @@ class Source:
     # Whether the ids are those under which QGIS shows the rows.
     has_layers_ids = True
     is_selection = False
+    # Whether its text is to be typed even if nobody asks.
+    has_numbers_as_text = False
 
     def __init__(
         self, storage: Storage | None, metadata: QgsLayerMetadata, log: QgsProcessingFeedback
@@ -79,16 +89,15 @@ class Source:
 
 
 class Amended(Source):
-    """Another source under a new schema. ``amend`` changes each of its batches to match."""
+    """Another source under a new schema. ``amend`` gives the batch to use for each of its own."""
 
-    def __init__(self, inner: Source, schema: Schema, amend: Callable[[Batch], None]) -> None:
+    def __init__(self, inner: Source, schema: Schema, amend: Callable[[Batch], Batch]) -> None:
         super().__init__(inner.storage, inner.metadata, inner.log)
-        self.manner, self.count = inner.manner, inner.count
-        self.schema, self.has_layers_ids = replace(schema, peek=self.cells), inner.has_layers_ids
-        self._inner, self._amend, self.is_selection = inner, amend, inner.is_selection
+        self.manner, self.count, self.is_selection = inner.manner, inner.count, inner.is_selection
+        self.has_layers_ids = inner.has_layers_ids
+        self.has_numbers_as_text = inner.has_numbers_as_text
+        self.schema, self._inner, self._amend = replace(schema, peek=self.cells), inner, amend
 
     def batches(self, only: Collection[int] | None = None) -> Batches:
         with closing(self._inner.batches()) as batches:
-            for batch in batches:
-                self._amend(batch)
-                yield batch
+            yield from filter(len, map(self._amend, batches))

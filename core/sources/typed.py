@@ -2,32 +2,135 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..host.compat import DOUBLE, as_fields, new_field
-from ..values.batch import Batch
+import numpy as np
+
+from ..host.compat import DOUBLE, INTEGER, LONG, as_fields, is_text, new_field
+from ..values.batch import Batch, Cells
+from ..values.columns import is_fill
+from ..values.faults import BadValueError
+from ..values.numbers import LONGEST_CELL, MISSING_WORDS, Marks, parse_number, readings, tidy
 from .source import Amended, Source
 
+# No leading zero, and no more digits before the point than a double holds.
+_WHOLE = r"-?(?:[1-9]\d{0,14}|0)"
+_INTEGERS = re.compile(rf"(?:{_WHOLE}\n|\n)*", re.ASCII)
+_DECIMALS = re.compile(rf"(?:{_WHOLE}(?:\.\d+(?:[eE][-+]?\d+)?)?\n|\n)*", re.ASCII)
+# 0071 and 12E3 may be names.
+_CODE = re.compile(r"[-+]?0\d.*|\d+[dDeE]\d+")
 
-def with_types(source: Source, types: Mapping[int, Any]) -> Source:
+
+@dataclass
+class Typing:
+    """What the cells of a column have shown so far, and then how to read them."""
+
+    kind: Any = None
+    marks: Marks = field(default_factory=Marks)
+    has_long_integers: bool = False
+    # A cell such as 1.234 or 1,234, with the mark that it has.
+    doubtful: frozenset[str] = frozenset()
+
+    def watch(self, cells: Sequence[Any]) -> bool:
+        """Whether the column can still be numbers."""
+        text = "\n".join(filter(None, cells)) + "\n"
+        if not text.strip():
+            return True
+        if text.count("\n") == sum(map(bool, cells)):  # else a cell has several lines
+            if _INTEGERS.fullmatch(text):
+                self._widen(LONG if re.search(r"\d{10}", text) else INTEGER)
+                return True
+            if _DECIMALS.fullmatch(text) and re.search(r"\.(?!\d{3}\n)", text):
+                self._widen(DOUBLE)
+                self.marks = self.marks._replace(point=True)
+                return True
+        return all(map(self._watch_one, set(filter(None, cells))))
+
+    def read(self, cells: Sequence[Any]) -> Cells:
+        """Missing values become NULL. Integers that are fills elsewhere may be ids here."""
+        if self.kind != DOUBLE:
+            with suppress(ValueError, TypeError):
+                return list(map(int, cells))
+            return [self._read_one(cell) for cell in cells]
+        numbers = None
+        with suppress(ValueError, TypeError):
+            numbers = (
+                None if self.marks.comma else np.fromiter(map(float, cells), float, len(cells))
+            )
+        if numbers is None:
+            numbers = np.array([self._read_one(cell) for cell in cells], dtype=float)
+        with np.errstate(invalid="ignore"):
+            return np.where(is_fill(numbers) | np.isinf(numbers), np.nan, numbers)
+
+    def settle(self, beside_commas: bool) -> bool:
+        """Whether every cell has one reading, given the decimal commas of other columns."""
+        if beside_commas and not self.marks.point:
+            self.marks = self.marks._replace(comma=True)
+        try:
+            for mark in self.doubtful:
+                parse_number(f"1{mark}234", self.marks)
+        except BadValueError:
+            return False
+        return self.kind is not None and not (self.kind == DOUBLE and self.has_long_integers)
+
+    def _watch_one(self, cell: str) -> bool:
+        text = tidy(cell[: LONGEST_CELL + 1])
+        if text.casefold() in MISSING_WORDS:
+            return True
+        with_point, with_comma = readings(text)
+        # Spaces between digits may as well part degrees from minutes, or a telephone's numbers.
+        is_spaced = " " in text and not re.search("[.,]", text)
+        if (with_point is None and with_comma is None) or _CODE.fullmatch(text) or is_spaced:
+            return False
+        if re.fullmatch(r"[-+]?\d+", text):
+            self.has_long_integers |= abs(int(text)) > 2**53
+            self._widen(INTEGER if len(text) < 10 else LONG)
+            return abs(int(text)) < 2**63
+        self._widen(DOUBLE)
+        if with_comma is None:
+            self.marks = self.marks._replace(point=True)
+        elif with_point is None:
+            groups = self.marks.points_group or "." in text
+            self.marks = self.marks._replace(comma=True, points_group=groups)
+        elif with_point != with_comma:
+            self.doubtful |= {"," if "," in text else "."}
+        return len(cell) <= LONGEST_CELL
+
+    def _widen(self, kind: Any) -> None:
+        self.kind = max(self.kind, kind, key=[None, INTEGER, LONG, DOUBLE].index)
+
+    def _read_one(self, cell: str | None) -> Any:
+        with suppress(ValueError):
+            text = tidy(cell or "")
+            return parse_number(text, self.marks) if self.kind == DOUBLE else int(text)
+        return None
+
+
+def detect_types(source: Source) -> dict[int, Typing]:
+    """The text fields that hold only numbers and missing values."""
+    found = {i: Typing() for i, each in enumerate(source.schema.fields) if is_text(each)}
+    with closing(source.batches(list(found))) as batches:
+        while found and (batch := next(batches, None)):
+            source.poll()
+            found = {i: each for i, each in found.items() if each.watch(batch.column(i))}
+    beside_commas = any(each.marks.comma and not each.marks.point for each in found.values())
+    return {index: each for index, each in found.items() if each.settle(beside_commas)}
+
+
+def with_types(source: Source, kinds: Mapping[int, Any]) -> Source:
     """The source, with these fields as integers or doubles. Other text in them becomes NULL."""
+    types = {index: Typing(kind, Marks(point=True)) for index, kind in kinds.items()}
 
-    def amend(batch: Batch) -> None:
-        for index, kind in types.items():
-            number = float if kind == DOUBLE else int
-            batch.new_columns[index] = [_or_none(number, cell) for cell in batch.column(index)]
+    def amend(batch: Batch) -> Batch:
+        batch.new_columns.update({i: each.read(batch.column(i)) for i, each in types.items()})
+        return batch
 
     fields = as_fields(
-        new_field(field.name(), types[index]) if index in types else field
-        for index, field in enumerate(source.schema.fields)
+        new_field(each.name(), kinds[index]) if index in kinds else each
+        for index, each in enumerate(source.schema.fields)
     )
     return Amended(source, replace(source.schema, fields=fields), amend)
-
-
-def _or_none(number: type, cell: str) -> Any:
-    try:
-        return number(cell)
-    except ValueError:
-        return None

@@ -27,6 +27,12 @@ class Schema:
     wkt_field: int | None = None
     # Notes on rows whose cells may have slipped into the wrong columns.
     problem_field: int | None = None
+    # What a row of units says of each field.
+    units: tuple[str, ...] = ()
+    # Who says that the heights are above sea level, if anyone does.
+    sea_level: str = ""
+    # What to tell a user who asks for a field that is not there.
+    advice: str = ""
 
     @property
     def names(self) -> list[str]:

@@ -22,21 +22,21 @@ from ...core.host.wording import tr
 from ...core.sinks.file_sink import FileSink
 from ...core.sinks.layer_sink import LayerSink
 from ...core.sinks.sink import Sink
+from ...core.sources.inputs import is_file, is_text_file
 from ...core.sources.snapshot import Snapshot
 from ...core.sources.source import Subset
-from ...core.sources.text_input import is_text_file
 from .parameters import evaluate
 
 
-def names_text_file(value: Any) -> bool:
-    """Whether a value of ``INPUT`` is the path of a text file."""
+def names_file(value: Any) -> bool:
+    """Whether a value of ``INPUT`` is the path of a file."""
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         value = value.source.staticValue()
-    return isinstance(value, str) and is_text_file(value)
+    return isinstance(value, str) and is_file(value)
 
 
 def open_input(value: Any, context: QgsProcessingContext) -> tuple[Snapshot | Path, Subset]:
-    """A snapshot of the layer, or the path of a text file that QGIS cannot open."""
+    """A snapshot of the layer, or the path of a file that QGIS does not open."""
     subset = Subset()
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         limit = value.featureLimit if value.featureLimit >= 0 else None
@@ -45,19 +45,25 @@ def open_input(value: Any, context: QgsProcessingContext) -> tuple[Snapshot | Pa
     elif isinstance(value, QgsProcessingOutputLayerDefinition):
         value = value.sink
     layer = value = evaluate("INPUT", value, context)
+    by_path = False
     if not isinstance(value, QgsVectorLayer):
-        hint = QgsProcessingUtils.LayerHint.Vector
-        is_text = is_text_file(str(value))
-        layer = QgsProcessingUtils.mapLayerFromString(str(value), context, not is_text, hint)
-        if is_text and layer is None:
-            return Path(value), subset
+        text, hint = str(value), QgsProcessingUtils.LayerHint.Vector
+        layer = QgsProcessingUtils.mapLayerFromString(text, context, not is_text_file(text), hint)
+        if layer is None and is_file(text):
+            return Path(text), subset
+        by_path = (
+            is_file(text)
+            and not subset.selected_only
+            and layer is not None
+            and not layer.isModified()
+        )
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
         raise RunError(
             tr("[INPUT]: '{0}' is no vector layer that QGIS can open. Check the path.").format(
                 value
             )
         )
-    return Snapshot(layer, subset), subset
+    return Snapshot(layer, subset, by_path), subset
 
 
 def locate_output(

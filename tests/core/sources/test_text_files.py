@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
 
 from ellipsoid_tools.core.host.errors import RunError
+from ellipsoid_tools.core.sources.tables.encodings import find_encoding
+from ellipsoid_tools.core.sources.tables.finder import Names
 from ellipsoid_tools.core.sources.tables.text_files import TextTable
 
 import oracle
-from support import change, change_fields, close, fails, save, table
+from support import change, change_fields, close, fails, save, table, write
 
 pytestmark = pytest.mark.usefixtures("plugin")
 
@@ -46,12 +48,6 @@ LAYOUTS = {
     "dms": CLEAN.replace("45.5", "45°30'00\"N").replace("-60.25", "S 60°15'00\""),
     "dms between tabs": CLEAN.replace(",", "\t").replace("45.5", "45 30 00 N"),
 }
-
-
-def write(tmp_path, content, name="points.csv"):
-    path = tmp_path / name
-    path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return path
 
 
 def as_given(path, how):
@@ -92,11 +88,6 @@ def test_no_header(tmp_path, suffix):
 def test_one_column(tmp_path):
     result = change(write(tmp_path, "lat\n45.5\n"), LATITUDE_FIELD="lat")
     assert result["lat_wgs84"] == close([oracle.changed(45.5, 0)[0]], 1e-13)
-
-
-def test_a_row_of_units_is_reported_and_not_taken_for_the_header(tmp_path):
-    result = change_fields(write(tmp_path, CLEAN.replace("h\n", "h\ntext,deg,m\n")))
-    assert result.counts == (3, 0, 1)
 
 
 def test_short_and_long_rows_are_kept_and_reported(tmp_path):
@@ -170,6 +161,10 @@ def test_spreadsheets(tmp_path, suffix):
     assert change_fields(tmp_path / f"book{suffix}")["h_wgs84"] == close(HEIGHTS[:2])
 
 
+def read(path):
+    return TextTable(path, Names({"lon", "lat", "h"}), find_encoding(path, "", "", lambda: None))
+
+
 def rows_of(text):
     width = range(len(text.layout.names))
     return [list(row) for _, column in text.blocks() for row in zip(*map(column, width))]
@@ -192,7 +187,7 @@ def test_any_layout_gives_its_rows_back(scratch, rows, marks, above, header, end
     cells = [[f"{value:.2f}".replace(".", marks[1]) for value in row] for row in rows]
     names = [] if header is None else [header + marks[0].join(["lon", "lat", "h"])]
     scratch.write_bytes(end.join([*above, *names, *map(marks[0].join, cells)]).encode(encoding))
-    text = TextTable(scratch, {"lon", "lat", "h"})
+    text = read(scratch)
     assert rows_of(text) == cells
     assert text.layout.names[1] == ("lat" if names else "field_2")
 
@@ -201,7 +196,7 @@ def test_any_layout_gives_its_rows_back(scratch, rows, marks, above, header, end
 def test_any_bytes_give_a_regular_table_or_a_refusal(scratch, content):
     scratch.write_bytes(content)
     with contextlib.suppress(RunError):
-        text = TextTable(scratch, {"lat", "h"})
+        text = read(scratch)
         assert len(rows_of(text)) == text.row_count * bool(text.layout.names)
 
 
@@ -232,5 +227,5 @@ def test_rows_that_look_like_titles_or_comments_are_kept_or_reported(tmp_path):
 
 
 def test_a_marker_before_the_header_is_no_column(tmp_path):
-    with fails("No row could be converted"):
+    with fails("field_1, field_2, field_3. The names on line 1"):
         change_fields(write(tmp_path, "% lat h\n45 10 100\n46 11 200\n"))

@@ -1,51 +1,52 @@
-"""A text file: as QGIS has read it where that is right, and else afresh."""
+"""A text file or a worksheet: as QGIS has read it where that is right, and else afresh."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
-from ..host import history
-from ..host.compat import DOUBLE, INTEGER, LONG, is_text, open_quietly
-from ..host.errors import RunError, stop_if_cancelled
-from ..host.wording import counted, tr
-from ..values import field_names
-from .filtered import Filtered
-from .layer import LayerSource
-from .snapshot import Snapshot
-from .source import Request, Source
-from .tables.text_files import SUFFIXES, TextTable
-from .tables.text_source import TextSource
-from .typed import with_types
-from .wkt import with_geometry
+from ...host import history
+from ...host.compat import DOUBLE, INTEGER, LONG, is_text, open_quietly
+from ...host.errors import RunError, stop_if_cancelled
+from ...host.storage import Storage
+from ...host.wording import counted, tr
+from ...values import field_names
+from ..filtered import by_expression, without_empty_rows
+from ..layer import LayerSource
+from ..snapshot import Snapshot
+from ..source import Request, Source
+from ..typed import with_types
+from ..wkt import with_geometry
+from .encodings import find_encoding
+from .finder import Names
+from .table import Table
+from .table_source import TableSource
+from .text_files import TextTable
+from .worksheets import SheetTable
 
 _CSVT_TYPES = {"integer": INTEGER, "integer64": LONG, "real": DOUBLE}
-
-
-def is_text_file(text: str) -> bool:
-    """Whether this is the path of an existing file that is read as a text table."""
-    try:
-        return Path(text).suffix.lower() in SUFFIXES and Path(text).is_file()
-    except (OSError, ValueError):
-        return False
 
 
 def open_text(
     path: Path, layer: Snapshot | None, request: Request, log: QgsProcessingFeedback
 ) -> Source:
     """The source for a text file, which may be loaded as a layer."""
-    subset = request.subset
-    table = TextTable(
-        path,
-        {*request.named, *request.usual},
-        layer.encoding if layer else "",
-        subset.limit if not (subset.selected_only or subset.expression) else None,
-        lambda: stop_if_cancelled(log),
-    )
+    poll, likely = partial(stop_if_cancelled, log), Names([*request.named, *request.usual])
+    try:
+        encoding = find_encoding(path, request.encoding, layer.encoding if layer else "", poll)
+        table = TextTable(path, likely, encoding, request.subset.plain_limit, poll)
+    except OSError as error:
+        raise RunError(tr("{0} cannot be read: {1}.").format(path, error.strerror)) from error
+    except UnicodeError as error:
+        raise RunError(
+            tr("{0} is not in that encoding: {1}. Check [ENCODING].").format(path.name, error)
+        ) from error
     if layer is None and path.suffix.lower() == ".csv" and path.with_suffix(".csvt").is_file():
         layer = _typed_by_gdal(table, request)
     if layer and _stands(layer, table, request.named, log):
@@ -56,17 +57,34 @@ def open_text(
         if request.needs_features or not is_same:
             return LayerSource(layer, log)
     else:
-        table.refuse_reordered_header()
         _report(table, log)
     # GDAL keeps the padding of a plain file's cells.
     table.trims = not table.is_plain_csv
-    source: Source = TextSource(table, layer.metadata if layer else history.read_sidecar(path), log)
-    source = _with_declared_types(source, path.with_suffix(".csvt"))
-    if subset.expression:
-        source = Filtered(source, subset)
+    source: Source = TableSource(
+        table, layer.metadata if layer else history.read_sidecar(path), log
+    )
+    if re.search(r"height=\w+/geodetic", table.preamble):  # RTKLIB's word for orthometric
+        source.schema = replace(source.schema, sea_level=tr("The file's header"))
+    source = by_expression(_with_declared_types(source, path.with_suffix(".csvt")), request.subset)
     names = [name.upper() for name in source.schema.names]
     own = [i for i, name in enumerate(names) if name == "WKT" or name.startswith("_WKT")]
     return with_geometry(source, own[0], _crs_of(path, layer)) if own else source
+
+
+def open_sheet(
+    storage: Storage, layer: Snapshot, request: Request, log: QgsProcessingFeedback
+) -> Source:
+    """The source for a sheet of a workbook."""
+    poll, likely = partial(stop_if_cancelled, log), Names([*request.named, *request.usual])
+    table = SheetTable(storage.path, storage.table, likely, request.subset.plain_limit, poll)
+    if _stands(layer, table, request.named, log):
+        source = LayerSource(layer, log)
+        return without_empty_rows(source) if table.empty else source
+    _report(table, log)
+    afresh = TableSource(table, layer.metadata, log)
+    # GDAL gives a column as text if a title stands above its numbers.
+    afresh.has_numbers_as_text = True
+    return by_expression(afresh, request.subset)
 
 
 def _typed_by_gdal(table: TextTable, request: Request) -> Snapshot | None:
@@ -95,23 +113,20 @@ def _crs_of(path: Path, layer: Snapshot | None) -> QgsCoordinateReferenceSystem:
     return QgsCoordinateReferenceSystem()
 
 
-def _has_same_rows(source: Snapshot, table: TextTable) -> bool:
+def _has_same_rows(source: Snapshot, table: Table) -> bool:
     is_sample = table.row_count == source.subset.limit
-    return is_sample or not source.has_all_rows or source.stored_count == table.row_count
+    counts = (table.row_count, table.row_count + table.empty.count * source.is_sheet)
+    return is_sample or not source.has_all_rows or source.stored_count in counts
 
 
-def _is_read_rightly(source: Snapshot, table: TextTable) -> bool:
-    return (
-        source.stored_names == list(table.layout.names)
-        and _has_same_rows(source, table)
-        and table.encoding in ("UTF-8", source.encoding)
-        and table.is_plain
-        and not table.skipped
-    )
+def _is_read_rightly(source: Snapshot, table: Table) -> bool:
+    is_decoded = not isinstance(table, TextTable) or table.encoding.is_read_by(source.encoding)
+    is_same = source.stored_names == list(table.layout.names) and _has_same_rows(source, table)
+    return is_same and is_decoded and table.is_plain
 
 
 def _stands(
-    source: Snapshot, table: TextTable, wanted: Collection[str], log: QgsProcessingFeedback
+    source: Snapshot, table: Table, wanted: Collection[str], log: QgsProcessingFeedback
 ) -> bool:
     """Whether to use the layer as QGIS has read it."""
     names, same_rows = list(table.layout.names), _has_same_rows(source, table)
@@ -119,12 +134,14 @@ def _stands(
     def has_all(names: list[str]) -> bool:
         return all(field_names.matching(name, names) for name in wanted)
 
-    has_own_start = source.discarded_lines not in ("0", str(table.layout.skip - 1))
+    has_own_start = source.discarded_lines not in ("0", str(table.layout.header - 1))
     if has_all(source.fields.names()) and (has_own_start or not has_all(names)):
         return True  # set up by hand in a way of its own
     table.refuse_reordered_header()
     if _is_read_rightly(source, table):
         log.pushInfo(table.describe())
+        for warning in table.total_warnings():
+            log.pushWarning(warning)
         return True
     has_own_geometry = source.is_spatial and (source.provider != "ogr" or source.has_open_options)
     if source.is_as_stored and not has_own_geometry:
@@ -152,24 +169,8 @@ def _stands(
     return True
 
 
-def _report(table: TextTable, log: QgsProcessingFeedback) -> None:
+def _report(table: Table, log: QgsProcessingFeedback) -> None:
+    table.refuse_reordered_header()
     log.pushInfo(table.describe())
-    if table.is_encoding_guessed:
-        log.pushWarning(
-            tr(
-                "The file is not UTF-8 and was read as {0}. Numbers are unaffected; if letters "
-                "look wrong, save the file as UTF-8."
-            ).format(table.encoding)
-        )
-    for lines, what in ((table.short, "Fewer"), (table.long, "More")):
-        if lines:
-            log.pushWarning(
-                tr("{0} cells than the header has, at {1}. The rows are kept.").format(what, lines)
-            )
-    if table.commented_rows:
-        log.pushWarning(
-            tr(
-                "What looks like data follows a # at {0}, and was skipped as a comment. Remove "
-                "the # to convert it."
-            ).format(table.commented_rows)
-        )
+    for warning in (*table.warnings(), *table.total_warnings()):
+        log.pushWarning(warning)

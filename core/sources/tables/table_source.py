@@ -1,4 +1,4 @@
-"""The table in a text file, as batches of text."""
+"""The table in a text file or a worksheet, as batches of text."""
 
 from __future__ import annotations
 
@@ -18,15 +18,16 @@ from ...values import field_names
 from ...values.batch import Batch
 from ...values.schema import Schema
 from ..source import Batches, Source
-from .text_files import MOST_COLUMNS, TextTable
+from .table import Table
+from .text_files import MOST_COLUMNS
 
 
-class TextSource(Source):
+class TableSource(Source):
     manner = "text"
     has_layers_ids = False
 
     def __init__(
-        self, table: TextTable, metadata: QgsLayerMetadata, log: QgsProcessingFeedback
+        self, table: Table, metadata: QgsLayerMetadata, log: QgsProcessingFeedback
     ) -> None:
         super().__init__(Storage(table.path), metadata, log)
         self._table, self.count, names = table, table.row_count, list(table.layout.names)
@@ -40,7 +41,9 @@ class TextSource(Source):
         problems = len(names) if table.has_problems else None
         names += [field_names.unused("problem", names)] * table.has_problems
         fields = as_fields(new_field(name, TEXT) for name in names)
-        self.schema = Schema(fields, self.cells, problem_field=problems)
+        self.schema = Schema(
+            fields, self.cells, problem_field=problems, units=table.layout.units, advice=table.doubt
+        )
 
     def batches(self, only: Collection[int] | None = None) -> Batches:
         first = 1
