@@ -57,7 +57,13 @@ def page() -> str:
         lines += [algorithm.shortHelpString(), ""]
         parameters = algorithm.parameterDefinitions()
         if conversion := CONVERSIONS.get(algorithm.name()):
-            lines += parameter_table([each for each in parameters if each.name() not in SHARED])
+            lines += parameter_table(
+                [
+                    each
+                    for each in parameters
+                    if each.name() not in SHARED and not each.flags() & each.FlagHidden
+                ]
+            )
             fields = ", ".join(f"`{name}`" for name in conversion.writes)
             fields = fields.replace("`{kind}_lat`", "`gd_lat`, `gc_lat` or `par_lat`")
             named = " `{target}` is the target ellipsoid, such as `wgs84`, or `custom` for numbers."

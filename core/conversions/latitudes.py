@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
 
 from ..geodesy import convert_latitude, latitudes
 from ..geodesy.elementwise import Array
 from ..geodesy.method_errors import WorstError, worst_latitude_error
 from ..host.record import Place
 from ..host.wording import tr
+from ..values.quantity import Quantity
 from ..values.span import Span
 from . import options
 from .operation import Conversion, Operation, Result, Subject
 from .option_kinds import Choice, Settings
-from .quantities import HEIGHT, LATITUDE
+from .quantities import HEIGHT, LATITUDE, LONGITUDE
 from .systems import ellipsoid_of
 
 KIND_PREFIXES = {"geodetic": "gd", "geocentric": "gc", "parametric": "par"}
@@ -43,6 +46,7 @@ class LatitudeChange(Operation):
         super().__init__(conversion, settings, subject)
         self.ellipsoid = self.target = ellipsoid_of(settings, subject)
         self._old, self._new = settings[SOURCE_KIND], settings[TARGET_KIND]
+        self.latitude_kind = self._old
         self._method = settings[_METHOD]
 
     def apply(self, *inputs: Array) -> Sequence[Array]:
@@ -51,6 +55,10 @@ class LatitudeChange(Operation):
 
     def results(self) -> list[Result]:
         return [Result(self.conversion.writes[0].format(kind=KIND_PREFIXES[self._new]), True)]
+
+    def locate(self, inputs: Mapping[Quantity, Array]) -> tuple[Array, Array]:
+        lat, h = inputs[LATITUDE], np.nan_to_num(inputs[HEIGHT])
+        return inputs[LONGITUDE], convert_latitude(lat, h, self.ellipsoid, self._old, "geodetic")
 
     def heading(self, places: Sequence[Place]) -> str:
         kinds = f"{self._old} to {self._new}"

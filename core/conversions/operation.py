@@ -18,7 +18,7 @@ from ..values.faults import Fault
 from ..values.quantity import Quantity
 from ..values.span import Span
 from .option_kinds import Option, Settings
-from .quantities import HEIGHT
+from .quantities import HEIGHT, LATITUDE, LONGITUDE
 
 if TYPE_CHECKING:
     from ..host.crs import Frame
@@ -36,6 +36,12 @@ class Conversion(NamedTuple):
     options: tuple[Option, ...]
     operation: Callable[[Conversion, Settings, Subject], Operation]
 
+    @property
+    def offers(self) -> tuple[Quantity, ...]:
+        """The fields that may be named: those read, and a longitude if points would need one."""
+        needs_more = LATITUDE in self.reads and LONGITUDE not in self.reads
+        return (LONGITUDE, *self.reads) if needs_more else self.reads
+
     def settle(self, settings: Settings, subject: Subject) -> Operation:
         """The operation for one input. What cannot be right raises ``RunError``."""
         return self.operation(self, settings, subject)
@@ -50,6 +56,8 @@ class Subject(NamedTuple):
     fields: Mapping[Quantity, str] = {}
     has_geometry: bool = False
     has_z: bool = False
+    # Who says that the heights are above sea level, if anyone does.
+    sea_level: str = ""
 
 
 class Reshape(Enum):
@@ -59,6 +67,7 @@ class Reshape(Enum):
     SHIFT = auto()
     TO_ECEF = auto()
     TO_GEODETIC = auto()
+    TO_POINTS = auto()
 
 
 class Result(NamedTuple):
@@ -84,6 +93,8 @@ class Operation:
     dispensable: tuple[Quantity, ...] = (HEIGHT,)
     # Why good inputs may give no result.
     failure = Fault.NO_SOLUTION
+    # The kind of latitude that is read.
+    latitude_kind = "geodetic"
     # What the input's heights are on, if the operation states that.
     source: Reference | None = None
 
@@ -97,6 +108,10 @@ class Operation:
 
     def results(self) -> list[Result]:
         raise NotImplementedError
+
+    def locate(self, inputs: Mapping[Quantity, Array]) -> tuple[Array, Array]:
+        """The longitude and geodetic latitude of the rows, on ``ellipsoid``."""
+        return inputs[LONGITUDE], inputs[LATITUDE]
 
     def heading(self, places: Sequence[Place]) -> str:
         """What was done, for the history. ``places`` are where heights were written."""
@@ -112,13 +127,12 @@ class Operation:
             yield from self.geoid_warnings()
 
     def geoid_warnings(self) -> Iterator[str]:
-        frame = self.subject.frame
-        if frame.has_geoid_heights:
+        if self.subject.sea_level:
             yield (
                 tr(
-                    "The CRS '{0}' says that heights are above the geoid (sea level), which lies "
-                    "up to 100 m from the ellipsoid. Add the geoid's height first."
-                ).format(frame.crs.description())
+                    "{0} says that heights are above the geoid (sea level), which lies up to 100 m "
+                    "from the ellipsoid. Add the geoid's height first."
+                ).format(self.subject.sea_level)
             )
 
     def worst_error(self, heights: Span) -> tuple[str, WorstError] | None:

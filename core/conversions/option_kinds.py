@@ -56,6 +56,20 @@ class Text(Option[str]):
         return str(value)
 
 
+class EncodingName(Text):
+    def _parse(self, value: Any) -> str:
+        text = str(value).strip()
+        try:
+            "0".encode(text or "ascii")
+        except (LookupError, ValueError):
+            raise ValueError(
+                tr(
+                    "'{0}' is no encoding. Give one such as UTF-8, cp1252, cp1251, GBK or cp932."
+                ).format(text)
+            ) from None
+        return text
+
+
 class Choice(Option[str]):
     kind = "choice"
 

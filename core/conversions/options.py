@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from ..host.wording import tr
 from ..values.units import ANGLE_UNITS, LENGTH_UNITS
-from .option_kinds import Choice, EllipsoidName, Flag, Number, Option, Text
+from .option_kinds import Choice, EllipsoidName, EncodingName, Flag, Number, Option, Text
 
 
 def _choice(name: str, label: str, help_text: str, choices: Iterable[str]) -> Choice:
@@ -76,8 +76,8 @@ ANGLE_UNIT = _choice(
     "ANGLE_UNIT",
     tr("Unit of angles"),
     tr(
-        "The unit of angles in fields. dd.mmss packs degrees, minutes and seconds, "
-        "and ddmm.mm is NMEA's form."
+        "The unit of angles in fields. 41°22′33.5″ is 41.22335 in dd.mmss, 412233.5 in "
+        "ddmmss.ss, and 4122.5583 in NMEA's ddmm.mm."
     ),
     ANGLE_UNITS,
 )
@@ -99,4 +99,31 @@ PREFIX = Text(
     tr("Put before the name of each appended field."),
     advanced=True,
 )
-COMMON: tuple[Option, ...] = (LENGTH_UNIT, ANGLE_UNIT, NODATA, ON_INVALID, PREFIX)
+ENCODING = EncodingName(
+    "ENCODING",
+    tr("Encoding of a text file"),
+    tr("Such as UTF-8, cp1252, cp1251, GBK, cp932 or cp949. If empty, it is detected."),
+    advanced=True,
+)
+DETECT_TYPES = Flag(
+    "DETECT_TYPES",
+    tr("Turn text that holds numbers into numeric fields"),
+    tr("Missing values and fills in them become NULL. Codes such as 0071 stay text."),
+    advanced=True,
+)
+MAKE_POINTS = Flag(
+    "MAKE_POINTS",
+    tr("Put a table on the map"),
+    tr("Its positions or its WKT column become geometry. A row without a position has none."),
+    advanced=True,
+)
+COMMON: tuple[Option, ...] = (
+    LENGTH_UNIT,
+    ANGLE_UNIT,
+    NODATA,
+    ON_INVALID,
+    PREFIX,
+    ENCODING,
+    DETECT_TYPES,
+    MAKE_POINTS,
+)

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-
-import numpy as np
 
 from .. import geodesy
 from ..geodesy import Ellipsoid, meridian_methods
 from ..geodesy.catalogue import WGS84
 from ..geodesy.elementwise import Array
+from ..geodesy.trigonometry import east
 from ..host.errors import RunError
 from ..host.record import Place, Reference
 from ..host.wording import tr
+from ..values.quantity import Quantity
 from . import options, quantities
 from .operation import Conversion, Operation, Reshape, Result, Subject
 from .option_kinds import Settings
@@ -47,11 +47,6 @@ _LANDS_ON_THE_MAP = tr(
 )
 
 
-def _east(lon: Array) -> Array:
-    """A longitude of ±360° in (-180°, 180°], as those computed from X and Y are."""
-    return np.where(lon > 180, lon - 360, np.where(lon <= -180, lon + 360, lon))
-
-
 def ellipsoid_of(settings: Settings, subject: Subject) -> Ellipsoid:
     """The one that was given, else that of the layer's CRS, else WGS84."""
     given = settings[options.ELLIPSOID]
@@ -69,7 +64,7 @@ class SystemChange(Operation):
         subject: Subject,
     ) -> None:
         super().__init__(conversion, settings, subject)
-        self._function, self.method = function, settings[_INVERSE_METHOD]
+        self._function, self._settings, self.method = function, settings, settings[_INVERSE_METHOD]
         self.ellipsoid = self.target = ellipsoid_of(settings, subject)
         focal = settings[options.LINEAR_ECCENTRICITY]
         self.linear_eccentricity = self.ellipsoid.linear_eccentricity if focal is None else focal
@@ -77,6 +72,8 @@ class SystemChange(Operation):
             raise RunError(
                 tr("[LINEAR_ECCENTRICITY] is a length: give 0 m or more, or leave it empty.")
             )
+        if quantities.GEOCENTRIC_LATITUDE in conversion.reads:
+            self.latitude_kind = "geocentric"
         is_cartesian = subject.frame.is_geocentric or (
             quantities.X in conversion.reads and quantities.X not in subject.fields
         )
@@ -95,6 +92,17 @@ class SystemChange(Operation):
             else Result(name, reference=Reference(self.ellipsoid))
             for name in self.conversion.writes
         ]
+
+    def locate(self, inputs: Mapping[Quantity, Array]) -> tuple[Array, Array]:
+        if LATITUDE in inputs:
+            return super().locate(inputs)
+        way = next(
+            c
+            for c in SYSTEM_CHANGES
+            if (c.reads, c.writes) == (self.conversion.reads, GEODETIC_FIELDS)
+        )
+        lon, lat, _ = way.settle(self._settings, self.subject).apply(*inputs.values())
+        return lon, lat
 
     def heading(self, places: Sequence[Place]) -> str:
         parts = [f"{self.conversion.id} on {self.ellipsoid}"]
@@ -141,7 +149,7 @@ SYSTEM_CHANGES = (
         _WITH_FOCI,
         _by(
             lambda s, lon, lat, h: (
-                _east(lon),
+                east(lon),
                 *geodesy.geodetic_to_ellipsoidal(lat, h, s.ellipsoid, s.linear_eccentricity),
             )
         ),
@@ -157,7 +165,7 @@ SYSTEM_CHANGES = (
         (*_WITH_FOCI, _INVERSE_METHOD),
         _by(
             lambda s, lon, beta, u: (
-                _east(lon),
+                east(lon),
                 *geodesy.ellipsoidal_to_geodetic(
                     beta, u, s.ellipsoid, s.linear_eccentricity, s.method
                 ),
@@ -197,7 +205,7 @@ SYSTEM_CHANGES = (
         (options.ELLIPSOID,),
         _by(
             lambda s, lon, lat, h: (
-                _east(lon),
+                east(lon),
                 *geodesy.geodetic_to_geocentric(lat, h, s.ellipsoid),
             )
         ),
@@ -213,7 +221,7 @@ SYSTEM_CHANGES = (
         (options.ELLIPSOID,),
         _by(
             lambda s, lon, lat, r: (
-                _east(lon),
+                east(lon),
                 *geodesy.geocentric_to_geodetic(lat, r, s.ellipsoid),
             )
         ),

@@ -40,6 +40,11 @@ def longitude_of(x: Array, y: Array) -> Array:
     return np.copysign(_measured_back(angle, 180, x < 0), y + 0.0)
 
 
+def east(lon: Array) -> Array:
+    """A longitude of ±360° in (-180°, 180°], as those computed from X and Y are."""
+    return np.where(lon > 180, lon - 360, np.where(lon <= -180, lon + 360, lon))
+
+
 def norm(x: Array, y: Array) -> Array:
     """√(x² + y²). Several times faster than hypot, whose range lengths do not need."""
     return np.sqrt(x * x + y * y)

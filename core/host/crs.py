@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..geodesy import Ellipsoid
-from ..geodesy.catalogue import WGS84
+from ..geodesy import Ellipsoid, get_ellipsoid
+from ..geodesy.catalogue import TOPEX, WGS84
 from ..geodesy.elementwise import Array
 from .ellipsoids import recognise
 from .errors import RunError
@@ -22,6 +23,15 @@ from .wording import tr
 
 _POINTS_A_CALL = 50_000
 _KEEP_VERTICAL_CRS = (".gpkg", ".shp", ".fgb", ".tif", ".tiff", ".vrt")
+
+
+class Vertical(NamedTuple):
+    """A CRS's height axis. ``name`` and ``code`` are its vertical CRS's, if it has one."""
+
+    metres_a_unit: float
+    name: str = ""
+    code: str = ""
+    is_depth: bool = False
 
 
 class Frame:
@@ -35,11 +45,28 @@ class Frame:
         self.metres_a_unit = 1.0
         self._transforms: dict[bool, Any] = {}
         wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019) if crs.isValid() else ""
-        self.has_geoid_heights = "VERTCRS[" in wkt or _was_compound(crs, storage)
+        self.vertical = _vertical_of(wkt) or _hidden_vertical(crs, storage)
+        self.is_planetocentric = bool(re.search(r"CS\[spherical|BASEGEODCRS", wkt))
         # GeoPackage's placeholder for "no CRS" is a valid one to some versions of QGIS.
         if "ELLIPSOID[" in wkt and "Undefined geographic SRS" not in wkt:
             with calling_gdal():
                 self._describe(wkt)
+
+    @property
+    def sea_level(self) -> str:
+        """Who says that heights are above the geoid, if the CRS does."""
+        has_datum = self.vertical.name if self.vertical else ""
+        return tr("The vertical CRS '{0}'").format(has_datum) if has_datum else ""
+
+    def unit_warnings(self, unit: str, metres: float) -> Iterator[str]:
+        """A warning if Z or a band is read in another unit than the CRS has for heights."""
+        if self.vertical and not math.isclose(self.vertical.metres_a_unit, metres, rel_tol=1e-5):
+            yield (
+                tr(
+                    "The unit of the CRS's height axis is {0:g} m, but heights are read in {1}. If "
+                    "they are feet, set [LENGTH_UNIT] to match."
+                ).format(self.vertical.metres_a_unit, unit)
+            )
 
     def to_degrees(self, x: Array, y: Array) -> tuple[Array, Array]:
         """Longitude east of the reference meridian and geodetic latitude; NaN off the CRS."""
@@ -67,6 +94,12 @@ class Frame:
             else:
                 reference = _bare_geographic(ellipsoid)
             return QgsCoordinateReferenceSystem.fromWkt(reference.ExportToWkt(["FORMAT=WKT2"]))
+
+    def map_crs(self, ellipsoid: Ellipsoid) -> QgsCoordinateReferenceSystem:
+        """The same for flat points, which on GRS80 and TOPEX lie within 14 mm of WGS84's."""
+        return self.geographic_crs(
+            WGS84 if ellipsoid in (TOPEX, get_ellipsoid("GRS80")) else ellipsoid
+        )
 
     def _describe(self, wkt: str) -> None:
         self._reference = reference = osr.SpatialReference(wkt)
@@ -122,7 +155,23 @@ def geocentric_crs(ellipsoid: Ellipsoid) -> QgsCoordinateReferenceSystem:
         return QgsCoordinateReferenceSystem.fromWkt(reference.ExportToWkt(["FORMAT=WKT2"]))
 
 
-def _was_compound(crs: QgsCoordinateReferenceSystem, storage: Storage | None) -> bool:
+def _vertical_of(wkt: str) -> Vertical | None:
+    axis = re.search(r'AXIS\["[^"]*",\s*(up|down)\b.*?LENGTHUNIT\["[^"]*",\s*([\d.e-]+)', wkt, re.S)
+    named = re.search(r'VERTCRS\["([^"]*)"', wkt)
+    if not axis:
+        return None
+    with suppress(RunError), calling_gdal():
+        code = osr.SpatialReference(wkt).GetAuthorityCode("VERT_CS") if named else None
+        return Vertical(
+            float(axis[2]),
+            named[1] if named else "",
+            f"EPSG:{code}" * bool(code),
+            axis[1] == "down",
+        )
+    return None
+
+
+def _hidden_vertical(crs: QgsCoordinateReferenceSystem, storage: Storage | None) -> Vertical | None:
     """Older QGIS drops a CRS's vertical part. Its code, or the layer's file, still has it."""
     with suppress(RunError), calling_gdal():
         references = [osr.SpatialReference()]
@@ -132,8 +181,10 @@ def _was_compound(crs: QgsCoordinateReferenceSystem, storage: Storage | None) ->
         if path and path.suffix.lower() in _KEEP_VERTICAL_CRS and (file := gdal.OpenEx(str(path))):
             layer = file.GetLayer(layer_name or 0) if file.GetLayerCount() else None
             references.append((file if layer is None else layer).GetSpatialRef())
-        return any(reference is not None and reference.IsCompound() for reference in references)
-    return False
+        known = (each for each in references if each is not None and each.GetName())
+        texts = [each.ExportToWkt(["FORMAT=WKT2_2019"]) for each in known]
+        return next(filter(None, map(_vertical_of, texts)), None)
+    return None
 
 
 def _bare_geographic(ellipsoid: Ellipsoid) -> Any:

@@ -11,13 +11,16 @@ import numpy as np
 from ..conversions import options
 from ..conversions.operation import Reshape
 from ..conversions.quantities import Quantity
+from ..geodesy.elementwise import Array
+from ..geodesy.trigonometry import east
 from ..host.compat import is_text
 from ..host.errors import RunError
 from ..host.wording import tr
 from ..values.batch import Batch
-from ..values.columns import Column, ColumnReader
+from ..values.columns import Column, ColumnReader, is_fill
 from ..values.faults import Fault, describe
 from ..values.numbers import Marks, survey
+from ..values.shapes import Shapes
 from .geometry import BatchGeometry
 from .origins import Origin
 from .plan import Plan
@@ -43,18 +46,20 @@ class Converter:
         nodata = plan.settings[options.NODATA]
         self._readers = {
             o: ColumnReader(o.quantity, o.unit, nodata, partial(self._find_marks, o.index))
-            for o in plan.origins.values()
-            if o.index is not None
+            for o in (*plan.origins.values(), plan.longitude)
+            if o and o.index is not None
         }
         self._problem_index = plan.given.problem_field
 
     def convert(self, batch: Batch) -> tuple[np.ndarray, list[np.ndarray]]:
         """Put the results into the batch. Returns each row's fault, and the values as read."""
         plan, tally = self._plan, self.tally
-        geometry = BatchGeometry(plan, batch, self._missing_z)
         if not tally.total:
             self._look_for_commas(batch)
-        columns = [self._read(origin, batch, geometry) for origin in plan.origins.values()]
+        read = {q: self._read(o, batch) for q, o in plan.origins.items() if not o.in_geometry}
+        from_fields = {quantity: column.values for quantity, column in read.items()}
+        geometry = BatchGeometry(plan, batch, from_fields, self._missing_z)
+        columns = [read[q] if q in read else geometry.row_column(q) for q in plan.origins]
         inputs = {quantity: column.values for quantity, column in zip(plan.origins, columns)}
         results = plan.operation.apply(*inputs.values())
         faults = self._judge(batch, self._findings(batch, columns, results))
@@ -62,7 +67,7 @@ class Converter:
         results = [np.where(failed, np.nan, result) for result in results]
 
         tally.count(faults)
-        self.checks.watch(columns)
+        self.checks.watch(columns, batch.ids)
         for span, values in zip(
             [*tally.inputs.values(), *tally.results], [*inputs.values(), *results]
         ):
@@ -72,7 +77,9 @@ class Converter:
                 ~np.isnan(inputs[t.about.replaces]) for t in plan.targets if t.about.replaces
             ]
             tally.blanked += int(np.count_nonzero(failed & np.any(had_value, axis=0)))
-        if plan.reshape is not Reshape.NOTHING:
+        if plan.reshape is Reshape.TO_POINTS:
+            batch.new_shapes = self._points(batch, inputs, faults)
+        elif plan.reshape is not Reshape.NOTHING:
             shapes = geometry.reshaped(inputs, results, faults)
             tally.lost_z += geometry.lost_z
             if not plan.keeps_crs:
@@ -80,6 +87,9 @@ class Converter:
                     np.count_nonzero(batch.shapes.present & ~shapes.present)
                 )
             batch.new_shapes = shapes
+        if plan.makes_points and plan.given.has_points:
+            _drop_fills(batch)
+        batch.new_columns.update({i: each.read(batch.column(i)) for i, each in plan.types.items()})
         for target in plan.targets:
             values = results[target.result]
             batch.new_columns[target.index] = (
@@ -87,11 +97,19 @@ class Converter:
             )
         return faults, list(inputs.values())
 
-    def _read(self, origin: Origin, batch: Batch, geometry: BatchGeometry) -> Column:
+    def _points(self, batch: Batch, inputs: dict[Quantity, Array], faults: np.ndarray) -> Shapes:
+        """A point for each row that has a position, whether or not it has a height."""
+        origin = self._plan.longitude
+        if origin and origin.index is not None and origin not in self._plan.origins.values():
+            column = self._readers[origin].read(batch.column(origin.index))
+            self.tally.lost_geometries += int(np.count_nonzero(column.faults > Fault.MISSING))
+            inputs = {**inputs, origin.quantity: column.values}
+        lon, lat = self._plan.operation.locate(inputs)
+        return Shapes(~np.isnan(lon + lat) & (faults != Fault.RAGGED_ROW), east(lon), lat)
+
+    def _read(self, origin: Origin, batch: Batch) -> Column:
         if origin.index is not None:
             return self._readers[origin].read(batch.column(origin.index))
-        if origin.in_geometry:
-            return geometry.row_column(origin.quantity)
         zeros = np.zeros(len(batch.ids))
         return Column(zeros, zeros.astype(np.int8), zeros)
 
@@ -153,3 +171,12 @@ class Converter:
                     if theirs.comma and not theirs.point:
                         return Marks(comma=True)
         return marks
+
+
+def _drop_fills(batch: Batch) -> None:
+    """A point at a fill value would stretch the layer's extent without end."""
+    shapes = batch.shapes
+    if (filled := is_fill(shapes.x) | is_fill(shapes.y)).any():
+        keep = np.ones(len(batch), dtype=bool)
+        keep[shapes.owner[filled]] = False
+        batch.new_shapes = shapes.rebuilt(shapes.x, shapes.y, shapes.z, keep)

@@ -13,7 +13,7 @@ from ..conversions import options
 from ..conversions.heights import HeightChange
 from ..conversions.operation import Reshape
 from ..conversions.quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity, X, Y, Z
-from ..geodesy import ecef_to_geodetic
+from ..geodesy import convert_latitude, ecef_to_geodetic
 from ..geodesy.elementwise import Array, Mask
 from ..values.batch import Batch
 from ..values.columns import Column, ColumnReader, is_fill
@@ -26,9 +26,15 @@ from .plan import Plan
 class BatchGeometry:
     """The geometries of one batch. ``lost_z`` counts those in which ``missing_z`` was put."""
 
-    def __init__(self, plan: Plan, batch: Batch, missing_z: float = np.nan) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        batch: Batch,
+        from_fields: Mapping[Quantity, Array],
+        missing_z: float = np.nan,
+    ) -> None:
         self._plan, self._batch, self._missing_z = plan, batch, missing_z
-        self.lost_z = 0
+        self._from_fields, self.lost_z = from_fields, 0
         self._columns: dict[Quantity, Column] = {}
 
     def row_column(self, quantity: Quantity) -> Column:
@@ -110,7 +116,9 @@ class BatchGeometry:
             unit = DEGREE if quantity.is_angle else plan.length_unit
             reader = ColumnReader(quantity, unit, plan.settings[options.NODATA])
             if quantity.is_angle:
-                column = reader.screen(self._degrees[quantity.axis == "lat"])
+                column = reader.screen(
+                    self._latitudes() if quantity.axis == "lat" else self._degrees[0]
+                )
                 if not plan.frame.is_degrees:
                     off = np.isnan(column.numbers) & ~np.isnan(vertices.x + vertices.y)
                     off &= ~is_fill(vertices.x) & ~is_fill(vertices.y)
@@ -121,6 +129,20 @@ class BatchGeometry:
                 )
             self._columns[quantity] = column
         return self._columns[quantity]
+
+    def _latitudes(self) -> Array:
+        """Of the kind that is read. A planetocentric CRS holds geocentric ones, at any height."""
+        plan, lat = self._plan, self._degrees[1]
+        shape, kind = plan.frame.ellipsoid, plan.operation.latitude_kind
+        if not plan.frame.is_planetocentric or shape is None:
+            return lat
+        # PROJ has made it geodetic as if the point lay on the surface.
+        lat = convert_latitude(lat, 0, shape, "geodetic", "geocentric")
+        if kind == "geocentric":
+            return lat
+        return convert_latitude(
+            lat, np.nan_to_num(self._heights(self._from_fields)), shape, "geocentric", kind
+        )
 
     @cached_property
     def _vertices(self) -> Shapes:
@@ -148,7 +170,9 @@ class BatchGeometry:
     def _inner_points(self) -> BatchGeometry:
         batch, points = self._batch, list(map(_point_on, self._batch.shapes.wkb()))
         return BatchGeometry(
-            self._plan, Batch(batch.ids, batch.column, lambda: Shapes.from_wkb(points))
+            self._plan,
+            Batch(batch.ids, batch.column, lambda: Shapes.from_wkb(points)),
+            self._from_fields,
         )
 
 

@@ -81,7 +81,8 @@ def _field_index(quantity: Quantity, wanted: str, schema: Schema) -> int:
 def _list_fields(schema: Schema) -> str:
     names = [name[:60] for name in schema.names]
     listed = ", ".join(names[:100]) + ", …" * (len(names) > 100)
-    return tr("The fields are: {0}.").format(listed) if names else tr("The layer has no fields.")
+    text = tr("The fields are: {0}.").format(listed) if names else tr("The layer has no fields.")
+    return f"{text} {schema.advice}".strip()
 
 
 def _why_not_in_geometry(quantity: Quantity, schema: Schema, frame: Frame) -> str:

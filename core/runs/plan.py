@@ -9,16 +9,18 @@ from typing import Any, NamedTuple
 from qgis.core import QgsProcessingFeedback, QgsWkbTypes
 
 from ..conversions import options
+from ..conversions.catalogue import USUAL_NAMES
 from ..conversions.operation import Conversion, Reshape, Result, Subject
 from ..conversions.option_kinds import Settings
-from ..conversions.quantities import HEIGHT
+from ..conversions.quantities import HEIGHT, LONGITUDE
 from ..host import record
 from ..host.compat import as_fields, new_field
 from ..host.crs import Frame, geocentric_crs
 from ..host.errors import RunError
 from ..host.record import Entry, Place, Record
 from ..host.wording import tr
-from ..sources.source import Source
+from ..sources.source import Request, Source, Subset
+from ..sources.typed import detect_types
 from ..values import field_names
 from ..values.quantity import Quantity
 from ..values.units import LENGTH_UNITS, Unit
@@ -31,6 +33,18 @@ class Job(NamedTuple):
     conversion: Conversion
     settings: Settings
     fields: Mapping[Quantity, str]
+
+    def request(self, subset: Subset, needs_features: bool = False) -> Request:
+        """What to ask of the input."""
+        unnamed = {each.axis for each in self.conversion.reads if each not in self.fields}
+        return Request(
+            subset,
+            list(self.fields.values()),
+            USUAL_NAMES,
+            needs_features,
+            self.settings[options.ENCODING],
+            self.settings[options.MAKE_POINTS] or not unnamed.isdisjoint(("lon", "lat")),
+        )
 
 
 @dataclass(frozen=True)
@@ -61,7 +75,12 @@ class Plan:
         for origin in self.origins.values():
             if origin.quantity not in self.operation.dispensable:
                 require(origin, self.given)
-        self.reshape = self.operation.reshape
+        self.reshape, self.longitude = self.operation.reshape, self.origins.get(LONGITUDE)
+        self.makes_points = job.settings[options.MAKE_POINTS]
+        if self.makes_points and not self.given.has_geometry and self.reshape is Reshape.NOTHING:
+            self._plan_points(job)
+        is_typed = job.settings[options.DETECT_TYPES] or source.has_numbers_as_text
+        self.types = detect_types(source) if is_typed else {}
         self.schema = replace(self.given, **self._plan_geometry(), fields=self._plan_fields())
         for note in (*self.operation.notes, *self._explain_height()):
             log.pushInfo(note)
@@ -105,10 +124,36 @@ class Plan:
         fields = {quantity: each.name for quantity, each in self.origins.items() if each.name}
         place = record.Z if HEIGHT in self.origins and self.reads_z else None
         place = Place("field", fields[HEIGHT]) if HEIGHT in fields else place
-        return Subject(self.frame, known, place, fields, self.given.has_geometry, self.given.has_z)
+        sign = self.given.sea_level or self.frame.sea_level
+        if field_names.means_sea_level(fields.get(HEIGHT, "")):
+            sign = tr("The name {0}").format(place)
+        return Subject(
+            self.frame, known, place, fields, self.given.has_geometry, self.given.has_z, sign
+        )
+
+    def _plan_points(self, job: Job) -> None:
+        """Points need a longitude, even where the conversion does not."""
+        if LONGITUDE in job.conversion.offers and not (self.longitude and self.longitude.name):
+            name = job.fields.get(LONGITUDE) or field_names.guess(LONGITUDE, self.given.names)
+            if not name:
+                self._log.pushInfo(tr("No points are made, since [LONGITUDE_FIELD] is empty."))
+                return
+            if LONGITUDE not in job.fields:
+                self._log.pushInfo(
+                    tr("By its name, '{0}' is taken as the points' longitude.").format(name)
+                )
+            self.longitude = find_origin(
+                LONGITUDE, {LONGITUDE: name}, job.settings, self.given, self.frame
+            )
+        self.reshape = Reshape.TO_POINTS
 
     def _plan_geometry(self) -> dict[str, Any]:
         given, frame, target = self.given, self.frame, self.operation.target
+        if self.reshape is Reshape.TO_POINTS:
+            return {
+                "crs": frame.map_crs(self.operation.ellipsoid),
+                "wkb_type": QgsWkbTypes.Type.Point,
+            }
         if self.reshape is Reshape.TO_ECEF:
             if frame.is_geocentric and not given.has_points:
                 raise RunError(tr("The geometry is in ECEF already. Switch [ECEF_GEOMETRY] off."))
@@ -117,6 +162,13 @@ class Plan:
             crs = frame.geographic_crs(target)
         elif self.operation.moves_vertices and frame.ellipsoid != target:
             return {"crs": frame.geographic_crs(target)}
+        elif (
+            self.makes_points
+            and given.wkt_field is not None
+            and not frame.ellipsoid
+            and self.reads_geometry
+        ):
+            return {"crs": frame.map_crs(self.operation.ellipsoid)}  # as the coordinates are read
         else:
             return {}
         shape = given.wkb_type if given.has_geometry else QgsWkbTypes.Type.Point
@@ -124,6 +176,8 @@ class Plan:
 
     def _plan_fields(self) -> Any:
         fields, self.targets = list(self.given.fields), []
+        for index, typing in self.types.items():
+            fields[index] = new_field(fields[index].name(), typing.kind)
         for number, result in enumerate(self.operation.results()):
             if self.operation.replaces:
                 origin = self.origins[result.replaces] if result.replaces else None
@@ -141,7 +195,7 @@ class Plan:
                     )
                 self.targets.append(Target(number, len(fields), result))
                 fields.append(new_field(name))
-        if self.operation.replaces and not self.targets and self.reshape is Reshape.NOTHING:
+        if self.operation.replaces and not self.targets and self.reshape is not Reshape.SHIFT:
             raise RunError(
                 tr(
                     "[REPLACE] has nothing to write into: no field is read, and the geometry "

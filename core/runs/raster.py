@@ -62,14 +62,19 @@ class RasterRun:
             )
         if geotransform is None:
             raise RunError(tr("The raster is not on a map grid. Put it on one with 'Warp' first."))
-        subject = Subject(frame, read_record(raster.metadata), Place("band", str(raster.band)))
+        subject = Subject(
+            frame,
+            read_record(raster.metadata),
+            Place("band", str(raster.band)),
+            sea_level=frame.sea_level,
+        )
         self.operation = change = cast(HeightChange, conversion.settle(settings, subject))
         tolerance = _INTERPOLATION_ERROR / change.sensitivity
         self._grid = GridPositions(frame, geotransform, tolerance, change.needs_longitude)
         self._heights = HeightCheck(change.ellipsoid)
         for note in change.notes:
             log.pushInfo(note)
-        for warning in (*change.warnings(), *self._unit_warnings()):
+        for warning in (*change.warnings(), *self._unit_warnings(frame)):
             log.pushWarning(warning)
 
     def write(self, destination: Path) -> None:
@@ -115,9 +120,11 @@ class RasterRun:
         tally.invalid = self._heights.span.count - tally.converted
         return values + self._unit.from_base(dh)
 
-    def _unit_warnings(self) -> Iterator[str]:
+    def _unit_warnings(self, frame: Frame) -> Iterator[str]:
         declared = length_unit_named(self._band.unit)
-        if declared not in (None, self._unit.name):
+        if declared is None:
+            yield from frame.unit_warnings(self._unit.name, self._unit.in_base)
+        elif declared != self._unit.name:
             yield (
                 tr(
                     "The band says that its unit is '{0}', but it is read in {1}. If the band is "

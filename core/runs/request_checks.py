@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from qgis.core import QgsExpression
+
 from ..conversions.quantities import LATITUDE, LONGITUDE
 from ..host.ellipsoids import different_bodies
 from ..host.errors import RunError
 from ..host.wording import named, tr
 from ..values import field_names
-from ..values.units import LENGTH_UNITS
+from ..values.schema import Schema
+from ..values.units import ANGLE_UNITS, LENGTH_UNITS, unit_named
 from .origins import Origin
 from .plan import Plan
 
 _OTHER_AXIS = {"lat": LONGITUDE, "lon": LATITUDE}
-_UNIT_WORDS = {
-    **{name: name for name in LENGTH_UNITS},
-    **{"rad": "rad", "ddmmss": "dd.mmss", "dddmmss": "dd.mmss"},
-}
+_MINUTES, _SECONDS = {"m", "mm", "min", "mins", "minutes"}, {"s", "ss", "sec", "secs", "seconds"}
+# Where a name is right for more than one unit.
+_ALSO = {"ft": ("us-ft",), "dd.mmss": ("ddmmss.ss",), "deg": ("dd.mmss", "ddmm.mm", "ddmmss.ss")}
 
 
 def request_warnings(plan: Plan) -> Iterator[str]:
@@ -29,12 +31,13 @@ def request_warnings(plan: Plan) -> Iterator[str]:
         )
     yield from plan.operation.warnings()
     for origin in plan.origins.values():
-        yield from _name_warnings(origin)
+        yield from _name_warnings(origin, plan.given)
+        yield from _unit_warnings(origin, plan.given)
     if plan.reads_geometry or plan.operation.moves_vertices:
         yield from _crs_warnings(plan)
 
 
-def _name_warnings(origin: Origin) -> Iterator[str]:
+def _name_warnings(origin: Origin, schema: Schema) -> Iterator[str]:
     words, quantity = field_names.words(origin.name), origin.quantity
     other = _OTHER_AXIS.get(quantity.axis)
     if other and set(words) & set(other.usual_names) and not set(words) & set(quantity.usual_names):
@@ -44,13 +47,32 @@ def _name_warnings(origin: Origin) -> Iterator[str]:
                 "swapped."
             ).format(origin.name, quantity.noun, other.noun)
         )
-    unit = _UNIT_WORDS.get(words[-1]) if len(words) > 1 else None
-    if unit and (unit in LENGTH_UNITS) != quantity.is_angle and not origin.unit.name.endswith(unit):
-        parameter = "ANGLE_UNIT" if quantity.is_angle else "LENGTH_UNIT"
+    following = schema.names[origin.index + 1 :][:2] if origin.index is not None else []
+    parts = [set(field_names.split_words(name)) for name in following]
+    is_split = len(parts) == 2 and parts[0] & _MINUTES and parts[1] & _SECONDS
+    if quantity.is_angle and is_split:
+        joined = " || ' ' || ".join(map(QgsExpression.quotedColumnRef, [origin.name, *following]))
         yield (
-            tr("'{0}' is read in {1}, but its name says {2}. If so, set {3}.").format(
-                origin.name, origin.unit.name, unit, named(parameter, unit)
-            )
+            tr(
+                "'{0}' and '{1}' look like the minutes and seconds of '{2}', but are not read. "
+                "Join the three into one text field with the Field Calculator ({3}), and name that "
+                "field."
+            ).format(following[0], following[1], origin.name, joined)
+        )
+
+
+def _unit_warnings(origin: Origin, schema: Schema) -> Iterator[str]:
+    is_angle, row = origin.quantity.is_angle, dict(enumerate(schema.units))
+    below = unit_named(row.get(origin.index, "")) if origin.index is not None else None
+    unit = below or field_names.unit_in(origin.name)
+    if unit in (ANGLE_UNITS if is_angle else LENGTH_UNITS) and origin.unit.name not in (
+        unit,
+        *_ALSO.get(unit or "", ()),
+    ):
+        remedy = named("ANGLE_UNIT" if is_angle else "LENGTH_UNIT", unit)
+        sign = tr("the row of units") if below else tr("its name")
+        yield tr("'{0}' is read in {1}, but {2} says {3}. If so, set {4}.").format(
+            origin.name, origin.unit.name, sign, unit, remedy
         )
 
 
@@ -74,7 +96,9 @@ def _crs_warnings(plan: Plan) -> Iterator[str]:
                 "The layer's CRS is on {0}, another body than {1}. Check the ellipsoid and the CRS."
             ).format(frame.ellipsoid.name, ellipsoid.name)
         )
-    unit = float(plan.length_unit.size / plan.length_unit.count)
+    unit = plan.length_unit.in_base
+    if plan.reads_z and not frame.is_geocentric:
+        yield from frame.unit_warnings(plan.length_unit.name, unit)
     if frame.is_geocentric and abs(frame.metres_a_unit / unit - 1) > 1e-9:
         yield (
             tr(

@@ -9,7 +9,7 @@ import numpy as np
 from ..conversions.quantities import HEIGHT, RADIUS, U, X
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
-from ..host.wording import named, tr
+from ..host.wording import counted, named, tr
 from ..values.columns import Column
 from ..values.faults import Fault
 from ..values.span import Span
@@ -31,16 +31,18 @@ class ValueChecks:
         }
         self._heights = HeightCheck(plan.operation.ellipsoid)
         self._distances = Span()
-        self._minus_9999 = 0
+        self._minus_9999 = self._at_the_centre = self._first_at_the_centre = 0
 
-    def watch(self, columns: Sequence[Column]) -> None:
+    def watch(self, columns: Sequence[Column], ids: Sequence[int]) -> None:
         reads = list(self._plan.origins)
         for index, check in self._angles.items():
             check.watch(columns[index])
         self._minus_9999 += sum(int(np.count_nonzero(c.numbers == -9999)) for c in columns)
         if reads[0] is X:
-            self._distances.add(np.sqrt(sum(column.values**2 for column in columns)))
-        elif reads[-1] in (RADIUS, U):
+            self._watch_distances(np.sqrt(sum(column.values**2 for column in columns)), ids)
+        elif reads[-1] is RADIUS:
+            self._watch_distances(columns[-1].values, ids)
+        elif reads[-1] is U:
             self._distances.add(columns[-1].values)
         elif reads[-1] is HEIGHT and self._plan.has_height:
             self._heights.watch(columns[-1].values, columns[-1].numbers)
@@ -49,6 +51,13 @@ class ValueChecks:
         for check in self._angles.values():
             yield from check.warnings()
         yield from self._distance_warnings()
+        if self._at_the_centre:
+            yield (
+                tr(
+                    "In {0} the position is 0, 0, 0, the body's centre. First: feature {1}. "
+                    "Receivers write that for no position: if so, set [NODATA=0]."
+                ).format(counted(self._at_the_centre, "row"), self._first_at_the_centre)
+            )
         yield from self._heights.warnings(self._plan.length_unit.name, named("NODATA"))
         span = self._heights.span
         if self._plan.reads_z and span.count and span.largest == 0:
@@ -59,6 +68,13 @@ class ValueChecks:
                 )
             )
         yield from nodata_warnings(self._minus_9999, named("NODATA"))
+
+    def _watch_distances(self, distances: Array, ids: Sequence[int]) -> None:
+        central = np.flatnonzero(distances == 0)
+        if central.size and not self._at_the_centre:
+            self._first_at_the_centre = ids[int(central[0])]
+        self._at_the_centre += central.size
+        self._distances.add(distances[distances != 0])
 
     def _distance_warnings(self) -> Iterator[str]:
         span, ellipsoid = self._distances, self._plan.operation.ellipsoid
@@ -184,7 +200,10 @@ class _AngleCheck:
             remedy = (
                 tr("Assign the layer's real CRS.")
                 if origin.in_geometry
-                else tr("Take the position from geometry in its CRS, or set [ANGLE_UNIT].")
+                else tr(
+                    "Take the position from geometry in its CRS, or set [ANGLE_UNIT], such as to "
+                    "ddmmss.ss or ddmm.mm."
+                )
             )
             yield tr("{0}. They look like projected metres, or another unit of angle. {1}").format(
                 reach, remedy

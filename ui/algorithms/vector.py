@@ -14,9 +14,8 @@ from qgis.core import (
 )
 
 from ...core.conversions import options
-from ...core.conversions.catalogue import USUAL_NAMES
 from ...core.conversions.operation import Conversion
-from ...core.conversions.quantities import HEIGHT
+from ...core.conversions.quantities import HEIGHT, LONGITUDE
 from ...core.host.wording import tr
 from .base import Algorithm, Parameters, counts
 from .parameters import evaluate
@@ -26,12 +25,12 @@ if TYPE_CHECKING:
 
 
 class _Input(QgsProcessingParameterFeatureSource):
-    """Also takes a text file that QGIS cannot open by itself."""
+    """Also takes a file that QGIS cannot open by itself."""
 
     def checkValueIsAcceptable(self, value: object, context: object = None) -> bool:
-        from .ends import names_text_file
+        from .ends import names_file
 
-        return names_text_file(value) or super().checkValueIsAcceptable(value, context)
+        return names_file(value) or super().checkValueIsAcceptable(value, context)
 
 
 class VectorAlgorithm(Algorithm):
@@ -53,7 +52,11 @@ class VectorAlgorithm(Algorithm):
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         source = _Input("INPUT", tr("Input layer"), [QgsProcessing.SourceType.TypeVector])
         self.add_described(
-            source, tr("A vector layer, a table, or a text file with one point on each line.")
+            source,
+            tr(
+                "A vector layer, a workbook, or a text file of any suffix with one point on each "
+                "line."
+            ),
         )
         for quantity in self.conversion.reads:
             field = QgsProcessingParameterField(
@@ -67,10 +70,23 @@ class VectorAlgorithm(Algorithm):
             else:
                 fallback = tr("If empty, from the geometry.") if quantity.axis else ""
             self.add_described(field, f"{quantity.help} {fallback}".strip())
+        if LONGITUDE not in self.conversion.reads:
+            self._add_longitude()
         self.add_options()
         output = QgsProcessingParameterFeatureSink("OUTPUT", tr("Converted"))
         self.add_described(output, tr("Every input feature, in order, with the results."))
         self.add_counts()
+
+    def _add_longitude(self) -> None:
+        label, flags = LONGITUDE.field_label, QgsProcessingParameterField.Flag
+        field = QgsProcessingParameterField(
+            LONGITUDE.parameter, label, parentLayerParameterName="INPUT", optional=True
+        )
+        is_needed = LONGITUDE in self.conversion.offers
+        field.setFlags(field.flags() | (flags.FlagAdvanced if is_needed else flags.FlagHidden))
+        self.add_described(
+            field, tr("Only for making points. If empty, it is guessed by its name.")
+        )
 
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -80,7 +96,7 @@ class VectorAlgorithm(Algorithm):
 
         fields = {
             quantity: str(name)
-            for quantity in self.conversion.reads
+            for quantity in self.conversion.offers
             if (name := evaluate(quantity.parameter, parameters.get(quantity.parameter), context))
         }
         self._job = Job(self.conversion, self.read_options(parameters, context), fields)
@@ -93,12 +109,11 @@ class VectorAlgorithm(Algorithm):
     ) -> Parameters:
         from ...core.runs import loop
         from ...core.sources.inputs import opened
-        from ...core.sources.source import Request
         from .ends import load_on_completion, open_output
 
         log = feedback or QgsProcessingFeedback()
         sink = open_output(*self._output, self, parameters, context)
-        request = Request(self._subset, self._job.fields.values(), USUAL_NAMES, sink.needs_features)
+        request = self._job.request(self._subset, sink.needs_features)
         with opened(self._input, request, log) as source:
             self.outcome = loop.run(self._job, source, sink, log, self.track_rows)
         load_on_completion(self.outcome.output, self, parameters, context)
