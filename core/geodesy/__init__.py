@@ -18,6 +18,7 @@ from .latitudes import convert_latitude
 from .names import get_ellipsoid
 from .series import latitude_series, latitude_series_bound
 from .shift import change_ellipsoid, ellipsoid_shift, fourier_coefficients
+from .tides import permanent_tide_shift
 
 __all__ = [
     "Ellipsoid",
@@ -36,4 +37,5 @@ __all__ = [
     "get_ellipsoid",
     "latitude_series",
     "latitude_series_bound",
+    "permanent_tide_shift",
 ]

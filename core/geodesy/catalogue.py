@@ -8,6 +8,7 @@ TOPEX = Ellipsoid(
     6378136.3, 298.257, "TOPEX", "Smith (2022), table 1, doi:10.1007/s00190-022-01608-x", "Earth"
 )
 WGS84 = Ellipsoid(6378137, 298.257223563, "WGS84", "EPSG:7030", "Earth")
+GRS80 = Ellipsoid(6378137, 298.257222101, "GRS80", "EPSG:7019", "Earth")
 
 
 def _by_axes(a: float, b: float, name: str, source: str, body: str) -> Ellipsoid:
@@ -17,7 +18,7 @@ def _by_axes(a: float, b: float, name: str, source: str, body: str) -> Ellipsoid
 ELLIPSOIDS = (
     TOPEX,
     WGS84,
-    Ellipsoid(6378137, 298.257222101, "GRS80", "EPSG:7019", "Earth"),
+    GRS80,
     Ellipsoid(6378135, 298.26, "WGS72", "EPSG:7043", "Earth"),
     Ellipsoid(6378136.6, 298.25642, "IERS2003", "IERS Conventions (2003), table 1.1", "Earth"),
     Ellipsoid(6378136, 298.257839303, "PZ90", "EPSG:7054", "Earth"),
@@ -62,6 +63,8 @@ MISSIONS = {
     **dict.fromkeys(
         ("CryoSat-2", "Envisat", "ERS-1", "ERS-2", "Sentinel-3", "Sentinel-6", "SWOT"), WGS84
     ),
+    "GEDI": WGS84,
+    "ITRF": GRS80,
 }
 
 MISSION_ALIASES = {
@@ -70,4 +73,11 @@ MISSION_ALIASES = {
     **{f"{mission} GDR-{v}": TOPEX for mission in TWO_ELLIPSOID_MISSIONS for v in "ABCD"},
     **{f"{mission} GDR-G": WGS84 for mission in TWO_ELLIPSOID_MISSIONS},
     **dict.fromkeys(("CryoSat", "Sentinel-3A", "Sentinel-3B", "Sentinel-6A"), WGS84),
+}
+
+# The tide system of each mission's heights. Those of Envisat and ERS are unconfirmed.
+MISSION_TIDES = {
+    **dict.fromkeys([*MISSIONS, *MISSION_ALIASES], "mean-tide"),
+    **dict.fromkeys(("ICESat-2", "GEDI", "ITRF"), "tide-free"),
+    **dict.fromkeys(("Envisat", "ERS-1", "ERS-2"), ""),
 }

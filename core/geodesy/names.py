@@ -7,7 +7,14 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Union
 
-from .catalogue import ALIASES, ELLIPSOIDS, MISSION_ALIASES, MISSIONS, TWO_ELLIPSOID_MISSIONS
+from .catalogue import (
+    ALIASES,
+    ELLIPSOIDS,
+    MISSION_ALIASES,
+    MISSION_TIDES,
+    MISSIONS,
+    TWO_ELLIPSOID_MISSIONS,
+)
 from .ellipsoid import Ellipsoid, inverse_flattening_of
 
 EllipsoidLike = Union[Ellipsoid, str]
@@ -30,6 +37,15 @@ _BY_KEY = {name_key(ellipsoid.name): ellipsoid for ellipsoid in ELLIPSOIDS}
 _BY_KEY.update({name_key(alias): _BY_KEY[name_key(name)] for alias, name in ALIASES.items()})
 _BY_KEY.update({name_key(e.source): e for e in ELLIPSOIDS if " " not in e.source})
 _BY_KEY.update({name_key(name): e for name, e in {**MISSIONS, **MISSION_ALIASES}.items()})
+_TIDES = {name_key(name): tide for name, tide in MISSION_TIDES.items()}
+_GEOID = re.compile(
+    r"egm\d.*|egm|geoid.*|a?msl|(mean)?sealevel|(navd|ngvd|cgvd)\d*|epsg(5773|3855)"
+)
+
+
+def mission_tide(text: str) -> str | None:
+    """The tide system of a mission, which is empty if unconfirmed; None for any other text."""
+    return _TIDES.get(name_key(text))
 
 
 def get_ellipsoid(text: EllipsoidLike) -> Ellipsoid:
@@ -74,6 +90,11 @@ def _parse(text: str) -> Ellipsoid:
     key = name_key(text)
     if key in _BY_KEY:
         return _BY_KEY[key]
+    if _GEOID.fullmatch(key):
+        raise ValueError(
+            f"'{text}' is a geoid, not an ellipsoid. Give it as the geoid in 'Change height "
+            "reference' (changeheightreference: SOURCE_GEOID or TARGET_GEOID)."
+        )
     for mission in TWO_ELLIPSOID_MISSIONS:
         if key == name_key(mission):
             raise ValueError(
