@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+from ellipsoid_tools.core.geodesy import grids, permanent_tide_shift
+from ellipsoid_tools.core.geodesy.grids import Grid, Lattice
+
+
+@pytest.mark.parametrize(
+    ("kind", "millimetres"),
+    [
+        ("height", [60.29, -30.15, -120.58]),
+        ("geoid", [128.70, -63.70, -256.10]),
+        ("orthometric", [-68.41, 33.55, 135.52]),
+    ],
+)
+def test_the_published_tide_terms(kind, millimetres):
+    there = permanent_tide_shift([0, -45, 90], "tide-free", "mean-tide", kind)
+    assert there * 1000 == pytest.approx(millimetres, abs=0.006)
+    assert (permanent_tide_shift([0, -45, 90], "mean-tide", "tide-free", kind) == -there).all()
+
+
+def test_zero_tide_and_bad_input():
+    assert permanent_tide_shift(0, "zero-tide", "mean-tide") == 0
+    assert permanent_tide_shift(0, "zero-tide", "mean-tide", "geoid") == pytest.approx(0.099)
+    assert np.isnan(permanent_tide_shift([91, np.nan], "tide-free", "mean-tide")).all()
+    with pytest.raises(ValueError, match="tide-free, zero-tide, mean-tide"):
+        permanent_tide_shift(0, "free", "mean-tide")
+
+
+def smooth(lon, lat):
+    """A function on the sphere, so that it is smooth across the poles too."""
+    lon, lat = np.radians(lon), np.radians(lat)
+    return 50 * np.cos(lat) * np.sin(lon + 1) + 30 * np.sin(lat)
+
+
+def grid_of(lattice, function=smooth):
+    lon = lattice.lon + lattice.lon_step * np.arange(lattice.columns)
+    lat = lattice.lat + lattice.lat_step * np.arange(lattice.rows)[:, np.newaxis]
+    nodes, read = function(lon, lat), []
+
+    def window(rows, columns):
+        read.append(nodes[rows, columns].size)
+        return nodes[rows, columns]
+
+    return Grid(lattice, window), nodes, read
+
+
+@pytest.mark.parametrize(
+    "lattice",
+    [
+        Lattice(-180, 90, 1, -1, 181, 360),
+        Lattice(0, 90, 1, -1, 181, 361),
+        Lattice(0.5, -89.5, 1, 1, 180, 360),
+    ],
+)
+def test_a_global_grid_wraps_and_crosses_the_poles(lattice, monkeypatch):
+    monkeypatch.setattr(grids, "_MOST_BYTES", 3.5 * 8 * grids._SIDE**2)
+    lon, lat = np.random.default_rng(1).uniform((-360, -90), (360, 90), (300, 2)).T
+    lon = np.append(lon, [0, 180, -180, 359.9, 360, 10, 200, 30, 40])
+    lat = np.append(lat, [0, 1, 2, 3, 4, 90, -90, 89.8, -89.8])
+    grid = grid_of(lattice)[0]
+    assert np.abs(grid.at(lon, lat) - smooth(lon, lat)).max() < 5e-3
+    assert np.abs(grid.at(lon, lat, "spline") - smooth(lon, lat)).max() < 3e-4
+
+
+@pytest.mark.parametrize("method", ["bilinear", "spline"])
+def test_a_regional_grid_across_the_antimeridian_with_a_hole(method):
+    grid, nodes, _ = grid_of(Lattice(175, 10, 0.5, -0.5, 21, 21), lambda lon, lat: lon * lat)
+    nodes[10, 10] = np.nan
+    lon = np.array([175, -175, -178.2, 179.2, 180.2, 174.9, -174.9, 176, 176])
+    lat = np.array([10, 0, 3.3, 5.2, 5.2, 5, 5, 10.1, -0.1])
+    expected = [*(lon[:4] % 360 * lat[:4]), *[np.nan] * 5]
+    np.testing.assert_allclose(grid.at(lon, lat, method), expected, atol=1e-9)
+
+
+def test_one_track_reads_a_small_part():
+    grid, nodes, read = grid_of(Lattice(-180, 90, 1 / 12, -1 / 12, 2161, 4320))
+    grid.at(np.linspace(10, 30, 5000), np.linspace(-60, 60, 5000), "spline")
+    assert sum(read) < nodes.size / 25
