@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from .ellipsoid_change import CHANGE_ELLIPSOID, CHANGE_RASTER_ELLIPSOID
 from .latitudes import CONVERT_LATITUDE
+from .reference_change import CHANGE_RASTER_REFERENCE, CHANGE_REFERENCE
 from .systems import SYSTEM_CHANGES
 
-CONVERSIONS = {each.id: each for each in (CHANGE_ELLIPSOID, *SYSTEM_CHANGES, CONVERT_LATITUDE)}
-RASTER_CONVERSIONS = {each.id: each for each in (CHANGE_RASTER_ELLIPSOID,)}
+CONVERSIONS = {
+    each.id: each
+    for each in (CHANGE_REFERENCE, CHANGE_ELLIPSOID, *SYSTEM_CHANGES, CONVERT_LATITUDE)
+}
+RASTER_CONVERSIONS = {each.id: each for each in (CHANGE_RASTER_REFERENCE, CHANGE_RASTER_ELLIPSOID)}
 USUAL_NAMES = frozenset(
     name for each in CONVERSIONS.values() for q in each.reads for name in q.usual_names
 )

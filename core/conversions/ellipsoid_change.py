@@ -15,7 +15,7 @@ from ..host.record import Place, Reference
 from ..host.wording import tr
 from ..values.span import Span
 from . import options
-from .heights import HeightChange, height_sentence, pair_warnings
+from .heights import EVERY_LATITUDE, HeightChange, height_sentence, pair_warnings
 from .operation import Conversion, Reshape, Result, Subject
 from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE
@@ -27,7 +27,6 @@ _METHOD = options.method(
         "ellipsoids, and ecef goes through X, Y and Z."
     ),
 )
-_EVERY_LATITUDE = np.linspace(-90, 90, 181)
 
 
 class EllipsoidChange(HeightChange):
@@ -36,7 +35,8 @@ class EllipsoidChange(HeightChange):
         old, new = (settings.required(each) for each in options.PAIR)
         self.ellipsoid, self.target, self._method = old.ellipsoid, new.ellipsoid, settings[_METHOD]
         known = self.recorded and self.recorded.state == "whole" and self.recorded.reference.tide
-        self.source = Reference(self.ellipsoid, known or "")
+        self.source = Reference(self.ellipsoid, old.tide or known or "")
+        self._named_target = new
         self.goal = self.source._replace(ellipsoid=self.target)
         if settings[options.MOVE_VERTICES]:
             if subject.has_geometry and not subject.frame.is_geocentric:
@@ -65,6 +65,14 @@ class EllipsoidChange(HeightChange):
 
     def warnings(self) -> Iterator[str]:
         yield from pair_warnings(self.ellipsoid, self.target)
+        new = self._named_target
+        if self.source.tide and new.tide and self.source.tide != new.tide:
+            yield (
+                tr(
+                    "The heights are {0} and those of {1} are {2}. That is up to 12 cm, and is not "
+                    "changed here: use 'Change height reference' (changeheightreference)."
+                ).format(self.source.tide, new.text, new.tide)
+            )
         yield from self.past_warnings()
         yield from super().warnings()
 
@@ -81,13 +89,13 @@ class EllipsoidChange(HeightChange):
     def sentence(self, spans: Sequence[Span], is_sample: bool) -> str:
         if not self.subject.place:
             return tr("Only latitudes change: no height is chosen.")
-        dh = self.shift(np.nan, _EVERY_LATITUDE, 0).dh
+        dh = self.shift(np.nan, EVERY_LATITUDE, 0).dh
         return height_sentence(
             *((dh.min(), dh.max()) if is_sample else (spans[-1].low, spans[-1].high))
         )
 
     def curves(self, lon: Array, lat: Array) -> tuple[Array, dict[str, Array]]:
-        return _EVERY_LATITUDE, {"": self.shift(np.nan, _EVERY_LATITUDE, 0).dh}
+        return EVERY_LATITUDE, {"": self.shift(np.nan, EVERY_LATITUDE, 0).dh}
 
 
 CHANGE_ELLIPSOID = Conversion(

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ..geodesy import Ellipsoid
 from ..geodesy.catalogue import ELLIPSOIDS, MISSIONS, WGS84
 from ..geodesy.elementwise import Array
@@ -17,6 +19,8 @@ from ..values.span import Span
 from . import options
 from .operation import Conversion, Operation, Reshape, Subject
 from .option_kinds import Settings
+
+EVERY_LATITUDE = np.linspace(-90, 90, 181)
 
 
 class HeightChange(Operation):

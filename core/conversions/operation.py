@@ -88,7 +88,7 @@ class Operation:
     ellipsoid: Ellipsoid
     target: Ellipsoid
     reshape = Reshape.NOTHING
-    replaces = moves_vertices = False
+    replaces = moves_vertices = outdates_vertical_crs = False
     # What counts as 0 if the input lacks it.
     dispensable: tuple[Quantity, ...] = (HEIGHT,)
     # Why good inputs may give no result.
@@ -131,7 +131,8 @@ class Operation:
             yield (
                 tr(
                     "{0} says that heights are above the geoid (sea level), which lies up to 100 m "
-                    "from the ellipsoid. Add the geoid's height first."
+                    "from the ellipsoid. Put them on the ellipsoid first, with 'Change height "
+                    "reference' (changeheightreference)."
                 ).format(self.subject.sea_level)
             )
 

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, Optional, TypeVar
 
 from ..geodesy import Ellipsoid
+from ..geodesy.names import mission_tide
 from ..host.ellipsoids import find_ellipsoid
 from ..host.errors import RunError
+from ..host.geoids import find_geoid
 from ..host.wording import LABELS, named, tr
 
 T = TypeVar("T")
@@ -30,6 +33,8 @@ class Option(Generic[T]):
     required: bool = False
     choices: tuple[str, ...] = ()
     start: str = ""
+    # What an empty box shows.
+    hint: str = ""
 
     def __post_init__(self) -> None:
         LABELS.setdefault(self.name, self.label)
@@ -68,6 +73,19 @@ class EncodingName(Text):
                 ).format(text)
             ) from None
         return text
+
+
+class GeoidName(Option[str]):
+    """Empty, none, or text that names one grid, installed or not."""
+
+    kind = "geoid"
+
+    def _parse(self, value: Any) -> str:
+        text = str(value).strip()
+        if text.lower() in ("", "none"):
+            return text.lower()
+        found = find_geoid(text)
+        return str(found) if isinstance(found, Path) else found.name
 
 
 class Choice(Option[str]):
@@ -110,6 +128,14 @@ class Named(NamedTuple):
 
     ellipsoid: Ellipsoid
     text: str = ""
+
+    @property
+    def is_mission(self) -> bool:
+        return mission_tide(self.text) is not None
+
+    @property
+    def tide(self) -> str:
+        return mission_tide(self.text) or ""
 
 
 class EllipsoidName(Option[Optional[Named]]):

@@ -19,16 +19,16 @@ def method(choices: Iterable[str], help_text: str) -> Choice:
 
 
 NOT_A_DATUM_SHIFT = tr(
-    "A change of ellipsoid is no datum shift, no change of reference frame or tide system, "
-    "and no geoid correction."
+    "A change of ellipsoid is no datum shift. For the tide system and the geoid too, use "
+    "'Change height reference'."
 )
-_HOW_TO_NAME = tr("Give a name, a mission, a PROJ code or numbers such as a=6378137 rf=298.257.")
+HOW_TO_NAME = tr("Give a name, a mission, a PROJ code or numbers such as a=6378137 rf=298.257.")
 
 SOURCE_ELLIPSOID = EllipsoidName(
     "SOURCE_ELLIPSOID",
     tr("From ellipsoid"),
     tr("The ellipsoid that the data are on now. The layer's CRS does not prove it.")
-    + f" {_HOW_TO_NAME}",
+    + f" {HOW_TO_NAME}",
     required=True,
 )
 TARGET_ELLIPSOID = EllipsoidName(
@@ -41,7 +41,8 @@ PAIR = (SOURCE_ELLIPSOID, TARGET_ELLIPSOID)
 ELLIPSOID = EllipsoidName(
     "ELLIPSOID",
     tr("Ellipsoid"),
-    tr("If empty, the ellipsoid of the layer's CRS, else WGS84.") + f" {_HOW_TO_NAME}",
+    tr("If empty, the ellipsoid of the layer's CRS, else WGS84.") + f" {HOW_TO_NAME}",
+    hint=tr("That of the layer's CRS"),
 )
 LINEAR_ECCENTRICITY = Number(
     "LINEAR_ECCENTRICITY",

@@ -12,8 +12,8 @@ import numpy as np
 from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..geodesy import Ellipsoid, get_ellipsoid
-from ..geodesy.catalogue import TOPEX, WGS84
+from ..geodesy import Ellipsoid
+from ..geodesy.catalogue import GRS80, TOPEX, WGS84
 from ..geodesy.elementwise import Array
 from .ellipsoids import recognise
 from .errors import RunError
@@ -97,9 +97,14 @@ class Frame:
 
     def map_crs(self, ellipsoid: Ellipsoid) -> QgsCoordinateReferenceSystem:
         """The same for flat points, which on GRS80 and TOPEX lie within 14 mm of WGS84's."""
-        return self.geographic_crs(
-            WGS84 if ellipsoid in (TOPEX, get_ellipsoid("GRS80")) else ellipsoid
-        )
+        return self.geographic_crs(WGS84 if ellipsoid in (TOPEX, GRS80) else ellipsoid)
+
+    def horizontal_crs(self) -> QgsCoordinateReferenceSystem:
+        """The CRS without its height axis."""
+        with calling_gdal():
+            reference = self._reference.Clone()
+            reference.DemoteTo2D(None)
+            return QgsCoordinateReferenceSystem.fromWkt(reference.ExportToWkt(["FORMAT=WKT2"]))
 
     def _describe(self, wkt: str) -> None:
         self._reference = reference = osr.SpatialReference(wkt)

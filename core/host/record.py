@@ -48,7 +48,9 @@ class Reference(NamedTuple):
     geoid: str = ""
 
     def __str__(self) -> str:
-        return ", ".join(filter(None, (self.geoid or self.ellipsoid.name, self.tide)))
+        return ", ".join(
+            filter(None, (re.split(r"[/\\]", self.geoid)[-1] or self.ellipsoid.name, self.tide))
+        )
 
 
 class Entry(NamedTuple):

@@ -62,7 +62,9 @@ class Converter:
         columns = [read[q] if q in read else geometry.row_column(q) for q in plan.origins]
         inputs = {quantity: column.values for quantity, column in zip(plan.origins, columns)}
         results = plan.operation.apply(*inputs.values())
-        faults = self._judge(batch, self._findings(batch, columns, results))
+        faults = self._judge(
+            batch, self._findings(batch, columns, results, geometry.unshifted(inputs))
+        )
         failed = faults != Fault.NONE
         results = [np.where(failed, np.nan, result) for result in results]
 
@@ -114,7 +116,11 @@ class Converter:
         return Column(zeros, zeros.astype(np.int8), zeros)
 
     def _findings(
-        self, batch: Batch, columns: list[Column], results: Sequence[np.ndarray]
+        self,
+        batch: Batch,
+        columns: list[Column],
+        results: Sequence[np.ndarray],
+        unshifted: np.ndarray,
     ) -> Iterator[_Finding]:
         if self._problem_index is not None:
             notes = batch.column(self._problem_index)
@@ -125,7 +131,11 @@ class Converter:
             cells = column.numbers if origin.index is None else batch.column(origin.index)
             yield _Finding(origin.quantity, column.faults, cells)
         unsolved = np.isnan(sum(results)) & ~np.isnan(sum(column.values for column in columns))
-        yield _Finding(tr("point"), unsolved * self._plan.operation.failure, [""] * len(batch.ids))
+        yield _Finding(
+            tr("point"),
+            (unsolved | unshifted) * self._plan.operation.failure,
+            [""] * len(batch.ids),
+        )
 
     def _judge(self, batch: Batch, findings: Iterator[_Finding]) -> np.ndarray:
         """Each row's fault: its first invalid value, else whether any is missing."""

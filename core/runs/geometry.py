@@ -35,6 +35,7 @@ class BatchGeometry:
     ) -> None:
         self._plan, self._batch, self._missing_z = plan, batch, missing_z
         self._from_fields, self.lost_z = from_fields, 0
+        self._known_shifts: tuple[Array, ...] = ()
         self._columns: dict[Quantity, Column] = {}
 
     def row_column(self, quantity: Quantity) -> Column:
@@ -42,6 +43,14 @@ class BatchGeometry:
         if self._plan.given.has_points or self._plan.reads_z:
             return self._column(quantity).take(self._anchors)
         return self._inner_points._column(quantity).take(self._inner_points._anchors)
+
+    def unshifted(self, inputs: Mapping[Quantity, Array]) -> Mask:
+        """Which lines and polygons have a vertex whose good Z has no result."""
+        found = np.zeros(len(self._batch), dtype=bool)
+        if self._plan.reshape is Reshape.SHIFT and not self._plan.given.has_points:
+            _, lat, h, _, dh = self._shifts(inputs)
+            found[self._vertices.owner[np.isnan(dh) & ~np.isnan(lat + h)]] = self._plan.reads_z
+        return found
 
     def reshaped(
         self, inputs: Mapping[Quantity, Array], results: Sequence[Array], faults: np.ndarray
@@ -88,6 +97,8 @@ class BatchGeometry:
 
     def _shifts(self, inputs: Mapping[Quantity, Array]) -> tuple[Array, ...]:
         """The longitude, latitude and height of every vertex, and the changes of the last two."""
+        if self._known_shifts:
+            return self._known_shifts
         change, owner = cast(HeightChange, self._plan.operation), self._vertices.owner
         if self._plan.given.has_points and not change.moves_vertices:
             lat = inputs[LATITUDE][owner]
@@ -96,7 +107,8 @@ class BatchGeometry:
             lon, lat = self._column(LONGITUDE).values, self._column(LATITUDE).values
         h = self._heights(inputs)
         # The latitude hardly depends on the height, so a vertex without one still moves.
-        return lon, lat, h, *change.shift(lon, lat, np.nan_to_num(h))
+        self._known_shifts = lon, lat, h, *change.shift(lon, lat, np.nan_to_num(h))
+        return self._known_shifts
 
     def _heights(self, inputs: Mapping[Quantity, Array]) -> Array:
         if self._plan.reads_z:

@@ -91,7 +91,7 @@ class Plan:
 
     @property
     def keeps_crs(self) -> bool:
-        return bool(self.schema.crs == self.given.crs)
+        return self.schema.crs == self.given.crs and not self.operation.outdates_vertical_crs
 
     def written(self, names: Sequence[str]) -> Record:
         """The places to which heights are written, under the output's ``names`` for its fields."""
@@ -127,6 +127,8 @@ class Plan:
         sign = self.given.sea_level or self.frame.sea_level
         if field_names.means_sea_level(fields.get(HEIGHT, "")):
             sign = tr("The name {0}").format(place)
+        if place in known:
+            sign = tr("The layer's record") if known[place].reference.geoid else ""
         return Subject(
             self.frame, known, place, fields, self.given.has_geometry, self.given.has_z, sign
         )
@@ -160,6 +162,8 @@ class Plan:
             crs = geocentric_crs(target)
         elif self.reshape is Reshape.TO_GEODETIC:
             crs = frame.geographic_crs(target)
+        elif self.operation.outdates_vertical_crs:
+            return {"crs": frame.horizontal_crs()}
         elif self.operation.moves_vertices and frame.ellipsoid != target:
             return {"crs": frame.geographic_crs(target)}
         elif (

@@ -52,7 +52,7 @@ class RasterRun:
         with calling_gdal():
             self._band = band = Band(raster, log)
             geotransform = band.dataset.GetGeoTransform(can_return_null=True)
-        frame = Frame(band.crs, raster.storage)
+        self._frame = frame = Frame(band.crs, raster.storage)
         if frame.ellipsoid is None or frame.is_geocentric:
             raise RunError(
                 tr(
@@ -84,7 +84,8 @@ class RasterRun:
         for name in band.files:
             Storage(destination).refuse_to_replace(Storage(Path(name)))
         with calling_gdal() as complaints, Staging(destination, log) as staging:
-            about = band.crs, band.spare_value, band.unit or self._unit.name
+            crs = self._frame.horizontal_crs() if self.operation.outdates_vertical_crs else band.crs
+            about = crs, band.spare_value, band.unit or self._unit.name
             with closing(GeoTiffSink(staging, band.dataset, *about)) as sink:
                 self._convert_all(sink, complaints)
             if complaints.errors:
@@ -135,10 +136,17 @@ class RasterRun:
     def _report(self) -> None:
         tally, log = self.tally, self._log
         if tally.invalid:
-            text = tr(
-                "No latitude in the raster's CRS, or an impossible height, gives no data in "
-                "{0}. Check the CRS and the no-data value."
-            ).format(counted(tally.invalid, "cell"))
+            if self.operation.needs_longitude:
+                cause = tr(
+                    "A position outside the geoid's grid or the raster's CRS gives no data in {0}."
+                )
+            else:
+                cause = tr(
+                    "No latitude in the raster's CRS, or an impossible height, gives no data in "
+                    "{0}."
+                )
+            remedy = tr("Check the CRS, the no-data value, and that any geoid covers the raster.")
+            text = f"{cause.format(counted(tally.invalid, 'cell'))} {remedy}"
             if not tally.converted:
                 raise RunError(text)
             log.pushWarning(text)

@@ -24,6 +24,7 @@ class Fault(IntEnum):
     RAGGED_ROW = 10
     NO_SOLUTION = 11
     STRAY_SIGN = 12
+    OFF_THE_GRID = 13
 
 
 def describe(subject: Quantity | str, fault: Fault) -> str:
@@ -47,6 +48,10 @@ def describe(subject: Quantity | str, fault: Fault) -> str:
         ),
         Fault.OFF_THE_CRS: tr(
             "{0} lies outside the layer's CRS; check that the right CRS is assigned"
+        ),
+        Fault.OFF_THE_GRID: tr(
+            "{0} lies outside the geoid's grid, or beside a node without a value; "
+            "check the position, or choose a geoid that covers it, such as EGM96"
         ),
         Fault.RAGGED_ROW: tr(
             "{0} has too many or too few cells to tell its columns apart; mend that line"

@@ -20,15 +20,21 @@ from ...core.host.errors import RunError
 from ...core.host.wording import named, tr
 
 # By name, so that qgis_process never imports a widget.
-_ELLIPSOID_WIDGET = f"{__name__.rsplit('.', 2)[0]}.ellipsoid_wrapper.EllipsoidWidget"
+_WRAPPERS = f"{__name__.rsplit('.', 2)[0]}.ellipsoid_wrapper"
+_WIDGETS = {"ellipsoid": "EllipsoidWidget", "geoid": "GeoidWidget"}
 
 
 def define(option: Option) -> QgsProcessingParameterDefinition:
     """The parameter for an option."""
     name, label, optional = option.name, option.label, not option.required
-    if option.kind == "ellipsoid":
+    if option.kind in _WIDGETS:
         parameter = QgsProcessingParameterString(name, label, optional=optional)
-        parameter.setMetadata({"widget_wrapper": {"class": _ELLIPSOID_WIDGET}})
+        parameter.setMetadata(
+            {
+                "hint": option.hint,
+                "widget_wrapper": {"class": f"{_WRAPPERS}.{_WIDGETS[option.kind]}"},
+            }
+        )
     elif option.kind == "choice":
         parameter = QgsProcessingParameterEnum(
             name,

@@ -171,6 +171,7 @@ def _attach(columns: list[_Column], index: int, likely: Names) -> bool:
         if gap(near) != 1:
             continue
         neighbour = columns[other]
+        fits: object
         if loose.words:
             is_own = likely.count(loose.words) and likely.count(neighbour.words)
             fits = neighbour.words and not (is_own or is_last) and gap(far) > 1
