@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import inspect
 import math
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from html import escape
 from typing import Any, NamedTuple
 
@@ -13,11 +15,15 @@ from qgis.core import QgsExpression, QgsExpressionFunction
 
 from ..core import geodesy
 from ..core.conversions import quantities
+from ..core.geodesy import latitudes, meridian_methods, shift
 from ..core.host.compat import NULL_TYPES
 from ..core.host.ellipsoids import find_ellipsoid, require_one_body
+from ..core.host.errors import RunError
 from ..core.host.wording import tr
+from ..core.values.faults import Fault, describe
 
 GROUP = "Ellipsoid Tools"
+_GEOID_LOCK = threading.Lock()
 
 _ELLIPSOID = tr("an ellipsoid or a mission by name, or numbers such as 'a=6378137 rf=298.257'")
 _KIND = tr("'geodetic', 'geocentric' or 'parametric'")
@@ -30,7 +36,10 @@ _ARGUMENTS = {
     "u": tr("semi-minor axis of the confocal ellipsoid in metres"),
     "radius": tr("distance from the centre in metres"),
     "linear_eccentricity": tr("distance from the centre to the foci in metres"),
-    "method": tr("a method of the matching algorithm"),
+    "method": tr("one of {0}"),
+    "kind": tr("'height' above the ellipsoid, 'geoid' height or 'orthometric' height"),
+    "geoid": tr("'EGM96', 'EGM2008', a vertical CRS such as 'EPSG:5773', or a grid file"),
+    "interpolation": tr("'auto', 'bilinear' or 'spline'"),
     **dict.fromkeys(("ellipsoid", "source", "target"), _ELLIPSOID),
     **dict.fromkeys(("source_kind", "target_kind"), _KIND),
 }
@@ -52,12 +61,31 @@ class Description(NamedTuple):
     example: str
     result: str
     part: str = ""
+    methods: Collection[str] = ()
+    # What an argument means here, where that is not the usual thing.
+    meanings: Mapping[str, str] = {}
 
 
 def _same_name(
-    function: Callable[..., Any], summary: str, example: str, result: str
+    function: Callable[..., Any], summary: str, example: str, result: str, **more: Any
 ) -> Description:
-    return Description(function.__name__, function, summary, function.__name__ + example, result)
+    name = function.__name__
+    return Description(name, function, summary, name + example, result, **more)
+
+
+def geoid_height(lon: float, lat: float, geoid: str, interpolation: str = "auto") -> float:
+    with _GEOID_LOCK:  # the map is drawn in several threads
+        height = _cached_geoid(geoid).heights(lon, lat, interpolation)
+    if math.isnan(height) and not math.isnan(lon + lat):
+        raise ValueError(tr("The {0}.").format(describe(tr("point"), Fault.OFF_THE_GRID)))
+    return float(height)
+
+
+@lru_cache(maxsize=4)
+def _cached_geoid(name: str) -> Any:
+    from ..core.host.geoid_grid import open_geoid
+
+    return open_geoid(name)
 
 
 DESCRIPTIONS = (
@@ -68,6 +96,7 @@ DESCRIPTIONS = (
         "ellipsoid_height(90, 100, 'ICESat', 'WGS84')",
         "99.286318",
         part="h",
+        methods=shift.METHODS,
     ),
     Description(
         "ellipsoid_latitude",
@@ -76,6 +105,7 @@ DESCRIPTIONS = (
         "ellipsoid_latitude(45, 0, 'TOPEX', 'WGS84')",
         "44.999999877",
         part="lat",
+        methods=shift.METHODS,
     ),
     _same_name(
         geodesy.geodetic_to_ecef,
@@ -88,6 +118,7 @@ DESCRIPTIONS = (
         tr("Returns a map of the geodetic coordinates lon, lat and h."),
         "(0, 6378237, 0, 'WGS84')['h']",
         "100",
+        methods=meridian_methods.METHODS,
     ),
     _same_name(
         geodesy.geodetic_to_ellipsoidal,
@@ -100,6 +131,7 @@ DESCRIPTIONS = (
         tr("Returns a map of the geodetic coordinates lat and h."),
         "(180, 6356752.314, 'WGS84')['lat']",
         "-90",
+        methods=meridian_methods.METHODS,
     ),
     _same_name(
         geodesy.ecef_to_ellipsoidal,
@@ -130,6 +162,20 @@ DESCRIPTIONS = (
         tr("Returns one kind of latitude from another."),
         "(45, 0, 'WGS84', 'geodetic', 'geocentric')",
         "44.807577",
+        methods=latitudes.METHODS,
+    ),
+    _same_name(
+        geodesy.permanent_tide_shift,
+        tr("Returns the metres to add in going from one permanent-tide system to another."),
+        "(90, 'tide-free', 'mean-tide')",
+        "-0.12058",
+        meanings=dict.fromkeys(("source", "target"), tr("'tide-free', 'zero-tide' or 'mean-tide'")),
+    ),
+    _same_name(
+        geoid_height,
+        tr("Returns the height of a geoid above its grid's ellipsoid, in the grid's tide system."),
+        "(0, 0, 'EGM96')",
+        "17.16",
     ),
 )
 
@@ -158,13 +204,16 @@ class Function(QgsExpressionFunction):
         given = dict(zip(self._arguments, values))
         present = {name: value for name, value in given.items() if type(value) not in NULL_TYPES}
         try:
-            arguments = {name: _argument(name, value) for name, value in present.items()}
+            own = self._description.meanings
+            arguments: dict[str, Any] = {
+                n: str(v) if n in own else _argument(n, v) for n, v in present.items()
+            }
             if any(self._arguments[name].default is not None for name in given.keys() - present):
                 return None
             if isinstance(arguments.get("target"), geodesy.Ellipsoid):
                 require_one_body(arguments["source"], arguments["target"])
             result = self._description.function(**arguments)
-        except ValueError as error:
+        except (ValueError, RunError) as error:
             parent.setEvalErrorString(f"{self._description.name}: {error}")
             return None
         if self._description.part:
@@ -180,8 +229,10 @@ class Function(QgsExpressionFunction):
             name if each.default is each.empty else f"[{name}]"
             for name, each in self._arguments.items()
         )
+        methods = _ARGUMENTS["method"].format(", ".join(f"'{each}'" for each in about.methods))
+        meanings = {**_ARGUMENTS, "method": methods, **about.meanings}
         rows = "".join(
-            f'<tr><td class="argument">{name}</td><td>{escape(_ARGUMENTS[name])}</td></tr>'
+            f'<tr><td class="argument">{name}</td><td>{escape(meanings[name])}</td></tr>'
             for name in self._arguments
         )
         return (
@@ -221,3 +272,4 @@ def registered() -> Iterator[None]:
     finally:
         for name in names:
             QgsExpression.unregisterFunction(name)
+        _cached_geoid.cache_clear()

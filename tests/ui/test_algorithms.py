@@ -18,7 +18,7 @@ ONE = [(45, 100)]
 
 def test_appended_fields_counts_and_the_one_line():
     source = table("lat h", [(45, 100), (None, 1), (91, 1), (0, 1.7976931348623157e308)])
-    result = change_fields(source, SOURCE_ELLIPSOID="ICESat", TARGET_ELLIPSOID="ICESat-2")
+    result = change_fields(source, SOURCE_ELLIPSOID="ICESat", TARGET_ELLIPSOID="Sentinel-6")
     assert result.names == ["lat", "h", "lat_wgs84", "h_wgs84", "dh"]
     assert result["lat_wgs84"] == close([LAT, None, None, None], 1e-14)
     assert result["h_wgs84"] == close([H, None, None, None], 1e-13)

@@ -4,7 +4,7 @@ from qgis.core import NULL, QgsExpression
 from ellipsoid_tools.ui.expressions import DESCRIPTIONS
 
 import oracle
-from support import close
+from support import close, raster
 
 pytestmark = pytest.mark.usefixtures("plugin")
 
@@ -40,6 +40,7 @@ def test_values():
         "ellipsoid_height(1, 1, NULL, 'WGS84')",
         "ellipsoid_height(1, 3.4028235e38, 'TOPEX', 'WGS84')",
         "ellipsoid_height(1, 2147483647, 'TOPEX', 'WGS84')",
+        "geoid_height(NULL, 1, 'EGM96')",
         "geodetic_to_ecef(1, '', 1, 'WGS84')['x']",
     ],
 )
@@ -56,8 +57,22 @@ def test_null_in_gives_null_out(text):
         ("ellipsoid_height(1, 'tall', 'TOPEX', 'WGS84')", "h is not a number"),
         ("ellipsoid_height(1, 1, 'Mars', 'WGS84')", "different planets"),
         ("ellipsoid_height(1, 1, 'TOPEX', 'EPSG:4326')", "give EPSG:7030"),
+        ("permanent_tide_shift(1, 'free', 'mean-tide')", "not a known tide system"),
+        ("geoid_height(1, 1, 'EGM69')", "Give EGM96"),
         ("convert_latitude(1, 1, 'WGS84', 'geodetic', 'flat')", "not a known kind"),
     ],
 )
 def test_errors(text, message):
     assert message in evaluate(text)
+
+
+def test_a_geoid_file(tmp_path):
+    grid = raster(tmp_path / "it's.tif", [[1, 3], [1, 3]])
+    name = QgsExpression.quotedString(str(grid))
+    assert evaluate(f"geoid_height(-179, 89, {name})") == close(2)
+    assert "outside the geoid's grid" in evaluate(f"geoid_height(0, 0, {name})")
+
+
+def test_the_help_lists_the_methods():
+    function = QgsExpression.Functions()[QgsExpression.functionIndex("ecef_to_geodetic")]
+    assert "borkowski" in function.helpText()
