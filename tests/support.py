@@ -6,8 +6,11 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import processing
+import pyproj
 import pytest
+from osgeo import gdal
 from qgis.core import (
     NULL,
     QgsCoordinateReferenceSystem,
@@ -28,6 +31,7 @@ SAMPLES = ROOT / "resources" / "samples"
 PAIR = {"SOURCE_ELLIPSOID": "TOPEX", "TARGET_ELLIPSOID": "WGS84"}
 FIELDS = {"LATITUDE_FIELD": "lat", "HEIGHT_FIELD": "h"}
 XYZ = {"X_FIELD": "X", "Y_FIELD": "Y", "Z_FIELD": "Z"}
+WORLD = (-180, 1, 0, 90, 0, -1)
 
 
 class Log(QgsProcessingFeedback):
@@ -116,6 +120,20 @@ def write(tmp_path, content, name="points.csv"):
     return path
 
 
+def raster(path, bands, geotransform=WORLD, crs="EPSG:4326", kind=gdal.GDT_Float32, **properties):
+    bands = np.array(bands, dtype=float, ndmin=3)
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), *bands.shape[::-1], kind)
+    dataset.SetGeoTransform(geotransform)
+    if crs:
+        dataset.SetProjection(pyproj.CRS(crs).to_wkt())
+    for number, values in enumerate(bands, start=1):
+        band = dataset.GetRasterBand(number)
+        band.WriteRaster(0, 0, *values.shape[::-1], values.tobytes(), buf_type=gdal.GDT_Float64)
+        for name, value in properties.items():
+            getattr(band, f"Set{name}")(value)
+    return path
+
+
 def sql(path, statement):
     """The rows of one statement, run by SQLite itself. GDAL's triggers want its functions."""
     with closing(sqlite3.connect(path, isolation_level=None)) as database:
@@ -154,6 +172,12 @@ def change(source, **parameters):
 def change_fields(source, **parameters):
     """TOPEX to WGS84, from the fields lat and h."""
     return change(source, **{**FIELDS, **parameters})
+
+
+def refer(source, **parameters):
+    """A change of height reference, from the fields lon, lat and h."""
+    fields = {"LONGITUDE_FIELD": "lon", **FIELDS}
+    return run("changeheightreference", source, **{**fields, **parameters})
 
 
 def load_model(path=ROOT / "resources" / "height_change.model3"):

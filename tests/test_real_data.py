@@ -3,13 +3,17 @@
 They are not part of the project. Put them in a folder named by ELLIPSOID_TOOLS_DATA.
 """
 
+import csv
 import os
 from pathlib import Path
 
 import numpy as np
 import pytest
+from osgeo import gdal
 
-from support import XYZ, change, close, run
+from ellipsoid_tools.core.geodesy import permanent_tide_shift
+
+from support import XYZ, change, close, refer, run, table
 
 FOLDER = os.environ.get("ELLIPSOID_TOOLS_DATA", "")
 DATA = Path(FOLDER)
@@ -41,7 +45,7 @@ def test_sentinel6():
 
 def test_icesat2():
     fields = {"LATITUDE_FIELD": "latitude", "HEIGHT_FIELD": "h_li"}
-    pair = {"SOURCE_ELLIPSOID": "ICESat-2", "TARGET_ELLIPSOID": "ICESat"}
+    pair = {"SOURCE_ELLIPSOID": "ICESat-2", "TARGET_ELLIPSOID": "TOPEX"}
     result = change(DATA / "atl06_points.csv", **fields, **pair)
     assert (result.counts, result.warned) == ((312, 208, 0), "")
 
@@ -89,3 +93,46 @@ def test_lola():
     result = run("geocentrictogeodetic", path, **fields, ELLIPSOID="Moon", LENGTH_UNIT="km")
     assert (result.counts, result.warned) == ((105, 0, 0), "")
     assert result["h"] == close((numbers(result, "field_4") * 1000 - 1737400).tolist(), 1e-8)
+
+
+def test_an_rtklib_solution():
+    fields = {"LATITUDE_FIELD": "latitude(deg)", "HEIGHT_FIELD": "height(m)"}
+    result = change(DATA / "rtklib_demo5.pos", **fields)
+    assert (result["height(m)"][0], result.counts[1:], result.warned) == ("1578.8456", (0, 0), "")
+
+
+def geoid_heights(lon, lat, geoid, **parameters):
+    points = table("lon lat h", [(float(x), float(y), 0) for x, y in zip(lon, lat)])
+    result = refer(points, SOURCE_ELLIPSOID="WGS84", TARGET_GEOID=geoid, **parameters)
+    return -numbers(result, "dh_geoid")
+
+
+def test_nasas_tide_terms_and_geoid():
+    file = gdal.OpenEx(str(DATA / "granules" / "ATL03_gt1l.h5"), gdal.OF_MULTIDIM_RASTER)
+
+    def read(name):
+        return file.GetRootGroup().OpenMDArrayFromFullname(f"/gt1l/{name}").ReadAsArray()
+
+    lon, lat = (read(f"geolocation/reference_photon_{axis}") for axis in ("lon", "lat"))
+    for name, kind in (("tide_earth_free2mean", "height"), ("geoid_free2mean", "geoid")):
+        ours = permanent_tide_shift(lat, "tide-free", "mean-tide", kind)
+        assert np.abs(ours - read(f"geophys_corr/{name}")).max() < 0.01e-3
+    ours = geoid_heights(lon, lat, DATA / "geoids" / "egm2008_arctic.tif")
+    assert np.abs(ours - read("geophys_corr/geoid")).max() < 2e-3
+
+
+def test_egm96_against_its_harmonics():
+    lon, lat, n = np.loadtxt(DATA / "geoids" / "egm96_model.csv", delimiter=",", skiprows=1).T
+    assert np.abs(geoid_heights(lon, lat, "EGM96") - n).max() < 7e-3
+
+
+def test_national_grids_against_proj():
+    rows = list(csv.DictReader((DATA / "geoids" / "answers.csv").read_text().splitlines()))
+    for name in {row["file"] for row in rows}:
+        own = [
+            [float(r[key] or "nan") for key in ("lon", "lat", "n")]
+            for r in rows
+            if r["file"] == name
+        ]
+        lon, lat, n = np.transpose(own)
+        np.testing.assert_allclose(geoid_heights(lon, lat, DATA / "geoids" / name), n, 0, 0.2e-3)

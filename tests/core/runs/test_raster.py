@@ -5,24 +5,9 @@ from osgeo import gdal
 from qgis.core import QgsProject, QgsRasterLayer, QgsRasterRange
 
 import oracle
-from support import PAIR, Log, cancelling_log, close, execute, fails, files_limited_to
+from support import PAIR, Log, cancelling_log, close, execute, fails, files_limited_to, raster
 
 pytestmark = pytest.mark.usefixtures("plugin")
-WORLD = (-180, 1, 0, 90, 0, -1)
-
-
-def raster(path, bands, geotransform=WORLD, crs="EPSG:4326", kind=gdal.GDT_Float32, **properties):
-    bands = np.array(bands, dtype=float, ndmin=3)
-    dataset = gdal.GetDriverByName("GTiff").Create(str(path), *bands.shape[::-1], kind)
-    dataset.SetGeoTransform(geotransform)
-    if crs:
-        dataset.SetProjection(pyproj.CRS(crs).to_wkt())
-    for number, values in enumerate(bands, start=1):
-        band = dataset.GetRasterBand(number)
-        band.WriteRaster(0, 0, *values.shape[::-1], values.tobytes(), buf_type=gdal.GDT_Float64)
-        for name, value in properties.items():
-            getattr(band, f"Set{name}")(value)
-    return path
 
 
 def convert(source, output, log=None, **parameters):
