@@ -75,13 +75,17 @@ class Frame:
         lon, lat = self._transform(x, y, inverse=False)
         return lon, np.where(np.abs(lat) < 90 + 1e-12, np.clip(lat, -90, 90), lat)
 
+    def from_degrees(self, lon: Array, lat: Array) -> tuple[Array, Array]:
+        """The coordinates in a CRS that is not in plain degrees."""
+        return self._transform(lon, lat, inverse=True)
+
     def moved(self, x: Array, y: Array, lon: Array, lat: Array, dlat: Array) -> tuple[Array, Array]:
         """The CRS's own coordinates of points whose latitude has changed."""
         if self.is_degrees:
             return x, y + dlat
         # A difference of two projections is free of the error of the inverse projection.
-        old_x, old_y = self._transform(lon, lat, inverse=True)
-        new_x, new_y = self._transform(lon, lat + dlat, inverse=True)
+        old_x, old_y = self.from_degrees(lon, lat)
+        new_x, new_y = self.from_degrees(lon, lat + dlat)
         return x + (new_x - old_x), y + (new_y - old_y)
 
     def geographic_crs(self, ellipsoid: Ellipsoid) -> QgsCoordinateReferenceSystem:

@@ -9,6 +9,11 @@ from typing import Any
 
 # The limit of SQLite before 3.32.
 _MOST_VARIABLES = 999
+# Whether the cell {0} is a real moment, in GeoPackage's form for UTC.
+IS_UTC = (
+    "({0} IS strftime('%Y-%m-%dT%H:%M:%fZ', {0}, '+0 days') "
+    "OR {0} IS strftime('%Y-%m-%dT%H:%M:%SZ', {0}, '+0 days'))"
+)
 
 
 def quoted(name: str) -> str:

@@ -86,6 +86,12 @@ def read_record(metadata: QgsLayerMetadata) -> Record:
 
 def after_run(metadata: QgsLayerMetadata, line: str, record: Record) -> QgsLayerMetadata:
     """A copy of the metadata with one more line of history, and this record."""
+    copy = with_record(metadata, record)
+    copy.addHistoryItem(line)
+    return copy
+
+
+def with_record(metadata: QgsLayerMetadata, record: Record) -> QgsLayerMetadata:
     heights = [
         {
             "in": place.kind,
@@ -98,7 +104,6 @@ def after_run(metadata: QgsLayerMetadata, line: str, record: Record) -> QgsLayer
         for place, ((shape, tide, geoid), state) in record.items()
     ]
     copy = QgsLayerMetadata(metadata)
-    copy.addHistoryItem(line)
     copy.addKeywords(KEYWORD, [json.dumps({"format": FORMAT, "heights": heights})])
     return copy
 

@@ -13,8 +13,8 @@ from qgis.core import QgsGeometry, QgsProcessingFeedback
 from ..host.compat import BOOLEAN, TEXT
 from ..values.batch import Batch
 from ..values.shapes import Shapes
-from .formats import standard_wkt
-from .writer import PLAIN_TYPES, Target, Writer, typed_values
+from .formats import PLAIN_TYPES, standard_wkt
+from .writer import Target, Writer, typed_values
 
 _NEEDS_QUOTES = '",;\t\n\r'
 

@@ -6,15 +6,21 @@ import math
 import os
 import re
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsFeature, QgsField, QgsFields, QgsVectorFileWriter, QgsWkbTypes
+from qgis.PyQt.QtCore import QDateTime, Qt
 
 from ..host.compat import (
     BLOB,
+    BOOLEAN,
+    DATE_TIME,
+    DOUBLE,
+    INTEGER,
     JSON,
+    LONG,
     TEXT,
     TIME,
     UNWRITABLE_TYPES,
@@ -33,6 +39,8 @@ from .text_fields import TextFields
 
 SHAPEFILE = "ESRI Shapefile"
 SHAPEFILE_NAME_BYTES = 10
+# The types of field that need no QGIS to write them.
+PLAIN_TYPES = {INTEGER: int, LONG: int, DOUBLE: float, TEXT: str, BOOLEAN: bool}
 # Room for 17 digits of anything from a Δh of 0.1 mm to the distance of a planet.
 _DBF_WIDTH, _DBF_DECIMALS, _DBF_LARGEST = 38, 20, 1e16
 
@@ -53,7 +61,9 @@ class Format:
         self.schema, self.wkb_type = schema, schema.wkb_type
         self.doubles = [index for index, field in enumerate(schema.fields) if is_double(field)]
         self.names = self._fit_names(schema.fields.names())
-        self.text_fields = TextFields(schema, self.lacking_types, self.keeps_fine_times)
+        self.text_fields = TextFields(
+            schema, self.lacking_types, self.keeps_fine_times, self.kept_times()
+        )
         self.fields = QgsFields()
         for name, field in zip(self.names, self.text_fields.fields):
             renamed = QgsField(field)
@@ -61,6 +71,10 @@ class Format:
             if self.text_length and is_text(field) and not 0 < field.length() <= self.text_length:
                 renamed.setLength(self.text_length)
             self.fields.append(self.double_field(name) if is_double(field) else renamed)
+
+    def kept_times(self) -> Collection[int]:
+        """The date-times that a writer of our own keeps whole."""
+        return ()
 
     def double_field(self, name: str) -> QgsField:
         return new_field(name)
@@ -118,6 +132,10 @@ class GeoPackage(Format):
     missing_z = math.nan
 
     def __init__(self, schema: Schema) -> None:
+        others = [i for i, field in enumerate(schema.fields) if field.type() not in PLAIN_TYPES]
+        is_simple = schema.has_points or not schema.has_geometry
+        self.is_plain = is_simple and all(_is_utc(schema, index) for index in others)
+        self._times = others if self.is_plain else []
         super().__init__(schema)
         self.key_index = self._usable_fid() if schema.key is None else schema.key
         self.geometry = field_names.unused("geom", self.names)
@@ -125,6 +143,9 @@ class GeoPackage(Format):
         self.key = (
             field_names.unused("fid", self.names) if is_new else self.names[self.key_index or 0]
         )
+
+    def kept_times(self) -> Collection[int]:
+        return self._times
 
     def layer_options(self) -> list[str]:
         # The sink adds the index. The writer would build it on closing, even after a cancel.
@@ -250,6 +271,13 @@ class _FlatGeobuf(Format):
 
     def layer_options(self) -> list[str]:
         return ["SPATIAL_INDEX=NO"]  # the index would sort the features
+
+
+def _is_utc(schema: Schema, index: int) -> bool:
+    if index in schema.utc_times or schema.fields[index].type() != DATE_TIME:
+        return index in schema.utc_times
+    cells = filter(None, schema.peek(index))
+    return all(isinstance(c, QDateTime) and c.timeSpec() == Qt.TimeSpec.UTC for c in cells)
 
 
 def standard_wkt(text: str) -> str:

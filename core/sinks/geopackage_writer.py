@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
+from ..host.compat import BOOLEAN
 from ..host.database import insert_rows, sql
 from ..values.batch import Batch
 from ..values.shapes import Shapes
 from .rtree import RTree
-from .writer import PLAIN_TYPES, FeatureWriter, Target, Writer, typed_values
+from .writer import FeatureWriter, Target, Writer, typed_values
 
 
 class GeoPackageWriter(Writer):
@@ -25,13 +26,7 @@ class GeoPackageWriter(Writer):
 
     @staticmethod
     def suits(target: Target) -> bool:
-        schema, fields = target.format.schema, target.format.fields
-        is_plain = fields.count() == schema.fields.count() and all(
-            ours.type() == given.type() and ours.type() in PLAIN_TYPES
-            for ours, given in zip(fields, schema.fields)
-        )
-        is_simple = schema.has_points or not schema.has_geometry
-        return is_plain and is_simple and target.encoding == "UTF-8"
+        return bool(target.format.is_plain)
 
     def __init__(self, target: Target, log: QgsProcessingFeedback) -> None:
         super().__init__(target, log)
@@ -57,6 +52,9 @@ class GeoPackageWriter(Writer):
     def add(self, batch: Batch) -> None:
         form, names = self._format, list(self._format.names)
         columns = [typed_values(batch, *each) for each in enumerate(form.fields)]
+        for index, field in enumerate(form.fields):
+            if field.type() == BOOLEAN and None not in columns[index]:  # sqlite3 binds int faster
+                columns[index] = bytes(columns[index])
         if form.key_index is None:
             names.append(form.key)
             columns.append(range(self._count + 1, self._count + len(batch) + 1))

@@ -17,13 +17,22 @@ from ..values.schema import Schema
 class TextFields:
     """``fields`` are the schema's, with text ones in place of those whose type is ``lacking``.
 
-    Without ``fine_times``, so are times with a fraction of a second or an offset from UTC.
+    Without ``fine_times``, so are times with a fraction of a second or an offset from UTC,
+    unless they are among the ``kept``.
     """
 
-    def __init__(self, schema: Schema, lacking: Collection[Any], fine_times: bool = True) -> None:
+    def __init__(
+        self,
+        schema: Schema,
+        lacking: Collection[Any],
+        fine_times: bool = True,
+        kept: Collection[int] = (),
+    ) -> None:
         def is_at_risk(index: int, field: QgsField) -> bool:
-            is_coarse = not fine_times and field.type() in (TIME, DATE_TIME)
-            return field.type() in lacking or (is_coarse and any(map(_is_fine, schema.peek(index))))
+            if field.type() in lacking or fine_times or index in kept:
+                return field.type() in lacking
+            is_time = field.type() in (TIME, DATE_TIME)
+            return is_time and (index in schema.utc_times or any(map(_is_fine, schema.peek(index))))
 
         self._indices = [i for i, field in enumerate(schema.fields) if is_at_risk(i, field)]
         self.fields = [
@@ -43,16 +52,16 @@ class TextFields:
         for index in self._indices:
             for feature in features:
                 if type(value := feature[index]) not in NULL_TYPES:
-                    feature.setAttribute(index, _as_text(value))
+                    feature.setAttribute(index, as_text(value))
 
 
 def _is_fine(value: object) -> bool:
     if isinstance(value, QDateTime):
-        return value.timeSpec() == Qt.TimeSpec.OffsetFromUTC or _is_fine(value.time())
+        return value.timeSpec() != Qt.TimeSpec.LocalTime or _is_fine(value.time())
     return isinstance(value, QTime) and value.msec() > 0
 
 
-def _as_text(value: object) -> str | None:
+def as_text(value: object) -> str | None:
     if isinstance(value, (QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODateWithMs) or None
     if isinstance(value, QByteArray):
@@ -60,5 +69,5 @@ def _as_text(value: object) -> str | None:
     if type(value) in NULL_TYPES:
         return None
     if isinstance(value, (dict, list, bool)):
-        return json.dumps(value, ensure_ascii=False, default=_as_text)
+        return json.dumps(value, ensure_ascii=False, default=as_text)
     return str(value)

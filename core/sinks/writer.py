@@ -6,6 +6,7 @@ import errno
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from osgeo import gdal
 from qgis.core import (
     QgsCoordinateTransformContext,
@@ -15,18 +16,16 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
-from ..host.compat import BOOLEAN, DOUBLE, INTEGER, LONG, NULL_TYPES, TEXT
+from ..host.compat import NULL_TYPES
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import Complaints, calling_gdal
 from ..host.wording import tr
 from ..values.batch import Batch
 from . import geopackage
 from .features import FeatureMaker
-from .formats import SHAPEFILE
+from .formats import PLAIN_TYPES, SHAPEFILE
 from .staging import Staging
-
-# The types of field that need no QGIS to write them.
-PLAIN_TYPES = {INTEGER: int, LONG: int, DOUBLE: float, TEXT: str, BOOLEAN: bool}
+from .text_fields import as_text
 
 
 class Target(NamedTuple):
@@ -140,8 +139,21 @@ class FeatureWriter(Writer):
 
 
 def typed_values(batch: Batch, index: int, field: QgsField) -> Sequence[Any]:
-    """A column's values in the field's own type. An edit or an expression may have left others."""
-    values, kind = batch.values(index), PLAIN_TYPES[field.type()]
+    """A column's values in the field's own type. An edit or an expression may have left others.
+
+    Times in UTC become text.
+    """
+    cells, kind = batch.column(index), PLAIN_TYPES.get(field.type())
+    if kind is None and isinstance(cells, np.ndarray):
+        texts = np.datetime_as_string(cells, "ms", "UTC").tolist()
+        return (
+            [None if text == "NaT" else text for text in texts] if np.isnat(cells).any() else texts
+        )
+    if kind is None:
+        return list(map(as_text, cells))
+    values = batch.values(index)
+    if isinstance(cells, np.ndarray) and cells.dtype == kind:
+        return values
     if set(map(type, values)) <= {kind, type(None)}:
         return values
     try:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..host.compat import BOOLEAN
-from ..host.database import quoted, read_only, sql
+from ..host.database import IS_UTC, quoted, read_only, sql
 from ..host.errors import RunError
 from ..host.storage import Storage
 from ..host.wording import tr
@@ -33,6 +33,7 @@ _SOUND = {
     "BOOLEAN": "{0} IN (0, 1)",
     **dict.fromkeys(("REAL", "DOUBLE", "FLOAT"), "typeof({0}) = 'real'"),
     "TEXT": "typeof({0}) = 'text'",
+    "DATETIME": IS_UTC,
 }
 # GeoPackage's header without an envelope, and the start of a point's WKB.
 _POINT_START = 13
@@ -88,6 +89,10 @@ class GeoPackageSource(Source):
     def _column(self, stored: Mapping[int, Sequence[Any]], index: int) -> Cells:
         if self.schema.fields[index].type() == BOOLEAN:
             return [None if cell is None else bool(cell) for cell in stored[index]]
+        if index in self.schema.utc_times:
+            return np.array(
+                [cell[:-1] if cell else "NaT" for cell in stored[index]], "datetime64[ms]"
+            )
         return stored[index]
 
     def _shapes(self, blobs: Sequence[bytes | None]) -> Shapes:

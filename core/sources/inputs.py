@@ -65,7 +65,9 @@ def _open_layer(layer: Snapshot, request: Request, log: QgsProcessingFeedback) -
             return open_text(storage.path, layer, request, log)
     general = LayerSource(layer, log)
     is_whole = layer.is_as_stored and layer.subset.limit is None
-    if storage and layer.is_geopackage and is_whole and not request.needs_features:
+    # QGIS 3.22 reads a time in UTC as a local one, and so loses those that the clocks skip.
+    is_better = not request.needs_features or general.schema.utc_times
+    if storage and layer.is_geopackage and is_whole and is_better:
         direct = GeoPackageSource(general, storage)
         if direct.is_certain():
             return direct

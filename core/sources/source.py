@@ -84,6 +84,10 @@ class Source:
                 self.poll()
                 yield from batch.values(index)
 
+    def share_read(self, rows: int) -> float:
+        """How far the reading has come, once it has yielded this many rows."""
+        return rows / max(self.count, rows, 1)
+
     def poll(self) -> None:
         stop_if_cancelled(self.log)
 

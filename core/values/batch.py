@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import repeat
 from typing import Any, Union
 
 import numpy as np
+from qgis.PyQt.QtCore import QDateTime, Qt
 
+from ..host.record import Reference
 from .shapes import Shapes
 
 BATCH_ROWS = 4096
-# Python values with None for NULL, or an array, in which NULL is NaN.
+# Python values with None for NULL; or an array, in which NULL is NaN or NaT and times are in UTC.
 Cells = Union[Sequence[Any], np.ndarray]
 
 
@@ -29,6 +32,7 @@ class Batch:
         features: list[Any] | None = None,
     ) -> None:
         self.ids, self.features = ids, features
+        self.reference: Reference | None = None
         self.new_columns: dict[int, Cells] = {}
         self.new_shapes: Shapes | None = None
         self._read_column, self._read_shapes = read_column, read_shapes
@@ -50,7 +54,11 @@ class Batch:
         cells = self.column(index)
         if not isinstance(cells, np.ndarray):
             return cells
-        values = cells.tolist()
+        if cells.dtype.kind == "M":
+            counts = np.where(np.isnat(cells), 0, cells.view(np.int64)).tolist()
+            values = list(map(QDateTime.fromMSecsSinceEpoch, counts, repeat(Qt.TimeSpec.UTC)))
+        else:
+            values = cells.tolist()
         for row in np.flatnonzero(cells != cells).tolist():
             values[row] = None
         return values

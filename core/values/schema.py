@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsWkbTypes
+
+from ..host.record import Reference
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Schema:
     wkt_field: int | None = None
     # Notes on rows whose cells may have slipped into the wrong columns.
     problem_field: int | None = None
+    # Date-times that are known to be in UTC.
+    utc_times: frozenset[int] = frozenset()
+    # Where each batch says what its heights are on: all such references, and a file on each.
+    references: Mapping[Reference | None, str] = field(default_factory=dict)
     # What a row of units says of each field.
     units: tuple[str, ...] = ()
     # Who says that the heights are above sea level, if anyone does.
