@@ -58,6 +58,7 @@ class Subject(NamedTuple):
     has_z: bool = False
     # Who says that the heights are above sea level, if anyone does.
     sea_level: str = ""
+    references: Mapping[Reference | None, str] = {}
 
 
 class Reshape(Enum):
@@ -101,6 +102,10 @@ class Operation:
     def __init__(self, conversion: Conversion, settings: Settings, subject: Subject) -> None:
         self.conversion, self.subject = conversion, subject
         self.notes: list[str] = []
+
+    def on(self, reference: Reference | None) -> Operation:
+        """The operation for a batch, where batches have ``references`` of their own."""
+        return self
 
     def apply(self, *inputs: Array) -> Sequence[Array]:
         """From an array for each of the conversion's ``reads``, one for each of ``results``."""

@@ -36,7 +36,9 @@ class ReferenceChange(HeightChange):
         super().__init__(conversion, settings, subject)
         self._settings, self._sides = settings, Sides(settings)
         self._old = self._sides.source(subject, self.recorded)
+        said = len(self._sides.notes)
         self._new = self._sides.target(self._old.reference)
+        self.target_notes = self._sides.notes[said:]
         self.source, self.goal = self._old.reference, self._new.reference
         self.ellipsoid, self.target = self.source.ellipsoid, self.goal.ellipsoid
         self.notes += self._sides.notes

@@ -11,7 +11,7 @@ from ..host.record import Entry, Reference
 from ..host.wording import tr
 from . import options
 from .operation import Subject
-from .option_kinds import Choice, EllipsoidName, GeoidName, Named, Settings
+from .option_kinds import Choice, EllipsoidName, GeoidName, Named, Option, Settings
 
 if TYPE_CHECKING:
     from ..host.geoid_grid import Geoid
@@ -88,9 +88,9 @@ INTERPOLATION = Choice(
     advanced=True,
     choices=("auto", "bilinear", "spline"),
 )
-SOURCE = (SOURCE_ELLIPSOID, SOURCE_TIDE, SOURCE_GEOID)
-TARGET = (TARGET_ELLIPSOID, TARGET_TIDE, TARGET_GEOID)
-GRIDS = (GEOID_TIDE, GEOID_ELLIPSOID, INTERPOLATION)
+SOURCE: tuple[Option, ...] = (SOURCE_ELLIPSOID, SOURCE_TIDE, SOURCE_GEOID)
+TARGET: tuple[Option, ...] = (TARGET_ELLIPSOID, TARGET_TIDE, TARGET_GEOID)
+GRIDS: tuple[Option, ...] = (GEOID_TIDE, GEOID_ELLIPSOID, INTERPOLATION)
 
 
 class Side(NamedTuple):

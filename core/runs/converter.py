@@ -61,7 +61,7 @@ class Converter:
         geometry = BatchGeometry(plan, batch, from_fields, self._missing_z)
         columns = [read[q] if q in read else geometry.row_column(q) for q in plan.origins]
         inputs = {quantity: column.values for quantity, column in zip(plan.origins, columns)}
-        results = plan.operation.apply(*inputs.values())
+        results = plan.operation.on(batch.reference).apply(*inputs.values())
         faults = self._judge(
             batch, self._findings(batch, columns, results, geometry.unshifted(inputs))
         )
@@ -130,7 +130,7 @@ class Converter:
         for origin, column in zip(self._plan.origins.values(), columns):
             cells = column.numbers if origin.index is None else batch.column(origin.index)
             yield _Finding(origin.quantity, column.faults, cells)
-        unsolved = np.isnan(sum(results)) & ~np.isnan(sum(column.values for column in columns))
+        unsolved = np.isnan(sum(results, 0.0)) & ~np.isnan(sum(column.values for column in columns))
         yield _Finding(
             tr("point"),
             (unsolved | unshifted) * self._plan.operation.failure,

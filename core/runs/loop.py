@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import closing
 from typing import NamedTuple
 
@@ -33,12 +34,22 @@ class Outcome(NamedTuple):
     ids: np.ndarray
     faults: np.ndarray
     inputs: np.ndarray
+    # The field to which heights were written, if any.
+    height_field: str
 
 
 def run(
-    job: Job, source: Source, sink: Sink, log: QgsProcessingFeedback, track_rows: bool = False
+    job: Job,
+    source: Source,
+    sink: Sink,
+    log: QgsProcessingFeedback,
+    track_rows: bool = False,
+    most_rows: float = math.inf,
 ) -> Outcome:
-    """Convert the source into the sink. On any failure or a cancel, the sink is discarded."""
+    """Convert the source into the sink. On any failure or a cancel, the sink is discarded.
+
+    A preview ends with the batch that reaches ``most_rows``.
+    """
     plan = Plan(job, source, log)
     for warning in request_warnings(plan):
         log.pushWarning(warning)
@@ -59,7 +70,9 @@ def run(
                     if tally.total - len(batch) < SAMPLE_ROWS:
                         inputs.append(np.array(batch_inputs))
                 sink.add(batch)
-                log.setProgress(min(99, 100 * tally.total / max(source.count, tally.total)))
+                log.setProgress(min(99, 100 * source.share_read(tally.total)))
+                if tally.total >= most_rows:
+                    break
         stop_if_cancelled(log)
         report(plan, tally, list(converter.checks.warnings()), sink.missing_z, log)
         summary = summary_line(plan.operation, tally, list(plan.written(sink.names)))
@@ -69,6 +82,15 @@ def run(
         raise
     log.pushInfo(summary)
     log.setProgress(100)
+    field = next((at.name for at in plan.written(sink.names) if at.kind == "field"), "")
     return Outcome(
-        plan, source, tally, summary, output, np.hstack(ids), np.hstack(faults), np.hstack(inputs)
+        plan,
+        source,
+        tally,
+        summary,
+        output,
+        np.hstack(ids),
+        np.hstack(faults),
+        np.hstack(inputs),
+        field,
     )

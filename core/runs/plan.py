@@ -130,7 +130,14 @@ class Plan:
         if place in known:
             sign = tr("The layer's record") if known[place].reference.geoid else ""
         return Subject(
-            self.frame, known, place, fields, self.given.has_geometry, self.given.has_z, sign
+            self.frame,
+            known,
+            place,
+            fields,
+            self.given.has_geometry,
+            self.given.has_z,
+            sign,
+            self.given.references,
         )
 
     def _plan_points(self, job: Job) -> None:

@@ -30,7 +30,11 @@ def report(
     """Log what the rows showed. If some were invalid and none converted, fail instead."""
     if tally.invalid and not tally.converted:
         raise RunError(" ".join([tr("No row could be converted."), *suspicions, *tally.causes()]))
-    for warning in (*suspicions, *tally.causes(), *_losses(tally, missing_z)):
+    for warning in (
+        *suspicions,
+        *tally.causes(),
+        *_losses(tally, missing_z, bool(plan.given.references)),
+    ):
         log.pushWarning(warning)
     heights = tally.inputs.get(HEIGHT)
     if heights and tally.converted and (found := plan.operation.worst_error(heights)):
@@ -45,10 +49,10 @@ def report(
             log.pushInfo(text)
 
 
-def _losses(tally: Tally, missing_z: float) -> Iterator[str]:
-    if not tally.total:
+def _losses(tally: Tally, missing_z: float, is_explained: bool) -> Iterator[str]:
+    if not tally.total and not is_explained:
         yield tr("The input has no features, or none is selected, so the output is empty.")
-    elif tally.missing == tally.total:
+    elif tally.missing == tally.total > 0:
         yield tr(
             "Every row has a missing value, so all results are NULL. Check the fields and [NODATA]."
         )

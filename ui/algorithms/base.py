@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
+from ...core.conversions.operation import Conversion
 from ...core.conversions.option_kinds import Option, Settings
 from ...core.host.errors import RunError
 from ...core.host.wording import LABELS, tr
@@ -90,6 +92,23 @@ class Algorithm(QgsProcessingAlgorithm):
     def read_options(self, parameters: Parameters, context: QgsProcessingContext) -> Settings:
         given = ((option, parameters.get(option.name)) for option in self.options)
         return Settings({option: evaluate(option.name, value, context) for option, value in given})
+
+
+class ConversionAlgorithm(Algorithm):
+    """Runs a description. Afterwards ``outcome`` holds the details, row by row if ``track_rows``.
+
+    The machinery is imported at the first run, so that QGIS starts without it.
+    """
+
+    def __init__(self, conversion: Conversion, more_options: Sequence[Option]) -> None:
+        described = conversion.id, conversion.title, conversion.help, conversion.tags
+        super().__init__(*described, (*conversion.options, *more_options))
+        self.conversion = conversion
+        self.track_rows, self.most_rows = False, math.inf
+        self.outcome: Any = None
+
+    def createInstance(self) -> ConversionAlgorithm:
+        return type(self)(self.conversion)  # type: ignore[call-arg]
 
 
 def counts(tally: Any) -> Parameters:

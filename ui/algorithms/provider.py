@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.conversions.catalogue import CONVERSIONS, RASTER_CONVERSIONS
 from ..resources import icon
 from .compare import CompareEllipsoids
+from .granules import ReadGranules
 from .raster import RasterAlgorithm
 from .vector import VectorAlgorithm
 
@@ -29,6 +30,7 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for conversion in CONVERSIONS.values():
             self.addAlgorithm(VectorAlgorithm(conversion))
+        self.addAlgorithm(ReadGranules())
         self.addAlgorithm(CompareEllipsoids())
         for conversion in RASTER_CONVERSIONS.values():
             self.addAlgorithm(RasterAlgorithm(conversion))

@@ -16,17 +16,12 @@ from ...core.conversions import options
 from ...core.conversions.operation import Conversion
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
-from .base import Algorithm, Parameters, counts
+from .base import ConversionAlgorithm, Parameters, counts
 
 
-class RasterAlgorithm(Algorithm):
+class RasterAlgorithm(ConversionAlgorithm):
     def __init__(self, conversion: Conversion) -> None:
-        described = conversion.id, conversion.title, conversion.help, conversion.tags
-        super().__init__(*described, (*conversion.options, options.LENGTH_UNIT))
-        self.conversion = conversion
-
-    def createInstance(self) -> RasterAlgorithm:
-        return RasterAlgorithm(self.conversion)
+        super().__init__(conversion, [options.LENGTH_UNIT])
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         raster = QgsProcessingParameterRasterLayer("INPUT", tr("Input raster"))

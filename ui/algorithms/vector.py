@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
@@ -17,11 +15,8 @@ from ...core.conversions import options
 from ...core.conversions.operation import Conversion
 from ...core.conversions.quantities import HEIGHT, LONGITUDE
 from ...core.host.wording import tr
-from .base import Algorithm, Parameters, counts
+from .base import ConversionAlgorithm, Parameters, counts
 from .parameters import evaluate
-
-if TYPE_CHECKING:
-    from ...core.runs.loop import Outcome
 
 
 class _Input(QgsProcessingParameterFeatureSource):
@@ -33,21 +28,9 @@ class _Input(QgsProcessingParameterFeatureSource):
         return names_file(value) or super().checkValueIsAcceptable(value, context)
 
 
-class VectorAlgorithm(Algorithm):
-    """After a run, ``outcome`` holds its details. Set ``track_rows`` to have them row by row.
-
-    The machinery is imported at the first run, so that QGIS starts without it.
-    """
-
+class VectorAlgorithm(ConversionAlgorithm):
     def __init__(self, conversion: Conversion) -> None:
-        described = conversion.id, conversion.title, conversion.help, conversion.tags
-        super().__init__(*described, (*conversion.options, *options.COMMON))
-        self.conversion = conversion
-        self.track_rows = False
-        self.outcome: Outcome | None = None
-
-    def createInstance(self) -> VectorAlgorithm:
-        return VectorAlgorithm(self.conversion)
+        super().__init__(conversion, options.COMMON)
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         source = _Input("INPUT", tr("Input layer"), [QgsProcessing.SourceType.TypeVector])

@@ -1,0 +1,125 @@
+"""The algorithm ``readgranules``."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterMultipleLayers,
+)
+from qgis.PyQt import sip
+
+from ...core.conversions.granules import OWN_VARIABLES, QUALITY, READ_GRANULES, VARIABLES
+from ...core.host.errors import RunError
+from ...core.host.wording import tr
+from .base import ConversionAlgorithm, Parameters, counts
+from .parameters import evaluate
+
+# A temporary layer takes about half a gigabyte for this many.
+MANY_POINTS = 1_000_000
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    # QGIS keeps only the C++ half of a post-processor alive.
+    alive: ClassVar[list[_Styler]] = []
+
+    def __init__(self, field: str) -> None:
+        super().__init__()
+        self._field = field
+        self.alive[:] = [*(each for each in self.alive if not sip.isdeleted(each)), self]
+
+    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        from ..styles import show_heights
+
+        show_heights(layer, self._field)
+
+
+class ReadGranules(ConversionAlgorithm):
+    def __init__(self, conversion: Any = READ_GRANULES) -> None:
+        super().__init__(conversion, ())
+
+    def initAlgorithm(self, configuration: Parameters | None = None) -> None:
+        kinds = QgsProcessing.SourceType
+        files = QgsProcessingParameterMultipleLayers("INPUT", tr("Granules"), kinds.TypeFile)
+        self.add_described(files, tr("One or more HDF5 or netCDF files, of any of the products."))
+        extent = QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True)
+        self.add_described(extent, tr("Points outside it are skipped. It may be in any CRS."))
+        self.add_options()
+        output = QgsProcessingParameterFeatureSink("OUTPUT", tr("Points"), kinds.TypeVectorPoint)
+        about = tr(
+            "In EPSG:4326, with the fields granule, track, time (UTC), lon, lat, h and good."
+        )
+        self.add_described(output, about)
+        self.add_counts()
+
+    def prepareAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        from ...core.host.storage import Storage
+        from ...core.sources.granules.window import Window
+        from .ends import locate_output
+
+        self._settings, self._window = self.read_options(parameters, context), None
+        names = self.parameterAsFileList(parameters, "INPUT", context)
+        self._paths = list(dict.fromkeys(Path(name).absolute() for name in names if name))
+        if not self._paths:
+            raise RunError(tr("[INPUT] is empty. Choose one or more HDF5 or netCDF files."))
+        if evaluate("EXTENT", parameters.get("EXTENT"), context) not in (None, ""):
+            box = self.parameterAsExtent(parameters, "EXTENT", context)
+            if box.isEmpty():
+                raise RunError(
+                    tr("[EXTENT] holds no area. Give xmin,xmax,ymin,ymax, or leave it empty.")
+                )
+            self._window = Window(box, self._extent_crs(parameters, context))
+        self._output = locate_output(self, parameters, context)
+        for path in self._paths if self._output[0] else ():
+            Storage(*self._output[0] or ()).refuse_to_replace(Storage(path))
+        return True
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Parameters:
+        from ...core.runs import loop
+        from ...core.runs.plan import Job
+        from ...core.sources.granules.granule import Wanted
+        from ...core.sources.granules.granule_source import GranuleSource
+        from .ends import load_on_completion, open_output
+
+        log, settings = feedback or QgsProcessingFeedback(), self._settings
+        more = [path.strip() for path in settings[VARIABLES].split(",") if path.strip()]
+        lon, lat, height = (settings[each].strip() for each in OWN_VARIABLES)
+        wanted, only_good = Wanted(lon, lat, height, more), settings[QUALITY] == "good"
+        source = GranuleSource(self._paths, wanted, only_good, self._window, log)
+        if self._output[0] is None and not self._window and source.count > MANY_POINTS:
+            log.pushWarning(
+                tr(
+                    "Up to {0:,} points go into a temporary layer, which holds them all in "
+                    "memory. Set [EXTENT], or write to a file such as a GeoPackage."
+                ).format(source.count)
+            )
+        job = Job(self.conversion, settings, dict(zip(self.conversion.reads, ("lon", "lat", "h"))))
+        sink = open_output(*self._output, self, parameters, context)
+        self.outcome = outcome = loop.run(job, source, sink, log, self.track_rows, self.most_rows)
+        load_on_completion(outcome.output, self, parameters, context)
+        if context.willLoadLayerOnCompletion(outcome.output):
+            details = context.layerToLoadOnCompletionDetails(outcome.output)
+            details.setPostProcessor(_Styler(outcome.height_field or "h"))
+        return {"OUTPUT": outcome.output, **counts(outcome.tally)}
+
+    def _extent_crs(self, parameters: Parameters, context: QgsProcessingContext) -> Any:
+        """Bare numbers are degrees. QGIS would take them in the project's CRS."""
+        value = evaluate("EXTENT", parameters.get("EXTENT"), context)
+        is_bare = isinstance(value, str) and re.fullmatch(r"[-+\d.,eE\s]+", value)
+        is_degrees = all(abs(float(n)) <= 360 for n in value.split(",")) if is_bare else False
+        if is_degrees:
+            return QgsCoordinateReferenceSystem("EPSG:4326")
+        return self.parameterAsExtentCrs(parameters, "EXTENT", context)
