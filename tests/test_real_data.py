@@ -5,6 +5,7 @@ They are not part of the project. Put them in a folder named by ELLIPSOID_TOOLS_
 
 import csv
 import os
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -136,3 +137,42 @@ def test_national_grids_against_proj():
         ]
         lon, lat, n = np.transpose(own)
         np.testing.assert_allclose(geoid_heights(lon, lat, DATA / "geoids" / name), n, 0, 0.2e-3)
+
+
+ANSWERS = DATA / "granules" / "answers.csv"
+
+
+@pytest.mark.parametrize(
+    "row",
+    csv.DictReader(ANSWERS.read_text().splitlines()) if FOLDER else (),
+    ids=lambda r: r["file"][:14],
+)
+@pytest.mark.parametrize("suffix", ["", ".h5", ".nc"])
+def test_granules_whichever_driver_their_suffix_picks(tmp_path, row, suffix):
+    path = shutil.copy(DATA / "granules" / row["file"], tmp_path / (row["file"] + suffix))
+    result = run("readgranules", [str(path)], QUALITY="all")
+    has_height = ~np.isnan(numbers(result, "h"))
+    good = np.array(result["good"])
+    assert (has_height.sum(), good.sum()) == (int(row["with_height"]), int(row["good"]))
+    assert run("readgranules", [str(path)]).counts == (good.sum(), 0, 0)
+    for name, tolerance in (("h", 1e-5), ("lon", 1e-6), ("lat", 1e-6)):
+        assert numbers(result, name)[has_height].mean() == close(
+            float(row[f"mean_{name}"]), tolerance
+        )
+    first = min(np.array(result["time"])[has_height]).toMSecsSinceEpoch()
+    assert first == close(np.datetime64(row["first_time"][:-1], "ms").astype(int), 1)
+    assert not result.warned
+
+
+@pytest.mark.parametrize(
+    ("pattern", "target", "variable", "tolerance"),
+    [
+        ("*GLAH14*", "WGS84", "Geophysical/d_deltaEllip", 0.6e-3),
+        ("S6A*", "TOPEX", "delta_ellipsoid_tp_wgs84", 0.1e-3),
+    ],
+)
+def test_granules_against_their_own_change_of_ellipsoid(pattern, target, variable, tolerance):
+    paths = list(map(str, (DATA / "granules").glob(pattern)))
+    result = run("readgranules", paths, TARGET_ELLIPSOID=target, VARIABLES=variable)
+    own = numbers(result, "h") - numbers(result, variable.split("/")[-1])
+    assert np.abs(numbers(result, f"h_{target.lower()}_mean") - own).max() < tolerance
