@@ -150,6 +150,9 @@ class Operation:
         """What tells the output from the input, in a layer's name."""
         return self.conversion.title
 
+    def name_output(self, input_name: str) -> str:
+        return f"{input_name} ({self.label})" if self.label else input_name
+
     def sentence(self, spans: Sequence[Span], is_sample: bool) -> str:
         """What the run does, for the preview. Rows beyond a sample may lie anywhere."""
         added = ", ".join(result.name for result in self.results())

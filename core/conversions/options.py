@@ -26,16 +26,18 @@ HOW_TO_NAME = tr("Give a name, a mission, a PROJ code or numbers such as a=63781
 
 SOURCE_ELLIPSOID = EllipsoidName(
     "SOURCE_ELLIPSOID",
-    tr("From ellipsoid"),
+    tr("From mission or ellipsoid"),
     tr("The ellipsoid that the data are on now. The layer's CRS does not prove it.")
     + f" {HOW_TO_NAME}",
     required=True,
+    hint=tr("Name, mission or a=… rf=…"),
 )
 TARGET_ELLIPSOID = EllipsoidName(
     "TARGET_ELLIPSOID",
-    tr("To ellipsoid"),
+    tr("To mission or ellipsoid"),
     tr("The ellipsoid to move the data to.") + f" {NOT_A_DATUM_SHIFT}",
     required=True,
+    hint=SOURCE_ELLIPSOID.hint,
 )
 PAIR = (SOURCE_ELLIPSOID, TARGET_ELLIPSOID)
 ELLIPSOID = EllipsoidName(

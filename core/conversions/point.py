@@ -1,14 +1,15 @@
-"""One point, typed in one system, in every system and on two ellipsoids."""
+"""One point, typed in one system, in every system and on two references."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ..geodesy import Ellipsoid
+from ..geodesy import Ellipsoid, change_ellipsoid
 from ..geodesy.elementwise import Array
 from ..host.crs import Frame
 from ..host.record import Z
@@ -18,11 +19,12 @@ from ..values.faults import Fault, describe
 from ..values.units import DEGREE, METRE
 from . import options
 from .catalogue import CONVERSIONS
-from .ellipsoid_change import CHANGE_ELLIPSOID
+from .heights import pair_warnings
 from .latitudes import TARGET_KIND
 from .operation import Subject
 from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity
+from .reference_change import CHANGE_REFERENCE, ReferenceChange, part_names
 
 SYSTEMS = {
     "geodetic": tr("Geodetic"),
@@ -31,6 +33,7 @@ SYSTEMS = {
     "ellipsoidal": tr("Ellipsoidal"),
 }
 _POINT = Subject(Frame(QgsCoordinateReferenceSystem()), {}, Z)
+_ELLIPSOIDAL = HEIGHT._replace(label=tr("Height, by ellipsoid alone"))
 _PARAMETRIC = LATITUDE._replace(label=tr("Parametric latitude"))
 
 
@@ -62,10 +65,18 @@ def split_pasted(system: str, text: str) -> list[str] | None:
     return None
 
 
-def in_every_system(
-    system: str, texts: Sequence[str], source: Ellipsoid, target: Ellipsoid
-) -> dict[Quantity, tuple[float, float]] | None:
-    """Each coordinate on the source and on the target; None while one is still to be typed."""
+class Point(NamedTuple):
+    """Each coordinate before and after, by its label; and the change of reference that was made."""
+
+    values: dict[Quantity, tuple[float, float]]
+    change: ReferenceChange
+    warnings: list[str]
+
+
+def in_every_system(system: str, texts: Sequence[str], settings: Settings) -> Point | None:
+    """For the settings of a change of reference. None while a coordinate is still to be typed."""
+    change = ReferenceChange(CHANGE_REFERENCE, settings, _POINT)
+    source, target = change.ellipsoid, change.target
     given = [
         np.array([read_value(quantity, text.strip() or ("0" if quantity is HEIGHT else ""))])
         for quantity, text in zip(quantities_of(system), texts)
@@ -73,14 +84,34 @@ def in_every_system(
     if np.isnan(given).any():
         return None
     if system != "geodetic":
+        if change.source.geoid:
+            raise ValueError(
+                tr("Only a geodetic height can be above a geoid. Clear [SOURCE_GEOID].")
+            )
         given = list(_run(f"{system}togeodetic", source, given))
-    lon, lat, h = given
-    change = CHANGE_ELLIPSOID.settle(Settings(dict(zip(options.PAIR, (source, target)))), _POINT)
-    new_lat, new_h, _ = change.apply(lat, h)
+    lon, lat, typed = given
+    result, *parts, _ = change.apply(lon, lat, typed)
+    if np.isnan(result).any():
+        raise ValueError(tr("The {0}.").format(describe(tr("point"), change.failure)))
+    h = change.above_ellipsoid(lon, lat, typed)
+    new_lat, new_h = change_ellipsoid(lat, h, source, target)
     before, after = _from_geodetic(source, lon, lat, h), _from_geodetic(target, lon, new_lat, new_h)
-    return {
-        quantity: (float(before[quantity][0]), float(after[quantity][0])) for quantity in before
-    }
+    values = {each: (float(before[each][0]), float(after[each][0])) for each in before}
+    if change.needs_longitude or change.source.tide != change.goal.tide:
+        whole = {
+            HEIGHT._replace(label=tr("Height, with tide and geoid")): (
+                float(typed[0]),
+                float(result[0]),
+            )
+        }
+        for name, part in zip(part_names(), parts):
+            whole[HEIGHT._replace(label=tr("Change by {0}").format(name))] = np.nan, float(part[0])
+        values = {
+            **whole,
+            **{_ELLIPSOIDAL if q is HEIGHT else q: pair for q, pair in values.items()},
+        }
+    doubts = [*pair_warnings(source, target)] if source != target else []
+    return Point(values, change, [*doubts, *change.grid_warnings()])
 
 
 def _from_geodetic(ellipsoid: Ellipsoid, *geodetic: Array) -> dict[Quantity, Array]:

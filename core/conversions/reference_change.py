@@ -128,11 +128,12 @@ class ReferenceChange(HeightChange):
         if not self.subject.place:
             return tr("No height is chosen, so only the changes at height 0 are appended.")
         *parts, total = spans[1:]
-        listed = ", ".join(
-            f"{name} {_signed(span)}" for name, span in zip(_part_names(), parts) if span.largest
+        listed = "; ".join(
+            f"{name} {_signed(span)}" for name, span in zip(part_names(), parts) if span.largest
         )
-        text = height_sentence(total.low, total.high) + f" ({listed})" * bool(listed)
-        return tr("In the first rows: {0}").format(text) if is_sample else text
+        text = height_sentence(total.low, total.high)
+        text += "\n" + tr("By part: {0}.").format(listed) if listed else ""
+        return tr("In the sample: {0}").format(text) if is_sample else text
 
     def curves(self, lon: Array, lat: Array) -> tuple[Array, dict[str, Array]]:
         if self.needs_longitude:  # at the data's own positions
@@ -141,7 +142,11 @@ class ReferenceChange(HeightChange):
             lon, lat = lon[chosen], lat[chosen]
         else:
             lon, lat = np.nan, EVERY_LATITUDE
-        return lat, dict(zip(_part_names(), self._parts(lon, lat, np.zeros(lat.size))))
+        return lat, dict(zip(part_names(), self._parts(lon, lat, np.zeros(lat.size))))
+
+    def above_ellipsoid(self, lon: Array, lat: Array, h: Array) -> Array:
+        """An input height as one above the source's ellipsoid."""
+        return h + self._geoid_heights(self._old, lon, lat)
 
     def _parts(self, lon: Array, lat: Array, h: Array) -> tuple[Array, Array, Array]:
         """The changes by ellipsoid, by tide system and by geoid."""
@@ -169,7 +174,7 @@ class ReferenceChange(HeightChange):
         return f"[{ellipsoid}, {tide or 'tide system unknown'}, {grid}]"
 
 
-def _part_names() -> tuple[str, ...]:
+def part_names() -> tuple[str, ...]:
     return tr("ellipsoid"), tr("tide system"), tr("geoid")
 
 

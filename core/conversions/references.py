@@ -26,7 +26,7 @@ SOURCE_ELLIPSOID = EllipsoidName(
         "record."
     )
     + f" {options.HOW_TO_NAME}",
-    hint=tr("Choose the mission or ellipsoid"),
+    hint=tr("Mission or ellipsoid"),
 )
 SOURCE_TIDE = Choice(
     "SOURCE_TIDE",
@@ -39,7 +39,7 @@ SOURCE_GEOID = GeoidName(
     tr("From geoid"),
     tr("If empty, that of the layer's record; else, for Z and rasters, that of the vertical CRS.")
     + f" {_GEOIDS}",
-    hint=tr("As the layer says, else none"),
+    hint=tr("None, unless the layer has one"),
 )
 TARGET_ELLIPSOID = EllipsoidName(
     "TARGET_ELLIPSOID",
@@ -48,7 +48,7 @@ TARGET_ELLIPSOID = EllipsoidName(
         "If empty, the source's. With a geoid it is the grid's, and a mission gives only its tide "
         "system."
     ),
-    hint=tr("Unchanged"),
+    hint=SOURCE_ELLIPSOID.hint,
 )
 TARGET_TIDE = Choice(
     "TARGET_TIDE",

@@ -8,7 +8,7 @@ from functools import lru_cache
 from qgis.core import QgsCoordinateReferenceSystem, QgsEllipsoidUtils
 
 from ..geodesy import Ellipsoid, get_ellipsoid
-from ..geodesy.catalogue import ELLIPSOIDS, MISSIONS
+from ..geodesy.catalogue import ELLIPSOIDS
 from ..geodesy.names import UnknownEllipsoidError, name_key, unknown_name
 from .wording import tr
 
@@ -40,11 +40,10 @@ def find_ellipsoid(text: str) -> Ellipsoid:
     return next((e for e in ELLIPSOIDS if e.source == named[0].source), named[0])
 
 
-def ellipsoid_names() -> list[str]:
-    """What a drop-down offers: the catalogue, the missions, then the rest of PROJ's database."""
+def other_ellipsoid_names() -> list[str]:
+    """Those of PROJ's database that are not in the catalogue."""
     listed = {ellipsoid.source for ellipsoid in ELLIPSOIDS}
-    others = sorted(_listed_as(e) for e in proj_ellipsoids() if e.source not in listed)
-    return [*(ellipsoid.name for ellipsoid in ELLIPSOIDS), *MISSIONS, *others]
+    return sorted(_listed_as(e) for e in proj_ellipsoids() if e.source not in listed)
 
 
 def recognise(a: float, inverse_flattening: float, name: str) -> Ellipsoid:

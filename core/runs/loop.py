@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
+from ..conversions.operation import Operation
 from ..host.errors import stop_if_cancelled
 from ..host.record import after_run
 from ..sinks.sink import Sink
@@ -36,6 +37,16 @@ class Outcome(NamedTuple):
     inputs: np.ndarray
     # The field to which heights were written, if any.
     height_field: str
+
+    @property
+    def operation(self) -> Operation:
+        return self.plan.operation
+
+    @property
+    def has_new_points(self) -> bool:
+        """Whether the run has put rows on the map that were not there."""
+        is_made = not (self.plan.given.has_geometry and self.source.has_layers_ids)
+        return self.plan.schema.has_points and is_made
 
 
 def run(
@@ -74,7 +85,14 @@ def run(
                 if tally.total >= most_rows:
                     break
         stop_if_cancelled(log)
-        report(plan, tally, list(converter.checks.warnings()), sink.missing_z, log)
+        report(
+            plan,
+            tally,
+            list(converter.checks.warnings()),
+            sink.missing_z,
+            log,
+            tally.total >= most_rows,
+        )
         summary = summary_line(plan.operation, tally, list(plan.written(sink.names)))
         output = sink.finish(after_run(source.metadata, summary, plan.record(sink.names)))
     except BaseException:

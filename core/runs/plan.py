@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -82,8 +82,9 @@ class Plan:
         is_typed = job.settings[options.DETECT_TYPES] or source.has_numbers_as_text
         self.types = detect_types(source) if is_typed else {}
         self.schema = replace(self.given, **self._plan_geometry(), fields=self._plan_fields())
-        for note in (*self.operation.notes, *self._explain_height()):
+        for note in self.operation.notes:
             log.pushInfo(note)
+        self._explain_height()
 
     @property
     def has_height(self) -> bool:
@@ -215,8 +216,13 @@ class Plan:
             )
         return as_fields(fields)
 
-    def _explain_height(self) -> Iterator[str]:
+    def _explain_height(self) -> None:
         if HEIGHT in self.origins and not self.has_height:
-            yield tr("With no height field and no Z, h = 0 is used.")
+            self._log.pushInfo(tr("With no height field and no Z, h = 0 is used."))
             if guess := field_names.guess(HEIGHT, self.given.names):
-                yield tr("If '{0}' is the height, name it in [HEIGHT_FIELD].").format(guess)
+                self._log.pushWarning(
+                    tr(
+                        "No height is read, though the layer has '{0}'. If that is the height, "
+                        "name it in [HEIGHT_FIELD]."
+                    ).format(guess)
+                )

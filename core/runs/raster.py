@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import product
 from pathlib import Path
 from typing import cast
 
@@ -14,6 +15,7 @@ from ..conversions import options
 from ..conversions.heights import HeightChange
 from ..conversions.operation import Conversion, Subject
 from ..conversions.option_kinds import Settings
+from ..conversions.quantities import HEIGHT, LATITUDE, LONGITUDE
 from ..geodesy.elementwise import Array
 from ..host import history
 from ..host.crs import Frame
@@ -34,6 +36,7 @@ from .value_checks import HeightCheck, nodata_warnings
 _TILE, _WINDOW_WIDTH = 256, 1024
 # Metres of height that interpolating the positions may cost.
 _INTERPOLATION_ERROR = 1e-6
+_PATCH = 12
 _OUTPUT_BAND = Place("band", "1")
 
 
@@ -78,7 +81,7 @@ class RasterRun:
             log.pushWarning(warning)
 
     def write(self, destination: Path) -> None:
-        band, log = self._band, self._log
+        band, log, self.output = self._band, self._log, str(destination)
         if destination.suffix.lower() not in (".tif", ".tiff"):
             raise RunError(tr("The output is a GeoTIFF. Give it a name that ends in .tif."))
         for name in band.files:
@@ -96,6 +99,27 @@ class RasterRun:
             metadata = after_run(self._metadata, line, {_OUTPUT_BAND: Entry(self.operation.goal)})
             history.write_sidecar(metadata, destination, staging.path.parent)
         log.pushInfo(line)
+
+    def sample(self) -> None:
+        """Convert small patches from all over the band, for a preview, and write nothing."""
+        columns, rows = self._band.dataset.RasterXSize, self._band.dataset.RasterYSize
+        width, height, patches = min(columns, _PATCH), min(rows, _PATCH), []
+        lefts, tops = (
+            np.unique(np.linspace(0, size - part, min(size // part, _PATCH)).astype(int)).tolist()
+            for size, part in ((columns, width), (rows, height))
+        )
+        with calling_gdal():
+            for top, left in product(tops, lefts):
+                stop_if_cancelled(self._log)
+                values = self._band.read(left, top, width, height)
+                lon, lat = self._grid.exact(
+                    left + np.arange(width), top + np.arange(height)[:, None]
+                )
+                self._convert(values, lon, lat)
+                self.tally.missing += int(np.count_nonzero(np.isnan(values)))
+                patches.append(np.reshape([lon, lat, self._unit.to_base(values)], (3, -1)))
+        self.inputs = dict(zip((LONGITUDE, LATITUDE, HEIGHT), np.hstack(patches)))
+        self._report(is_sample=True)
 
     def _convert_all(self, sink: GeoTiffSink, complaints: Complaints) -> None:
         columns, rows = self._band.dataset.RasterXSize, self._band.dataset.RasterYSize
@@ -133,7 +157,7 @@ class RasterRun:
                 ).format(self._band.unit, self._unit.name, named("LENGTH_UNIT", declared))
             )
 
-    def _report(self) -> None:
+    def _report(self, is_sample: bool = False) -> None:
         tally, log = self.tally, self._log
         if tally.invalid:
             if self.operation.needs_longitude:
@@ -147,10 +171,10 @@ class RasterRun:
                 )
             remedy = tr("Check the CRS, the no-data value, and that any geoid covers the raster.")
             text = f"{cause.format(counted(tally.invalid, 'cell'))} {remedy}"
-            if not tally.converted:
+            if not tally.converted and not is_sample:
                 raise RunError(text)
             log.pushWarning(text)
-        elif not tally.converted:
+        elif not tally.converted and not is_sample:
             log.pushWarning(tr("Every cell is no-data. Check [BAND]."))
         setting = tr("the layer's no-data value")
         for warning in (

@@ -29,18 +29,18 @@ class GridPositions:
         """For the window with this corner and the mask's shape; NaN off the CRS or not needed."""
         height, width = needed.shape
         if self._frame.is_degrees:
-            return self._exact(left + np.arange(width), top + np.arange(height)[:, np.newaxis])
+            return self.exact(left + np.arange(width), top + np.arange(height)[:, np.newaxis])
         for step in _LATTICE_STEPS:
             # Twice as fine as the step, so that the nodes in between can test the interpolation.
             across, down = (np.arange(0, size + step, step / 2) for size in (width, height))
             across, down = across[: (across.size - 1) | 1], down[: (down.size - 1) | 1]
-            parts = self._smooth(*self._exact(left + across, top + down[:, np.newaxis]))
+            parts = self._smooth(*self.exact(left + across, top + down[:, np.newaxis]))
             errors = (np.abs(_interpolate(p[::2, ::2], 2, p.shape) - p).max() for p in parts)
             if all(error <= self._tolerance for error in errors):
                 return self._angles([_interpolate(p, step // 2, needed.shape) for p in parts])
         rows, columns = np.nonzero(needed)
         lon, lat = np.full((2, height, width), np.nan)
-        lon[needed], lat[needed] = self._exact(left + columns, top + rows)
+        lon[needed], lat[needed] = self.exact(left + columns, top + rows)
         return lon, lat
 
     def _smooth(self, lon: Array, lat: Array) -> list[Array]:
@@ -55,7 +55,7 @@ class GridPositions:
             return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.sqrt(x * x + y * y)))
         return np.nan, np.degrees(np.arcsin(np.sqrt(np.clip(parts[0], 0, 1))))
 
-    def _exact(self, columns: np.ndarray, rows: np.ndarray) -> tuple[Array, Array]:
+    def exact(self, columns: np.ndarray, rows: np.ndarray) -> tuple[Array, Array]:
         x0, x_across, x_down, y0, y_across, y_down = self._geotransform
         x = x0 + (columns + 0.5) * x_across + (rows + 0.5) * x_down
         y = y0 + (columns + 0.5) * y_across + (rows + 0.5) * y_down

@@ -25,10 +25,18 @@ def summary_line(operation: Operation, tally: Tally, places: Sequence[Place]) ->
 
 
 def report(
-    plan: Plan, tally: Tally, suspicions: list[str], missing_z: float, log: QgsProcessingFeedback
+    plan: Plan,
+    tally: Tally,
+    suspicions: list[str],
+    missing_z: float,
+    log: QgsProcessingFeedback,
+    is_sample: bool,
 ) -> None:
-    """Log what the rows showed. If some were invalid and none converted, fail instead."""
-    if tally.invalid and not tally.converted:
+    """Log what the rows showed. If some were invalid and none converted, fail instead.
+
+    The rows beyond a sample may be good ones, so there that is no failure.
+    """
+    if tally.invalid and not tally.converted and not is_sample:
         raise RunError(" ".join([tr("No row could be converted."), *suspicions, *tally.causes()]))
     for warning in (
         *suspicions,

@@ -10,6 +10,7 @@ from ..conversions.quantities import HEIGHT, RADIUS, U, X
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
 from ..host.wording import counted, named, tr
+from ..values import field_names
 from ..values.columns import Column
 from ..values.faults import Fault
 from ..values.span import Span
@@ -60,6 +61,14 @@ class ValueChecks:
             )
         yield from self._heights.warnings(self._plan.length_unit.name, named("NODATA"))
         span = self._heights.span
+        field = self._plan.origins[HEIGHT].name if HEIGHT in self._plan.origins else ""
+        if (mission := field_names.mission_of(field)) and span.count and span.largest > 100e3:
+            yield (
+                tr(
+                    "'{0}' is the name of {1}'s heights of the surface, but they reach {2:,.0f} "
+                    "km. Check [LENGTH_UNIT]: the mission's own is m."
+                ).format(field, mission, span.largest / 1000)
+            )
         if self._plan.reads_z and span.count and span.largest == 0:
             yield (
                 tr(

@@ -28,7 +28,7 @@ class Snapshot:
 
     def __init__(self, layer: QgsVectorLayer, subset: Subset, by_path: bool = False) -> None:
         provider = layer.dataProvider()
-        self.provider, self.subset = layer.providerType(), subset
+        self.name, self.provider, self.subset = layer.name(), layer.providerType(), subset
         self.fields, self.crs = QgsFields(layer.fields()), layer.crs()
         self.stored_names = provider.fields().names()
         self.encoding = provider.encoding() or ""

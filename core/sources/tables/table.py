@@ -92,7 +92,9 @@ class Table:
             parts.append(tr("no header, data from line {0}").format(layout.skip + 1))
         else:
             parts.append(tr("no header"))
-        size = counted(len(layout.names), "column"), counted(self.row_count, "row")
+        rows = counted(self.row_count, "row")
+        rows = tr("at least {0}").format(rows) if self.row_count == self._limit else rows
+        size = counted(len(layout.names), "column"), rows
         notes = [f"{self.path.name}: {', '.join(parts)}, " + tr("{0} and {1}").format(*size)]
         if units := ", ".join(filter(None, layout.units)):
             notes.append(tr("a row of units skipped below the header ({0})").format(units[:200]))

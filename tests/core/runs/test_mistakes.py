@@ -150,3 +150,12 @@ def test_wrong_fields():
         change_fields(heights(1), HEIGHT_FIELD="lat")
     with fails("neither numbers nor text"):
         change_fields(table("lat h:date", []))
+
+
+def test_a_missions_surface_heights_of_thousands_of_kilometres():
+    layer = table("lat d_elev", [(70, 2859.852)])
+    assert "2,860 km" in change_fields(layer, HEIGHT_FIELD="d_elev", LENGTH_UNIT="km").warned
+
+
+def test_a_likely_height_that_is_not_read():
+    assert "though the layer has 'h'" in change(heights(1), LATITUDE_FIELD="lat").warned
