@@ -1,4 +1,4 @@
-"""The ellipsoid drop-down in Processing's standard, batch and modeler dialogs.
+"""The drop-downs of ellipsoids and geoids in Processing's standard, batch and modeler dialogs.
 
 An ellipsoid is a plain text parameter whose metadata names ``EllipsoidWidget``. A parameter type
 and widget factory of our own would crash QGIS: its registries free the Python half of whatever
@@ -15,7 +15,7 @@ from qgis.gui import QgsAbstractProcessingParameterWidgetWrapper, QgsGui
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLineEdit, QStackedWidget, QWidget
 
 from ..core.host.compat import NULL_TYPES
-from .widgets.ellipsoid_box import EllipsoidBox
+from .widgets.boxes import EllipsoidBox, GeoidBox, SectionBox
 
 
 class EllipsoidWidget:
@@ -30,6 +30,10 @@ class EllipsoidWidget:
         return wrapper
 
 
+class GeoidWidget(EllipsoidWidget):
+    """The same for a geoid."""
+
+
 class _Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
     def createWidget(self) -> QWidget:
         self._box = _box_for(self.parameterDefinition())
@@ -41,6 +45,7 @@ class _Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
         layout = QHBoxLayout(holder)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self._box)
+        holder.setFocusPolicy(self._box.focusPolicy())
         holder.setFocusProxy(self._box)
         return holder
 
@@ -69,8 +74,10 @@ def _modeler_widget(parameter: Any, dialog: Any) -> Any:
     return widget
 
 
-def _box_for(parameter: QgsProcessingParameterDefinition) -> EllipsoidBox:
-    box = EllipsoidBox(bool(parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional))
+def _box_for(parameter: QgsProcessingParameterDefinition) -> SectionBox:
+    about = parameter.metadata()
+    is_geoid = about["widget_wrapper"]["class"].endswith(GeoidWidget.__name__)
+    box = (GeoidBox if is_geoid else EllipsoidBox)(about.get("hint") or "")
     box.setObjectName(parameter.name())
     box.setToolTip(parameter.toolTip())
     return box

@@ -2,78 +2,69 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QGridLayout,
-    QLineEdit,
-    QToolButton,
-    QWidget,
-)
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from ...core.conversions.option_kinds import Option
-from ...core.geodesy import Ellipsoid
+from ...core.geodesy.names import mission_tide
 from ...core.host.ellipsoids import find_ellipsoid
 from ...core.host.wording import tr
-from .ellipsoid_box import EllipsoidBox
-from .labels import plain_label
+from ...core.values import field_names
+from ...core.values.quantity import Quantity
+from .box_editor import BoxEditor
+from .boxes import EllipsoidBox, SectionBox
+from .geoid_editor import GeoidEditor
 
 
-class EllipsoidEditor(QWidget):
-    """The drop-down, with a and 1/f under it."""
+class FieldBox(QComboBox):
+    """The fields, each with some of its values, so that field_2 can be told from field_3."""
 
-    changed = pyqtSignal()
-
-    def __init__(self, option: Option) -> None:
+    def __init__(self, quantity: Quantity) -> None:
         super().__init__()
-        self.box, self.numbers = EllipsoidBox(not option.required), plain_label(small=True)
-        self.numbers.setWordWrap(False)
-        self.setFocusProxy(self.box)
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setVerticalSpacing(1)
-        self._grid.addWidget(self.box, 0, 0, 1, 2)
-        self._grid.addWidget(self.numbers, 1, 0, 1, 2)
-        self._grid.setColumnStretch(0, 1)
-        self.box.currentTextChanged.connect(self._describe)
+        self._quantity = quantity
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMaxVisibleItems(20)
+        self.setToolTip(quantity.help)
+
+    def offer(self, fields: Mapping[str, Sequence[str]], without: str, chosen: Any) -> None:
+        """``without`` is the entry for no field. Unless ``chosen`` is one of them, guess."""
+        self.clear()
+        self.addItem(without, "")
+        for name, samples in fields.items():
+            self.addItem(f"{name}   ({';  '.join(samples)})" if samples else name, name)
+        if chosen not in ("", *fields):
+            chosen = field_names.guess(self._quantity, list(fields))
+        self.set_value(chosen)
 
     def value(self) -> str:
-        return self.box.currentText()
+        return self.currentData() or ""
 
-    def set_value(self, value: Any) -> None:
-        self.box.set_text(str(value))
+    def set_value(self, value: str) -> None:
+        self.setCurrentIndex(max(self.findData(value), 0))
 
-    def ellipsoid(self) -> Ellipsoid | None:
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 520))
+        super().showPopup()
+
+
+class EllipsoidEditor(BoxEditor):
+    def __init__(self, option: Option) -> None:
+        super().__init__(EllipsoidBox(option.hint))
+
+    def describe(self) -> str:
+        """A mission's ellipsoid and tide system; an ellipsoid's a and 1/f."""
         try:
-            return find_ellipsoid(self.value())
+            found = find_ellipsoid(self.value())
         except ValueError:
-            return None
-
-    def add_swap_button(self, other: EllipsoidEditor) -> None:
-        self._other, self.swap_button = other, QToolButton()
-        self.swap_button.setText(tr("Swap"))
-        self.swap_button.setToolTip(tr("Swap the two ellipsoids"))
-        self.swap_button.clicked.connect(self._swap)
-        self._grid.addWidget(self.box, 0, 0)
-        self._grid.addWidget(self.swap_button, 0, 1)
-
-    def _swap(self) -> None:
-        mine = self.value()
-        self.set_value(self._other.value())
-        self._other.set_value(mine)
-
-    def _describe(self) -> None:
-        found = self.ellipsoid()
-        if found:
-            name = f"{found.name[:16]}: " if found.name not in self.value() else ""
-            text = f"{name}a = {found.a:.12g} m, 1/f = {found.inverse_flattening:.12g}"
-        else:
-            text = tr("Not a known ellipsoid") if self.value() else ""
-        self.numbers.setText(text)
-        self.changed.emit()
+            return tr("Not a known ellipsoid") if self.value() else ""
+        if (tide := mission_tide(self.value())) is not None:
+            return tr("{0} ellipsoid, {1}").format(
+                found.name, tide or tr("tide system unconfirmed")
+            )
+        return f"a = {found.a:.12g} m, 1/f = {found.inverse_flattening:.12g}"
 
 
 class _ChoiceEditor(QComboBox):
@@ -123,6 +114,8 @@ class _TextEditor(QLineEdit):
 def editor_for(option: Option) -> Any:
     kinds: dict[str, Any] = {
         "ellipsoid": EllipsoidEditor,
+        "geoid": GeoidEditor,
+        "number": lambda option: BoxEditor(SectionBox(option.hint)),
         "choice": _ChoiceEditor,
         "flag": _FlagEditor,
     }

@@ -6,12 +6,12 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel
 
 from ...core.conversions import options
-from ...core.conversions.catalogue import CONVERSIONS
+from ...core.conversions.catalogue import EVERY_CONVERSION
 from ...core.host.wording import for_screen, tr
 
 _FOLDED = {
     option.name
-    for each in CONVERSIONS.values()
+    for each in EVERY_CONVERSION
     for option in (*each.options, *options.COMMON)
     if option.advanced
 }
@@ -19,7 +19,7 @@ _FOLDED = {
 
 def with_labels(message: str) -> str:
     """An algorithm's message, with the way to each parameter in the dialog and without its id."""
-    return for_screen(message, lambda name: f"{tr('Units and method')} → " * (name in _FOLDED))
+    return for_screen(message, lambda name: f"{tr('More options')} → " * (name in _FOLDED))
 
 
 def plain_label(text: str = "", bold: bool = False, small: bool = False) -> QLabel:

@@ -15,6 +15,7 @@ class ValueTable(QTableWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self._spare: Sequence[int] = ()
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setTabKeyNavigation(False)
         self.setWordWrap(False)
@@ -26,8 +27,14 @@ class ValueTable(QTableWidget):
         self.itemDoubleClicked.connect(self.copy)
 
     def fill(
-        self, columns: Sequence[str], rows: Sequence[str], cells: Sequence[Sequence[str]]
+        self,
+        columns: Sequence[str],
+        rows: Sequence[str],
+        cells: Sequence[Sequence[str]],
+        spare: Sequence[int] = (),
     ) -> None:
+        """The ``spare`` columns give way, in that order, if not all fit."""
+        self._spare = spare
         self.setColumnCount(len(columns))
         self.setRowCount(len(rows))
         self.setHorizontalHeaderLabels(columns)
@@ -46,9 +53,15 @@ class ValueTable(QTableWidget):
     def _fit(self) -> None:
         """Share out spare width, and scroll rather than cut a number short."""
         header, columns = self.horizontalHeader(), range(self.columnCount())
-        needs = [max(self.sizeHintForColumn(i), header.sectionSizeHint(i)) + 4 for i in columns]
-        spare = self.viewport().width() - sum(needs)
-        for column, need in enumerate(needs):
+        for column in columns:
+            self.showColumn(column)
+        needs = {i: max(self.sizeHintForColumn(i), header.sectionSizeHint(i)) + 4 for i in columns}
+        for column in self._spare:
+            if sum(needs.values()) > self.viewport().width():
+                self.hideColumn(column)
+                del needs[column]
+        spare = self.viewport().width() - sum(needs.values())
+        for column, need in needs.items():
             self.setColumnWidth(column, need + max(spare, 0) // len(needs))
         height = header.sizeHint().height() + self.verticalHeader().length() + 2 * self.frameWidth()
         self.setFixedHeight(height + self.horizontalScrollBar().sizeHint().height() * (spare < 0))

@@ -1,0 +1,87 @@
+"""Fetching a geoid's grid, from a server on this machine."""
+
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from ellipsoid_tools.core.host import geoids
+from ellipsoid_tools.ui.widgets import download
+
+from dialog_user import User, add, click, result, wait_until
+from support import close, column, raster, table
+
+GRID = "uk_os_OSGM15_GB.tif"
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """PROJ's variable points the plugin to it. ``behaviour`` says how it answers."""
+    whole = raster(
+        tmp_path / "grid.tif", np.full((90, 90), 50), (-20, 0.5, 0, 70, 0, -0.5)
+    ).read_bytes()
+    state = SimpleNamespace(asked=[], behaviour="whole", release=threading.Event())
+    state.folder = tmp_path / "proj"
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            state.asked.append(self.path)
+            body = b"<html>Log in</html>" if state.behaviour == "page" else whole
+            self.send_response(404 if state.behaviour == "absent" else 200)
+            if state.behaviour != "unmeasured":
+                self.send_header("Content-Length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(body if state.behaviour in ("whole", "page") else body[:9000])
+            if state.behaviour == "slow":
+                state.release.wait(30)
+
+        def log_message(self, *arguments):
+            pass
+
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    threading.Thread(target=server.serve_forever, args=[0.01]).start()
+    monkeypatch.setenv("PROJ_NETWORK_ENDPOINT", f"http://127.0.0.1:{server.server_port}")
+    for module in (geoids, download):
+        monkeypatch.setattr(module, "own_folder", lambda: state.folder)
+    if geoids.find_geoid(GRID).installed():
+        pytest.skip(f"{GRID} is installed")
+    yield state
+    state.release.set()
+    server.shutdown()
+    server.server_close()
+
+
+@pytest.fixture
+def user(desktop, site):
+    add(table("lon lat h", [(-1, 52, 100)]))
+    user = User(desktop)
+    user.choose(SOURCE_ELLIPSOID="GRS80", TARGET_GEOID="EPSG:5701")
+    user.editor = user.form.editors["TARGET_GEOID"]
+    return user
+
+
+def test_nothing_is_fetched_without_the_click(user, site):
+    assert "is not installed" in user.messages()
+    assert not user.dialog.run_button.isEnabled() and not site.asked
+    click(user.editor.download_button)
+    wait_until(lambda: user.editor.download is None)
+    assert (site.asked, [path.name for path in site.folder.iterdir()]) == ([f"/{GRID}"], [GRID])
+    user.preview()
+    assert not user.editor.download_button.isVisible()
+    user.run()
+    assert column(result("input (EPSG:5701)"), "h_geoid") == close([50])
+
+
+@pytest.mark.parametrize("behaviour", ["absent", "broken", "unmeasured", "page", "slow"])
+def test_a_broken_or_cancelled_download_leaves_no_file(user, site, behaviour):
+    site.behaviour = behaviour
+    click(user.editor.download_button)
+    if behaviour == "slow":
+        wait_until(lambda: user.editor.progress.value() > 0)
+        click(user.editor.download_button)
+    wait_until(lambda: user.editor.download is None)
+    assert "The download failed" in user.editor.note.text()
+    assert not list(site.folder.iterdir())
+    assert user.editor.download_button.text() == "Download"

@@ -1,0 +1,76 @@
+"""The editor of a geoid: its drop-down, a file, and the download of a missing grid."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from qgis.PyQt.QtWidgets import QFileDialog, QProgressBar, QToolButton
+
+from ...core.conversions.option_kinds import Option
+from ...core.host.geoids import Model, find_geoid
+from ...core.host.wording import tr
+from .box_editor import BoxEditor
+from .boxes import GeoidBox
+
+
+class GeoidEditor(BoxEditor):
+    """Nothing is fetched but by a click on ``download_button``."""
+
+    def __init__(self, option: Option) -> None:
+        super().__init__(GeoidBox(option.hint))
+        self.download: Any = None
+        self.download_button, self.progress = QToolButton(), QProgressBar()
+        self.add_button(tr("File…"), tr("Choose a grid file"), self._ask_for_file)
+        self.grid.addWidget(self.progress, 2, 0)
+        self.grid.addWidget(self.download_button, 2, 1)
+        self.download_button.clicked.connect(self._download_or_cancel)
+        self.changed.connect(self._show_buttons)
+        self._show_buttons()
+
+    def describe(self) -> str:
+        model = self._missing_model()
+        return tr("Its grid, {0}, is not installed.").format(model.file) if model else ""
+
+    def abandon(self) -> None:
+        if self.download is not None:
+            self.download.cancel()
+
+    def _missing_model(self) -> Model | None:
+        with suppress(ValueError):
+            found = find_geoid(self.value()) if self.value() else None
+            return found if isinstance(found, Model) and not found.installed() else None
+        return None
+
+    def _show_buttons(self) -> None:
+        model, is_busy = self._missing_model(), self.download is not None
+        self.download_button.setText(tr("Cancel") if is_busy else tr("Download"))
+        self.download_button.setToolTip(model.address if model else "")
+        self.download_button.setVisible(is_busy or bool(model and model.address))
+        self.progress.setVisible(is_busy)
+
+    def _ask_for_file(self) -> None:
+        kinds = tr("Geoid grids (*.tif *.tiff *.gtx *.byn *.bin *.isg);;All files (*)")
+        if path := QFileDialog.getOpenFileName(self, tr("Choose a geoid grid"), "", kinds)[0]:
+            self.set_value(path)
+
+    def _download_or_cancel(self) -> None:
+        from .download import Download
+
+        if self.download is not None:
+            self.download.cancel()
+        elif model := self._missing_model():
+            self.download = Download(model, self)
+            self.download.progressed.connect(self.progress.setValue)
+            self.download.ended.connect(self._downloaded)
+            self.progress.setValue(0)
+            self._show_buttons()
+            self.download.start()
+
+    def _downloaded(self, failure: str) -> None:
+        self.download.deleteLater()
+        self.download = None
+        self.box.refill()
+        self.announce()
+        if failure:
+            self.show_note(failure)
