@@ -46,8 +46,10 @@ def plot(
         _draw(axes, lat, panel, ink)
         if marked:
             name, *span = marked
-            axes.axvspan(*span, color=_COLOURS[1], alpha=0.4, linewidth=2, label=name)
-            axes.legend(fontsize=8, frameon=False, labelcolor=ink)
+            axes.axvspan(*span, color=_COLOURS[0], alpha=0.2, linewidth=2, label=name)
+        if marked or len(panel.curves) > 1:
+            place = {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if len(panels) == 1 else {}
+            axes.legend(fontsize=8, frameon=False, labelcolor=ink, markerscale=3, **place)
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=dpi, transparent=True)
     return image.getvalue()
@@ -58,14 +60,13 @@ def _draw(axes: Any, lat: Array, panel: Panel, ink: str) -> None:
     size, unit = (1.0, panel.unit) if panel.unit else unit_for(largest if largest < 0.1 else 1)
     for (name, curve), colour, style in zip(panel.curves.items(), _COLOURS, panel.styles):
         axes.plot(lat, curve / size, style, color=colour, label=name, linewidth=1.6, markersize=2)
-    axes.set_xlim(lat[0], lat[-1])
-    axes.set_xticks(np.arange(lat[0], lat[-1] + 1, 30))
+    if lat[-1] - lat[0] == 180:
+        axes.set_xlim(-90, 90)
+        axes.set_xticks(np.arange(-90, 91, 30))
     axes.set_xlabel(tr("Latitude (°)"), color=ink, fontsize=9)
     axes.set_ylabel(f"{panel.label} ({unit})", color=ink, fontsize=9)
-    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.ticklabel_format(useOffset=False)
     axes.tick_params(colors=ink, labelsize=8)
     axes.grid(color=ink, alpha=0.15)
     for spine in axes.spines.values():
         spine.set(color=ink, alpha=0.4)
-    if len(panel.curves) > 1:
-        axes.legend(fontsize=8)

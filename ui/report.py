@@ -108,13 +108,12 @@ class Report:
         source, target = self._pair
         one_term = geodesy.ellipsoid_shift(_LAT, 0, source, target, "fourier").dlat
         estimate = (target.flattening - source.flattening) * np.sin(2 * np.radians(_LAT))
-        scale, unit = (1e9, "nrad") if self.largest_dlat < 1e-4 else (1e6, "µrad")
         latitudes = {
-            tr("exact"): np.radians(self._dlat) * scale,
-            tr("one term"): np.radians(one_term) * scale,
-            "Δf sin 2φ": estimate * scale,
+            tr("exact"): np.radians(self._dlat) * target.a,
+            tr("one term"): np.radians(one_term) * target.a,
+            "Δf sin 2φ": estimate * target.a,
         }
-        return [Panel("Δh", {"": self._dh}), Panel("Δφ", latitudes, unit)]
+        return [Panel("Δh", {"": self._dh}), Panel(tr("Δφ on the ground"), latitudes)]
 
     def _taylor_panels(self) -> list[Panel]:
         terms = zip(("Δa", "Δf", "Δa Δf", "Δf²"), taylor_terms(_LAT, *self._pair))

@@ -117,15 +117,23 @@ def open_output(
 
 def load_on_completion(
     output: str,
+    name: str,
     algorithm: QgsProcessingAlgorithm,
     parameters: dict[str, Any],
     context: QgsProcessingContext,
 ) -> None:
-    """Have Processing add a finished output to the project, if the user asked for that."""
+    """Have Processing add a finished output to the project, if the user asked for that.
+
+    Unless it has a name already, it gets this one, which tells a batch's results apart.
+    """
     value: Any = parameters.get("OUTPUT")
     if not isinstance(value, QgsProcessingOutputLayerDefinition):
         return
+    generic = algorithm.parameterDefinition("OUTPUT").description()
     if value.destinationProject and not context.willLoadLayerOnCompletion(output):
-        name = value.destinationName or algorithm.parameterDefinition("OUTPUT").description()
-        details = QgsProcessingContext.LayerDetails(name, value.destinationProject, "OUTPUT")
+        details = QgsProcessingContext.LayerDetails(
+            value.destinationName or generic, value.destinationProject, "OUTPUT"
+        )
         context.addLayerToLoadOnCompletion(output, details)
+    if context.willLoadLayerOnCompletion(output) and value.destinationName in ("", generic):
+        context.layerToLoadOnCompletionDetails(output).name = name

@@ -109,7 +109,9 @@ class ReadGranules(ConversionAlgorithm):
         job = Job(self.conversion, settings, dict(zip(self.conversion.reads, ("lon", "lat", "h"))))
         sink = open_output(*self._output, self, parameters, context)
         self.outcome = outcome = loop.run(job, source, sink, log, self.track_rows, self.most_rows)
-        load_on_completion(outcome.output, self, parameters, context)
+        products = " + ".join(dict.fromkeys(about.product for about in source.granules))
+        name = outcome.operation.name_output(products if self._paths[1:] else self._paths[0].stem)
+        load_on_completion(outcome.output, name, self, parameters, context)
         if context.willLoadLayerOnCompletion(outcome.output):
             details = context.layerToLoadOnCompletionDetails(outcome.output)
             details.setPostProcessor(_Styler(outcome.height_field or "h"))

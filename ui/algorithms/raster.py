@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 from qgis.core import (
@@ -59,5 +60,9 @@ class RasterAlgorithm(ConversionAlgorithm):
 
         log = feedback or QgsProcessingFeedback()
         run = RasterRun(self.conversion, self._settings, self._raster, log)
-        run.write(Path(self._output).absolute())
+        if self.most_rows < math.inf:
+            run.sample()
+        else:
+            run.write(Path(self._output).absolute())
+        self.outcome = run
         return {"OUTPUT": self._output, **counts(run.tally)}

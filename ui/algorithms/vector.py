@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
@@ -98,6 +100,13 @@ class VectorAlgorithm(ConversionAlgorithm):
         sink = open_output(*self._output, self, parameters, context)
         request = self._job.request(self._subset, sink.needs_features)
         with opened(self._input, request, log) as source:
-            self.outcome = loop.run(self._job, source, sink, log, self.track_rows)
-        load_on_completion(self.outcome.output, self, parameters, context)
+            self.outcome = loop.run(self._job, source, sink, log, self.track_rows, self.most_rows)
+        given = self._input.stem if isinstance(self._input, Path) else self._input.name
+        load_on_completion(
+            self.outcome.output,
+            self.outcome.operation.name_output(given),
+            self,
+            parameters,
+            context,
+        )
         return {"OUTPUT": self.outcome.output, **counts(self.outcome.tally)}
