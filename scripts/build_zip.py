@@ -17,7 +17,7 @@ PATTERNS = (
     "ui/**/*.py",
     "docs/*.md",
     "docs/*.png",
-    *(f"resources/**/*.{suffix}" for suffix in ("svg", "csv", "model3", "qm", "md")),
+    *(f"resources/**/*.{suffix}" for suffix in ("svg", "csv", "h5", "model3", "qm", "md")),
 )
 
 

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingParameterDistance,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterString,
 )
 from qgis.PyQt.QtCore import QPointF
 
@@ -42,12 +43,14 @@ def add_step(
 
 
 def build() -> QgsProcessingModelAlgorithm:
-    model = QgsProcessingModelAlgorithm("Height change between two missions", "Ellipsoid Tools")
+    model = QgsProcessingModelAlgorithm("Height change on one reference", "Ellipsoid Tools")
     inputs = (
-        (QgsProcessingParameterFeatureSource("OLD", "Earlier points, on TOPEX", POINTS), 130, 60),
-        (QgsProcessingParameterField("OLD_HEIGHT", "Earlier height", None, "OLD"), 130, 160),
-        (QgsProcessingParameterFeatureSource("NEW", "Later points, on WGS84", POINTS), 640, 60),
-        (QgsProcessingParameterField("NEW_HEIGHT", "Later height", None, "NEW"), 860, 160),
+        (QgsProcessingParameterFeatureSource("OLD", "Earlier points", POINTS), 130, 60),
+        (QgsProcessingParameterField("OLD_HEIGHT", "Earlier height", "h", "OLD"), 130, 160),
+        (QgsProcessingParameterFeatureSource("NEW", "Later points", POINTS), 640, 60),
+        (QgsProcessingParameterField("NEW_HEIGHT", "Later height", "h", "NEW"), 860, 160),
+        (QgsProcessingParameterString("OLD_MISSION", "Earlier mission", optional=True), 350, 60),
+        (QgsProcessingParameterString("NEW_MISSION", "Later mission", optional=True), 860, 60),
         (
             QgsProcessingParameterDistance("DISTANCE", "Greatest distance", None, "OLD", True, 0),
             130,
@@ -60,26 +63,26 @@ def build() -> QgsProcessingModelAlgorithm:
         model.addModelParameter(definition, component)
     model.setParameterOrder([definition.name() for definition, *_ in inputs])
     given = Source.fromModelParameter
-    add_step(
-        model,
-        "convert",
-        "ellipsoidtools:changeellipsoid",
-        "Put on WGS84",
-        INPUT=given("OLD"),
-        HEIGHT_FIELD=given("OLD_HEIGHT"),
-        SOURCE_ELLIPSOID="TOPEX",
-        TARGET_ELLIPSOID="WGS84",
-        PREFIX="old_",
-    )
+    for step, end, title in (("convert", "OLD", "earlier"), ("convert_later", "NEW", "later")):
+        add_step(
+            model,
+            step,
+            "ellipsoidtools:changeheightreference",
+            f"Put the {title} heights on ICESat-2's reference",
+            INPUT=given(end),
+            HEIGHT_FIELD=given(f"{end}_HEIGHT"),
+            SOURCE_ELLIPSOID=given(f"{end}_MISSION"),
+            TARGET_ELLIPSOID="ICESat-2",
+            PREFIX=f"{end.lower()}_",
+        )
     add_step(
         model,
         "join",
         "native:joinbynearest",
         "Join the nearest later point",
         INPUT=Source.fromChildOutput("convert", "OUTPUT"),
-        INPUT_2=given("NEW"),
-        FIELDS_TO_COPY=given("NEW_HEIGHT"),
-        PREFIX="new_",
+        INPUT_2=Source.fromChildOutput("convert_later", "OUTPUT"),
+        FIELDS_TO_COPY=["new_h_wgs84_free"],
         NEIGHBORS=1,
         MAX_DISTANCE=given("DISTANCE"),
         DISCARD_NONMATCHING=False,
@@ -94,21 +97,19 @@ def build() -> QgsProcessingModelAlgorithm:
         FIELD_TYPE=0,
         FIELD_LENGTH=20,
         FIELD_PRECISION=6,
-        # From WGS84 to WGS84 changes nothing, but reads text and turns fill values into NULL.
-        FORMULA=(
-            "ellipsoid_height(0, attribute('new_' || @NEW_HEIGHT), 'WGS84', 'WGS84')"
-            ' - "old_h_wgs84"'
-        ),
+        FORMULA='"new_h_wgs84_free" - "old_h_wgs84_free"',
     )
     output = QgsProcessingModelOutput("Height change", "Height change")
     output.setChildId("subtract")
     output.setChildOutputName("OUTPUT")
-    output.setPosition(QPointF(800, 570))
+    output.setPosition(QPointF(900, 680))
     last.setModelOutputs({output.name(): output})
     model.updateDestinationParameters()
     model.setHelpContent(
         {
-            "ALG_DESC": "Puts the earlier heights on WGS84, joins each to the nearest later point "
+            "ALG_DESC": "Puts both layers' heights on WGS84, tide-free. A mission may stay empty "
+            "for a layer that has a record, as one from granules has. Then it joins each earlier "
+            "point to the nearest later one "
             "and writes later minus earlier, in metres, into h_change. Use a projected CRS, so "
             "that nearest means nearest on the ground. Slope between the points is not corrected."
         }
@@ -118,4 +119,4 @@ def build() -> QgsProcessingModelAlgorithm:
 
 if __name__ == "__main__":
     with qgis_with_plugin():
-        build().toFile(str(ROOT / "resources" / "height_change.model3"))
+        build().toFile(str(ROOT / "resources" / "height_change_on_one_reference.model3"))

@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis.PyQt.QtGui import QIcon
 
 ROOT = Path(__file__).resolve().parents[1]
+SAMPLES = ROOT / "resources" / "samples"
 
 
 def icon() -> QIcon:

@@ -8,16 +8,19 @@ from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 from qgis.core import (
     QgsApplication,
+    QgsProcessingContext,
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelParameter,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingParameterString,
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QComboBox
+from qgis.PyQt.QtWidgets import QApplication, QComboBox
 
-from support import SAMPLES, close, height_changes, load_model, table
+from support import FIELDS, PAIR, ROOT, SAMPLES, Log, close, height_changes, load_model, run, table
 
 Source = QgsProcessingModelChildParameterSource
 
@@ -122,3 +125,48 @@ def test_the_modeler_dialog():
     chosen = [sources[f"{end}_ELLIPSOID"][0].staticValue() for end in ("SOURCE", "TARGET")]
     assert chosen == ["ICESat", "a=6378137 rf=300"]
     dialog.deleteLater()
+
+
+def test_the_new_example_model_on_the_sample_granules(plugin):
+    old, new = (
+        run("readgranules", [str(SAMPLES / f"synthetic_{n}.h5")]) for n in ("glah14", "atl06")
+    )
+    model = load_model(ROOT / "resources" / "height_change_on_one_reference.model3")
+    assert model.validate() == (True, [])
+    changes = height_changes(model, OLD=old.layer, OLD_HEIGHT="h", NEW=new.layer, NEW_HEIGHT="h")
+    # The samples thin by nothing at 86° south and by 1 m at 66°, and hold float32 heights.
+    assert changes == close([-(lat + 86) / 20 for lat in old["lat"]], 2e-4)
+
+
+@pytest.mark.usefixtures("processing_iface")
+def test_the_geoid_box_in_processings_dialog():
+    registry = QgsApplication.processingRegistry()
+    dialog = AlgorithmDialog(
+        registry.createAlgorithmById("ellipsoidtools:changerasterheightreference")
+    )
+    box = dialog.findChild(QComboBox, "TARGET_GEOID")
+    assert [box.itemText(i) for i in range(3)] == ["none", "Installed", "EGM96"]
+    dialog.deleteLater()
+
+
+@pytest.mark.usefixtures("processing_iface")
+def test_tab_leaves_the_ellipsoid_box_in_a_batch():
+    dialog = BatchAlgorithmDialog(algorithm())
+    dialog.show()
+    QApplication.setActiveWindow(dialog)
+    source, target = boxes(dialog)
+    source.setFocus()
+    QTest.keyClick(source, Qt.Key.Key_Tab)
+    assert target.hasFocus()
+    QTest.keyClick(target, Qt.Key.Key_Backtab)
+    assert source.hasFocus()
+    dialog.close()
+    dialog.deleteLater()
+
+
+def test_results_are_named_after_their_inputs(plugin):
+    context = QgsProcessingContext()
+    output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
+    asked = {"INPUT": table("lat h", [(0, 1)]), "OUTPUT": output, **PAIR, **FIELDS}
+    algorithm().run(asked, context, Log())
+    assert [each.name for each in context.layersToLoadOnCompletion().values()] == ["input (WGS84)"]
