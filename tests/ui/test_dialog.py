@@ -1,8 +1,6 @@
 """The real widgets, driven as a user would."""
 
-import json
 import shlex
-import time
 
 import pytest
 from qgis.core import (
@@ -10,93 +8,30 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsExpression,
     QgsProject,
-    QgsSettings,
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapTool
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QLocale, QPoint, Qt, QTimer, QTranslator
+from qgis.PyQt.QtCore import QLocale, Qt, QTimer, QTranslator
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 from ellipsoid_tools.core.conversions.catalogue import CONVERSIONS
 
 import oracle
+from dialog_user import User, add, click, layer_count, result, track, wait_until
 from support import SAMPLES, change, close, column, execute, save, table
 
 H = oracle.changed(45, 100)[1]
 
 
-def wait_until(condition, step=QApplication.processEvents):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        step()
-        time.sleep(0.005)
-
-
-def click(button):
-    assert button.isVisible() and button.isEnabled()
-    QTest.mouseClick(button, Qt.MouseButton.LeftButton, pos=QPoint(8, button.height() // 2))
-
-
-def add(layer):
-    return QgsProject.instance().addMapLayer(layer)
-
-
-def track(count=0):
-    rows = [(45, 100, "Point (1 45)"), (45, None, "Point (2 45)"), (95, 1, "Point (3 45)")]
-    return table("d_lat d_elev", rows + [(50, 1, "Point (1 50)")] * count, "Point")
-
-
-class User:
-    def __init__(self, plugin):
-        plugin.action.trigger()
-        self.dialog = plugin.dialog
-        self.tab, self.calculator = self.dialog.convert, self.dialog.calculator
-        self.form, self.bar = self.tab.form, self.tab.run_bar
-
-    def preview(self):
-        wait_until(lambda: not self.tab.is_previewing)
-        return self.tab.preview
-
-    def finish(self):
-        wait_until(lambda: self.bar.run is None)
-        return self.bar.status.text()
-
-    def run(self):
-        click(self.dialog.run_button)
-        return self.finish()
-
-    def messages(self):
-        return self.preview().messages.toPlainText()
-
-    def copy(self, index):
-        self.dialog.copy_button.menu().actions()[index].trigger()
-        return QApplication.clipboard().text()
-
-    def type(self, editor, text):
-        editor.box.lineEdit().selectAll()
-        QTest.keyClicks(editor.box, text)
-        editor.box.completer().popup().hide()
-
-
-def result(name):
-    (layer,) = QgsProject.instance().mapLayersByName(name)
-    return layer
-
-
-def layer_count():
-    return QgsProject.instance().count()
-
-
-def test_from_a_loaded_layer_to_wgs84_in_two_clicks(desktop, qgis_iface):
+def test_from_a_loaded_layer_to_wgs84(desktop, qgis_iface):
     add(table("other", []))
     qgis_iface.setActiveLayer(add(track()))
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     assert not user.dialog.isModal()
-    assert [box.currentText() for box in user.form.field_boxes.values()] == ["d_lat", "d_elev"]
-    assert "a = 6378136.3 m, 1/f = 298.257" in user.form.editors["SOURCE_ELLIPSOID"].numbers.text()
+    assert [box.value() for box in user.form.field_boxes.values()] == ["d_lat", "d_elev"]
+    assert "a = 6378136.3 m, 1/f = 298.257" in user.form.editors["SOURCE_ELLIPSOID"].note.text()
     preview = user.preview()
     assert preview.sentence.text() == "Heights go down by 0.707 m."
     assert [float(preview.table.item(0, i).text()) for i in (1, 3)] == close([100, H], 5e-5)
@@ -112,7 +47,7 @@ def test_from_a_loaded_layer_to_wgs84_in_two_clicks(desktop, qgis_iface):
 
 def test_only_the_needed_inputs_show(desktop):
     add(table("lon lat h X Y Z beta u radius", [(0, 0, 0, 6378137, 0, 0, 90, 6.4e6, 6.4e6)]))
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     everything = set()
     for conversion in CONVERSIONS.values():
         user.form.conversions.setCurrentText(conversion.title)
@@ -127,8 +62,8 @@ def test_only_the_needed_inputs_show(desktop):
 
 def test_a_guess_can_be_changed_and_units_show_in_the_title(desktop):
     add(table("lat elev other", [(45, 1, 100_000, "Point (0 0)")], "Point"))
-    user = User(desktop)
-    user.form.field_boxes["HEIGHT_FIELD"].setCurrentText("other")
+    user = User(desktop, to_wgs84=True)
+    user.form.field_boxes["HEIGHT_FIELD"].set_value("other")
     assert "Unit of lengths” to mm;" in user.messages()
     user.form.advanced.setCollapsed(False)
     user.form.editors["LENGTH_UNIT"].setCurrentText("mm")
@@ -139,44 +74,30 @@ def test_a_guess_can_be_changed_and_units_show_in_the_title(desktop):
     assert column(result("input (WGS84)"), "h_wgs84") == close([99.3])
 
 
-def test_searching_typing_and_swapping_ellipsoids(desktop):
+def test_searching_and_typing_ellipsoids(desktop):
     add(table("lat h", [(0, 1)]))
-    user = User(desktop)
-    source, target = (user.form.editors[f"{end}_ELLIPSOID"] for end in ("SOURCE", "TARGET"))
-    click(target.swap_button)
+    user = User(desktop, to_wgs84=True)
+    source = user.form.editors["SOURCE_ELLIPSOID"]
+    user.choose(SOURCE_ELLIPSOID="WGS84", TARGET_ELLIPSOID="TOPEX")
     assert user.preview().sentence.text() == "Heights go up by 0.700 m."
     user.type(source, "RS 1967")
     assert "GRS 1967" in source.box.completer().currentCompletion()
     user.type(source, "<b>Jason")
     assert "called '<b>Jason'" in user.messages()
-    assert user.run().startswith("Failed")
+    assert not user.dialog.run_button.isEnabled()
     user.type(source, "a=6378138.3 rf=298.257")
     assert user.preview().sentence.text() == "Heights go up by 2.000 m."
 
 
-def test_a_mission_is_guessed_from_the_height_field(desktop):
-    def pair():
-        return [form.parameters()[f"{end}_ELLIPSOID"] for end in ("SOURCE", "TARGET")]
-
-    add(table("latitude other h_li", [(0, 1, 1)]))
-    form = User(desktop).form
-    assert pair() == ["ICESat-2", "TOPEX"]
-    assert form.state()["SOURCE_ELLIPSOID"] == "TOPEX"
-    for key, expected in ((Qt.Key.Key_Up, "TOPEX"), (Qt.Key.Key_Down, "ICESat-2")):
-        QTest.keyClick(form.field_boxes["HEIGHT_FIELD"], key)
-        assert pair()[0] == expected
-    form.source.layers.setLayer(add(table("lat alt", [(0, 1)])))
-    assert pair() == ["TOPEX", "WGS84"]
-
-
 def test_a_file_to_a_file(desktop, tmp_path):
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     assert "Add a layer" in user.preview().sentence.text()
     assert not user.dialog.run_button.isEnabled()
     (tmp_path / "in.dat").write_text("A title\nlat;h\n45,0;100\n46,5;\n")
-    user.form.source.set_file(str(tmp_path / "in.dat"))
+    user.form.source.set_files([str(tmp_path / "in.dat")])
+    user.to_wgs84()
     user.tab.destination.file.setFilePath(str(tmp_path / "out"))
-    assert not user.tab.destination.in_place.isEnabled()
+    assert not user.tab.destination.in_place.isVisible()
     user.run()
     assert result("in (WGS84)").source() == str(tmp_path / "out.gpkg")
     assert column(result("in (WGS84)"), "h_wgs84") == close([H, None])
@@ -195,7 +116,7 @@ def test_updating_the_layer_is_one_step_of_undo(desktop, tmp_path, suffix):
     layer = table("n:integer", [(n, "PointZ (1 45 100)") for n in (1, 2)], "PointZ")
     layer = add(save(layer, tmp_path / f"in{suffix}") if suffix else layer)
     layer.selectByExpression("n = 2")
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     click(user.form.source.selected_only)
     click(user.tab.destination.in_place)
     names = layer.fields().names()
@@ -222,17 +143,17 @@ def test_updating_the_layer_is_one_step_of_undo(desktop, tmp_path, suffix):
 
 def test_an_update_that_would_lose_digits_is_refused(desktop):
     layer = add(table("h:integer", [(100, "Point (1 45)")], "Point"))
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     user.form.editors["REPLACE"].setChecked(True)
     click(user.tab.destination.in_place)
     assert "cannot hold all the decimals" in user.messages()
-    assert user.run().startswith("Failed")
+    assert not user.dialog.run_button.isEnabled()
     assert (column(layer, "h"), layer.isEditable()) == ([100], False)
 
 
 def test_an_update_is_refused_if_the_layer_was_edited_meanwhile(desktop):
     layer = add(track())
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     click(user.tab.destination.in_place)
     click(user.dialog.run_button)
     layer.startEditing()
@@ -244,7 +165,7 @@ def test_an_update_is_refused_if_the_layer_was_edited_meanwhile(desktop):
 
 def test_cancel(desktop):
     add(track(60_000))
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     click(user.dialog.run_button)
     assert user.bar.progress.isVisible()
     click(user.bar.cancel_button)
@@ -255,7 +176,7 @@ def test_cancel(desktop):
 
 def test_closing_and_removing_the_layer_during_a_run(desktop):
     layer = add(track(30_000))
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     click(user.dialog.run_button)
     QTest.keyClick(user.dialog, Qt.Key.Key_Escape)
     QgsProject.instance().removeMapLayer(layer)
@@ -270,7 +191,7 @@ def test_closing_and_removing_the_layer_during_a_run(desktop):
 
 def test_selecting_rows_of_a_result_that_is_gone(desktop):
     add(track())
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     user.run()
     QgsProject.instance().removeMapLayer(result("input (WGS84)"))
     click(user.bar.select_button)
@@ -282,7 +203,7 @@ def test_removing_the_input_from_the_middle_of_the_list(desktop, qgis_iface):
     for name, layer in zip("abc", layers):
         layer.setName(name)
     qgis_iface.setActiveLayer(layers[1])
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     click(user.tab.destination.in_place)
     QgsProject.instance().removeMapLayer(layers[1])
     assert user.form.parameters()["HEIGHT_FIELD"] == user.form.source.layer().fields()[1].name()
@@ -293,7 +214,7 @@ def test_unsaved_new_features_must_be_saved_first(desktop):
     layer = add(track())
     layer.startEditing()
     layer.addFeature(next(layer.getFeatures()))
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     click(user.tab.destination.in_place)
     assert "Save its edits first" in user.messages()
     layer.rollBack()
@@ -303,7 +224,7 @@ def test_unsaved_new_features_must_be_saved_first(desktop):
 def test_a_reload_during_a_run_keeps_the_settings(desktop, has_started):
     manager = QgsApplication.taskManager()
     add(table("lat h", [(1, 1)] * 60_000))
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     user.type(user.form.editors["TARGET_ELLIPSOID"], "GRS80")
     holding = manager.taskAdded.connect(lambda number: has_started or manager.task(number).hold())
     click(user.dialog.run_button)
@@ -316,7 +237,7 @@ def test_a_reload_during_a_run_keeps_the_settings(desktop, has_started):
     wait_until(lambda: not manager.countActiveTasks())
     assert layer_count() == 1
     desktop.initGui()
-    assert User(desktop).form.parameters()["TARGET_ELLIPSOID"] == "GRS80"
+    assert User(desktop).shown("TARGET_ELLIPSOID") == ["GRS80"]
 
 
 def test_an_error_while_unloading_leaves_nothing_registered(desktop):
@@ -327,27 +248,9 @@ def test_an_error_while_unloading_leaves_nothing_registered(desktop):
     assert not QgsExpression.isFunctionName("ellipsoid_height")
 
 
-@pytest.mark.parametrize(
-    ("stored", "conversion", "unit"),
-    [
-        (
-            {"format": 1, "conversion": "eceftogeodetic", "LENGTH_UNIT": "km"},
-            "eceftogeodetic",
-            "km",
-        ),
-        ({"conversion": 7, "LENGTH_UNIT": "league"}, "changeellipsoid", "m"),
-        ([], "changeellipsoid", "m"),
-    ],
-)
-def test_stored_settings(desktop, stored, conversion, unit):
-    QgsSettings().setValue("ellipsoid_tools/dialog", json.dumps(stored))
-    form = User(desktop).form
-    assert (form.conversion.id, form.editors["LENGTH_UNIT"].value()) == (conversion, unit)
-
-
 def test_copied_python_runs(desktop):
     add(table("lat h'x", [(45, 100), (0, 0)])).selectByIds([1])
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     click(user.form.source.selected_only)
     scope = {}
     exec(user.copy(1), scope)
@@ -362,7 +265,7 @@ def test_copied_command_runs(desktop, tmp_path, provider):
     path = SAMPLES / "synthetic_topex.csv"
     uri = str(path) if provider == "ogr" else f"{path.as_uri()}?type=csv&xField=d_lon&yField=d_lat"
     add(QgsVectorLayer(uri, "sample", provider))
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     user.tab.destination.file.setFilePath(str(tmp_path / "it's $HOME.gpkg"))
     words = shlex.split(user.copy(0))
     assert words[:4] == ["qgis_process", "run", "ellipsoidtools:changeellipsoid", "--"]
@@ -372,7 +275,7 @@ def test_copied_command_runs(desktop, tmp_path, provider):
 
 def test_keyboard_help_and_size(desktop):
     add(track())
-    user = User(desktop)
+    user = User(desktop, to_wgs84=True)
     user.preview()
     user.form.advanced.setCollapsed(False)
     assert user.dialog.minimumSizeHint().width() <= 1366
@@ -388,7 +291,7 @@ def test_keyboard_help_and_size(desktop):
     QTest.keyClick(user.form.conversions, Qt.Key.Key_Return)
     assert user.finish().startswith("Added")
     click(user.dialog.help_button)
-    assert "Undo" in user.dialog.help_window.toPlainText()
+    assert "Undo" in user.dialog.help_window.page.toPlainText()
 
 
 def test_a_german_desktop(desktop, tmp_path):
@@ -401,11 +304,12 @@ def test_a_german_desktop(desktop, tmp_path):
     QLocale.setDefault(QLocale("de_DE"))
     try:
         add(table("lat h", [(45, 100), (1, -9999.5)]))
-        user = User(desktop)
-        user.form.editors["NODATA"].setText("-9999,5")
+        user = User(desktop, to_wgs84=True)
+        user.form.editors["NODATA"].set_value("-9999,5")
         assert "decimal point" in user.messages()
-        user.form.editors["NODATA"].setText("-9999.5")
+        user.form.editors["NODATA"].set_value("-9999.5")
         user.tab.destination.file.setFilePath(str(tmp_path / "Höhen 1.csv"))
+        user.preview()
         assert "1 converted, 1 missing" in user.run()
         assert float(column(result("input (WGS84)"), "h_wgs84")[0]) == close(H)
         assert user.dialog.run_button.text() == "&RUN"
@@ -417,7 +321,9 @@ def test_a_german_desktop(desktop, tmp_path):
 def shown(calculator):
     grid = calculator.table
     return {
-        grid.verticalHeaderItem(row).text(): [float(grid.item(row, i).text()) for i in (0, 1)]
+        grid.verticalHeaderItem(row).text(): [
+            float(grid.item(row, i).text() or "nan") for i in (0, 1)
+        ]
         for row in range(grid.rowCount())
     }
 
@@ -463,3 +369,20 @@ def test_picking_a_point_on_the_map(desktop, qgis_iface):
     assert shown(user.calculator)["Latitude (°)"] == close([-90, -90], 1e-3)
     assert canvas.mapTool() is tool and not releases
     canvas.unsetMapTool(tool)
+
+
+def test_one_point_with_tide_and_geoid(desktop):
+    user = User(desktop)
+    user.dialog.tabs.setCurrentIndex(1)
+    calculator = user.calculator
+    calculator.entries[0].setText("0, 90, 100")
+    calculator.source.set_value("ICESat")
+    calculator.target.set_value("ICESat-2")
+    expected = oracle.changed(90, 100)[1] + 0.120583
+    assert shown(calculator)["Height, with tide and geoid (m)"] == close([100, expected], 1e-7)
+    click(calculator.swap_button)
+    assert shown(calculator)["Change by tide system (m)"][1] == close(-0.120583, 1e-7)
+    calculator.target.set_value("")
+    list(calculator.editors.values())[-1].set_value("EGM96")
+    # NGA gives 13.606 m at the north pole.
+    assert shown(calculator)["Change by geoid (m)"][1] == close(-13.606, 1e-3)

@@ -1,4 +1,4 @@
-"""The tab that shows one point in every system and on two ellipsoids."""
+"""The tab that shows one point in every system and on two references."""
 
 from __future__ import annotations
 
@@ -21,14 +21,13 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ...core.conversions import options, point
-from ...core.conversions.heights import pair_warnings
+from ...core.conversions import point, references
+from ...core.conversions.option_kinds import Settings
 from ...core.host.crs import Frame
-from ...core.host.ellipsoids import find_ellipsoid
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
 from ..widgets.editors import editor_for
-from ..widgets.labels import plain_label
+from ..widgets.labels import plain_label, with_labels
 from ..widgets.value_table import ValueTable
 
 
@@ -56,9 +55,15 @@ class CalculatorTab(QWidget):
             self.system.addItem(label, system)
         self._labels, self.entries = [QLabel() for _ in range(3)], [QLineEdit() for _ in range(3)]
         self.pick_button = QPushButton(tr("&Pick on the map"))
-        self.source = editor_for(options.SOURCE_ELLIPSOID)
-        self.target = editor_for(options.TARGET_ELLIPSOID)
-        self.target.add_swap_button(self.source)
+        self.editors = {
+            option: editor_for(option) for option in (*references.SOURCE, *references.TARGET)
+        }
+        self.source, self.target = (
+            self.editors[end[0]] for end in (references.SOURCE, references.TARGET)
+        )
+        self.swap_button = self.target.add_button(
+            tr("Swap"), tr("Swap the two references"), self._swap
+        )
         self.table, self.message = ValueTable(), plain_label()
         self.copy_button = QPushButton(tr("C&opy"))
         self._lay_out()
@@ -68,7 +73,7 @@ class CalculatorTab(QWidget):
         self.system.currentIndexChanged.connect(self._relabel)
         for index, entry in enumerate(self.entries):
             entry.textChanged.connect(partial(self._edited, index))
-        for editor in (self.source, self.target):
+        for editor in self.editors.values():
             editor.changed.connect(self._calculate)
         self.pick_button.clicked.connect(self._start_picking)
         self.map_tool.picked.connect(self._picked)
@@ -89,9 +94,8 @@ class CalculatorTab(QWidget):
             label.setBuddy(entry)
             form.addRow(label, entry)
         form.addRow("", self.pick_button)
-        form.addRow(options.SOURCE_ELLIPSOID.label, self.source)
-        form.addRow(options.TARGET_ELLIPSOID.label, self.target)
-        form.addRow(plain_label(options.NOT_A_DATUM_SHIFT, small=True))
+        for option, editor in self.editors.items():
+            form.addRow(option.label, editor)
         copy_row = QHBoxLayout()
         copy_row.addWidget(plain_label(tr("A double click copies a value."), small=True), 1)
         copy_row.addWidget(self.copy_button)
@@ -101,11 +105,18 @@ class CalculatorTab(QWidget):
         results.addWidget(self.message)
         results.addStretch()
         columns = QHBoxLayout(self)
-        columns.addLayout(form, 2)
+        columns.addLayout(form, 3)
         columns.addSpacing(8)
-        columns.addLayout(results, 3)
+        columns.addLayout(results, 4)
         for button in (self.pick_button, self.copy_button):
             button.setAutoDefault(False)
+
+    def _swap(self) -> None:
+        for pair in zip(references.SOURCE, references.TARGET):
+            first, second = (self.editors[option] for option in pair)
+            old, new = first.value(), second.value()
+            first.set_value(new)
+            second.set_value(old)
 
     def _relabel(self) -> None:
         quantities = point.quantities_of(self.system.currentData())
@@ -126,22 +137,24 @@ class CalculatorTab(QWidget):
     def _calculate(self) -> None:
         texts = [entry.text() for entry in self.entries]
         try:
-            pair = [find_ellipsoid(editor.value()) for editor in (self.source, self.target)]
-            message = " ".join(pair_warnings(*pair)) if pair[0] != pair[1] else ""
-            values = point.in_every_system(self.system.currentData(), texts, *pair)
+            settings = Settings({option: editor.value() for option, editor in self.editors.items()})
+            found = point.in_every_system(self.system.currentData(), texts, settings)
+            message = " ".join(found.warnings) if found else ""
         except (ValueError, RunError) as error:
-            values, message = None, str(error)
+            found, message = None, str(error)
+        values, message = found.values if found else {}, with_labels(message)
         self.table.setVisible(bool(values))
         self.copy_button.setEnabled(bool(values))
         hint = tr("Type a point, paste all its coordinates into one box, or pick it on the map.")
         self.message.setText(message or ("" if values else hint))
-        if values:
+        if found:
             rows = [f"{each.label} ({'°' if each.is_angle else 'm'})" for each in values]
             cells = [
-                [f"{value + 0:.{12 if quantity.is_angle else 7}f}" for value in both]
+                [f"{v + 0:.{12 if quantity.is_angle else 7}f}" if v == v else "" for v in both]
                 for quantity, both in values.items()
             ]
-            self.table.fill([tr("On {}").format(each.name) for each in pair], rows, cells)
+            ends = found.change.source, found.change.goal
+            self.table.fill([tr("On {}").format(each) for each in ends], rows, cells)
 
     def _start_picking(self) -> None:
         if self._canvas.mapTool() is not self.map_tool:

@@ -9,15 +9,19 @@ from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QApplication, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
+from ...core.conversions import options
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
 from ...core.runs.loop import SAMPLE_ROWS
 from .destination import Destination
 from .form import Form
+from .glance import of_raster, of_rows
+from .prefill import Prefill
 from .preview import Preview
 from .running import edit_buffer
 from .running.run_bar import RunBar
 from .running.task import Run
+from .settings import Memory
 
 _TYPING_PAUSE_MS = 200
 
@@ -25,7 +29,7 @@ _TYPING_PAUSE_MS = 200
 class ConvertTab(QWidget):
     readiness_changed = pyqtSignal()
 
-    def __init__(self) -> None:
+    def __init__(self, memory: Memory) -> None:
         super().__init__()
         self.form, self.destination = Form(), Destination()
         self.preview, self.run_bar = Preview(), RunBar()
@@ -33,19 +37,21 @@ class ConvertTab(QWidget):
         column = QVBoxLayout(left)
         column.setContentsMargins(0, 0, 8, 0)
         column.addWidget(self.form)
-        column.addWidget(self.destination)
         column.addStretch()
         scroll = QScrollArea()
         scroll.setWidget(left)
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QScrollArea.Shape.NoFrame)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 56)
+        scroll.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 58)
         left.setAutoFillBackground(False)
         scroll.viewport().setAutoFillBackground(False)
         columns = QHBoxLayout()
-        columns.addWidget(scroll, 2)
-        columns.addWidget(self.preview, 3)
+        inputs = QVBoxLayout()
+        inputs.addWidget(scroll, 1)
+        inputs.addWidget(self.destination)
+        columns.addLayout(inputs, 3)
+        columns.addWidget(self.preview, 4)
         layout = QVBoxLayout(self)
         layout.addLayout(columns, 1)
         layout.addWidget(self.run_bar)
@@ -56,18 +62,22 @@ class ConvertTab(QWidget):
         self._pause.setInterval(_TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._start_preview)
         self.form.changed.connect(self._invalidate)
-        self.form.input_changed.connect(self._start_afresh)
+        self._is_refused = False
+        self.prefill = Prefill(self.form, memory)
+        self.prefill.started.connect(self._start_afresh)
+        self._start_afresh()
         self.destination.in_place.toggled.connect(self._invalidate)
         self.run_bar.reported.connect(self._run_ended)
 
     @property
     def has_input(self) -> bool:
-        return self.form.source.value() is not None
+        return bool(self.form.input.address)
 
     @property
     def can_run(self) -> bool:
         """An update is not offered again until something changes: it would convert twice."""
-        return self.has_input and self.run_bar.run is None and not self.run_bar.has_updated
+        is_ready = self.has_input and not (self.form.question() or self._is_refused)
+        return is_ready and self.run_bar.run is None and not self.run_bar.has_updated
 
     @property
     def is_previewing(self) -> bool:
@@ -75,10 +85,10 @@ class ConvertTab(QWidget):
 
     def run(self) -> None:
         if self.destination.is_confirmed():
-            source, output = self.form.source, self.destination.path() or "memory:"
-            parameters = {"INPUT": source.value(), **self.form.parameters(), "OUTPUT": output}
-            to_update = source.layer() if self.destination.in_place.isChecked() else None
-            self.run_bar.start(self.form.conversion, parameters, source.name(), to_update)
+            form, output = self.form, self.destination.path() or "TEMPORARY_OUTPUT"
+            parameters = {"INPUT": form.source.value(), **self._parameters(), "OUTPUT": output}
+            to_update = form.source.layer() if self.destination.in_place.isChecked() else None
+            self.run_bar.start(self._algorithm(), parameters, form.input.name, to_update)
             self.readiness_changed.emit()
 
     def copy(self, write: Callable[..., str]) -> None:
@@ -86,7 +96,7 @@ class ConvertTab(QWidget):
         form = self.form
         try:
             text = write(
-                form.conversion.id, form.source, form.parameters(), self.destination.path()
+                form.conversion.id, form.source, self._parameters(), self.destination.path()
             )
         except RunError as error:
             self.preview.show_messages([str(error)], [])
@@ -105,13 +115,26 @@ class ConvertTab(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._invalidate()
 
+    def _algorithm(self) -> Any:
+        return self.form.input.algorithm(self.form.conversion)
+
+    def _parameters(self) -> dict[str, Any]:
+        """An update adds results to a layer, and leaves its fields' types and its geometry."""
+        left_out = (
+            options.DETECT_TYPES.name,
+            options.MAKE_POINTS.name,
+        ) * self.destination.in_place.isChecked()
+        return {
+            name: value for name, value in self.form.parameters().items() if name not in left_out
+        }
+
     def _start_afresh(self) -> None:
         """The choice to update a layer holds for that layer alone."""
-        self.destination.new_layer.setChecked(True)
+        self.destination.start_afresh(self.form.input.suffix, self.form.source.layer() is not None)
+        self._is_refused = False
         self.run_bar.clear()
 
     def _invalidate(self) -> None:
-        self.destination.in_place.setEnabled(self.form.source.layer() is not None)
         if self.run_bar.has_updated:
             self.run_bar.clear()
         if self._trial is not None:
@@ -124,28 +147,40 @@ class ConvertTab(QWidget):
         if self._trial is not None:
             self._pause.start()
         elif not self.has_input:
-            self.preview.show_nothing(tr("Add a layer to the project, or choose a file."), [])
+            self.preview.show_nothing(
+                tr("Add a layer to the project, choose a file, or drop granules on QGIS."), []
+            )
+        elif question := self.form.question():
+            self.preview.show_nothing(question, [])
         else:
-            ends = {"INPUT": self.form.source.value(SAMPLE_ROWS), "OUTPUT": "memory:"}
-            self._trial = trial = Run(self.form.conversion, {**ends, **self.form.parameters()})
+            ends = {"INPUT": self.form.source.value(SAMPLE_ROWS), "OUTPUT": "TEMPORARY_OUTPUT"}
+            self._trial = trial = Run(self._algorithm(), {**ends, **self._parameters()})
             trial.finished.connect(self._show_preview)
-            trial.start(quietly=True)
+            trial.start(is_preview=True)
 
     def _show_preview(self, trial: Run) -> None:
         self._trial, warnings, layer = None, trial.log.warnings, self.form.source.layer()
         if trial.log.isCanceled():
             return
-        if trial.outcome is None:
-            self.preview.show_nothing(tr("This cannot run yet."), [trial.log.error])
-            return
-        self.preview.show_outcome(trial.outcome, trial.take_layer("preview"))
+        problem = trial.log.error if trial.outcome is None else ""
         try:
-            if self.destination.in_place.isChecked() and layer is not None:
+            if not problem and self.destination.in_place.isChecked() and layer is not None:
                 edit_buffer.check_editable(layer, trial.outcome)
                 warnings += edit_buffer.warnings(layer, trial.outcome)
         except RunError as error:
-            warnings.insert(0, str(error))
-        self.preview.show_messages(warnings, trial.log.notes)
+            problem = str(error)
+        self._is_refused = bool(problem)
+        if problem:
+            self.preview.show_nothing(tr("This cannot run yet."), [problem])
+        else:
+            is_raster = bool(self.form.input.bands)
+            self.preview.show_glance(
+                of_raster(trial.outcome)
+                if is_raster
+                else of_rows(trial.outcome, trial.take_layer(""))
+            )
+            self.preview.show_messages(warnings, trial.log.notes)
+        self.readiness_changed.emit()
 
     def _run_ended(self, warnings: list[Any], notes: list[Any]) -> None:
         if self.run_bar.has_updated:  # a preview of running again would replace the report

@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorFileWriter
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QGroupBox, QMessageBox, QRadioButton, QVBoxLayout
+from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QMessageBox, QRadioButton
 
 from ...core.host.storage import Storage
 from ...core.host.wording import tr
@@ -20,20 +20,35 @@ class Destination(QGroupBox):
         self.in_place = QRadioButton(tr("&Update the input layer (Undo takes it back)"))
         self.file = QgsFileWidget()
         self.file.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
-        self.file.setFilter(QgsVectorFileWriter.fileFilterString())
+        self._suffix = ""
         self.file.setConfirmOverwrite(False)
         self.file.lineEdit().setPlaceholderText(tr("Temporary, or choose a file"))
         self.new_layer.setChecked(True)
         self.new_layer.toggled.connect(self.file.setEnabled)
-        layout = QVBoxLayout(self)
-        for widget in (self.new_layer, self.file, self.in_place):
-            layout.addWidget(widget)
+        layout = QGridLayout(self)
+        layout.addWidget(self.new_layer, 0, 0)
+        layout.addWidget(self.file, 0, 1)
+        layout.addWidget(self.in_place, 1, 0, 1, 2)
+
+    def start_afresh(self, suffix: str, can_update: bool) -> None:
+        """For another input, whose result is a file of this kind by default."""
+        if suffix != self._suffix:
+            self.file.setFilePath("")
+            kinds = (
+                tr("GeoTIFF (*.tif)")
+                if suffix == ".tif"
+                else QgsVectorFileWriter.fileFilterString()
+            )
+            self.file.setFilter(kinds)
+        self._suffix = suffix
+        self.new_layer.setChecked(True)
+        self.in_place.setVisible(can_update)
 
     def path(self) -> str:
         """The output file, or an empty string. A bare name goes into the home folder."""
         text = self.file.filePath().strip() if self.new_layer.isChecked() else ""
         path = Path.home() / Path(text).expanduser()
-        return str(path if path.suffix else path.with_suffix(".gpkg")) if text else ""
+        return str(path if path.suffix else path.with_suffix(self._suffix)) if text else ""
 
     def is_confirmed(self) -> bool:
         """Ask before an existing file is replaced. The run itself refuses one that is loaded."""

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from functools import partial
+from html import escape
 from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.core import Qgis, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsGui
 from qgis.PyQt.QtGui import QHideEvent, QShowEvent
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QMenu, QTabWidget, QVBoxLayout
 
 from ...core.host.wording import tr
 from ..resources import icon
-from . import settings
+from ..widgets.boxes import WheelGuard
+from ..widgets.geoid_editor import GeoidEditor
+from ..widgets.labels import with_labels
 from .calculator_tab import CalculatorTab
 from .convert_tab import ConvertTab
 from .help_window import HelpWindow
 from .running import commands
+from .settings import Memory
 
 
 class Dialog(QDialog):
@@ -28,22 +32,23 @@ class Dialog(QDialog):
         self.setObjectName("EllipsoidToolsDialog")
         self.setWindowTitle("Ellipsoid Tools")
         self.setWindowIcon(icon())
-        self.convert, self.calculator = ConvertTab(), CalculatorTab(iface.mapCanvas())
+        self._memory = Memory()
+        self.convert, self.calculator = ConvertTab(self._memory), CalculatorTab(iface.mapCanvas())
         self.tabs = QTabWidget()
-        self.tabs.addTab(self.convert, tr("Convert a &layer"))
+        self.tabs.addTab(self.convert, tr("&Layer or file"))
         self.tabs.addTab(self.calculator, tr("On&e point"))
         self.help_window = HelpWindow(self)
         layout = QVBoxLayout(self)
         layout.addWidget(self.tabs)
         layout.addWidget(self._make_buttons())
         self.run_button.setDefault(True)
-        self.resize(1060, 600)
+        self.resize(1120, 660)
         QgsGui.enableAutoGeometryRestore(self)
 
-        stored = settings.load()
-        self.convert.form.restore(stored)
-        for name, editor in self._calculator_editors().items():
-            editor.set_value(stored.get(name, editor.value()))
+        for option, editor in self.calculator.editors.items():
+            editor.set_value(self._memory.point.get(option.name, editor.value()))
+        WheelGuard(self)
+        self.convert.run_bar.reported.connect(self._tell_if_hidden)
         self.convert.readiness_changed.connect(self._enable_buttons)
         self.tabs.currentChanged.connect(self._enable_buttons)
         self._enable_buttons()
@@ -52,12 +57,18 @@ class Dialog(QDialog):
         """Stop all work and go away, as the plugin unloads."""
         self.close()
         self.convert.abandon()
+        for editor in self.findChildren(GeoidEditor):
+            editor.abandon()
         self.calculator.map_tool.deleteLater()
         self.deleteLater()
 
     def showEvent(self, event: QShowEvent) -> None:
         layer = self._iface.activeLayer()
-        if not event.spontaneous() and isinstance(layer, QgsVectorLayer):
+        if (
+            not event.spontaneous()
+            and isinstance(layer, (QgsVectorLayer, QgsRasterLayer))
+            and layer.providerType() != "wms"
+        ):
             self.convert.form.source.layers.setLayer(layer)
         super().showEvent(event)
 
@@ -86,15 +97,30 @@ class Dialog(QDialog):
         box.helpRequested.connect(self.help_window.open_at_start)
         return box
 
-    def _calculator_editors(self) -> dict[str, Any]:
-        return {"point_source": self.calculator.source, "point_target": self.calculator.target}
+    def _remember(self, has_run: bool = False) -> None:
+        editors = self.calculator.editors.items()
+        self._memory.point = {option.name: editor.value() for option, editor in editors}
+        self.convert.prefill.remember(has_run)
+        self._memory.save()
 
-    def _remember(self) -> None:
-        point = {name: editor.value() for name, editor in self._calculator_editors().items()}
-        settings.save({**self.convert.form.state(), **point})
+    def _tell_if_hidden(self, warnings: list[str], notes: list[str]) -> None:
+        """A failure or a warning stays in QGIS's message bar until it is dismissed."""
+        if not self.isVisible() or self.isMinimized():
+            bar, levels = self.convert.run_bar, Qgis.MessageLevel
+            level = (
+                levels.Critical
+                if bar.has_failed
+                else levels.Warning
+                if warnings
+                else levels.Success
+            )
+            text = escape(" ".join([bar.status.text(), *map(with_labels, warnings)]))
+            self._iface.messageBar().pushMessage(
+                self.windowTitle(), text, level, 0 if warnings else 15
+            )
 
     def _run(self) -> None:
-        self._remember()
+        self._remember(has_run=True)
         self.convert.run()
 
     def _enable_buttons(self) -> None:

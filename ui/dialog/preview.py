@@ -3,26 +3,20 @@
 from __future__ import annotations
 
 from html import escape
-from itertools import islice
-from typing import Any
 
 import numpy as np
-from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPalette, QPixmap
 from qgis.PyQt.QtWidgets import QLabel, QTextBrowser, QVBoxLayout, QWidget
 
 from ...core.conversions.quantities import LATITUDE, LONGITUDE
-from ...core.host.compat import NULL_TYPES
 from ...core.host.wording import tr
-from ...core.runs.loop import SAMPLE_ROWS, Outcome
-from ...core.values.faults import Fault
 from ..plots import Panel, plot
 from ..widgets.labels import plain_label, with_labels
 from ..widgets.value_table import ValueTable
+from .glance import Glance
 
-_SHOWN_ROWS = 5
-_PLOT_SIZE = (540, 160)
+_PLOT_SIZE = (640, 170)
 
 
 class Preview(QWidget):
@@ -30,6 +24,7 @@ class Preview(QWidget):
         super().__init__()
         self.sentence, self.counts = plain_label(bold=True), plain_label(small=True)
         self.plot, self.table, self.messages = QLabel(), ValueTable(), QTextBrowser()
+        self.plot.setMinimumWidth(1)
         self.plot.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.plot.setAccessibleName(tr("Change of height over latitude"))
         self.table.setAccessibleName(tr("The first rows, before and after"))
@@ -39,7 +34,8 @@ class Preview(QWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         for widget in (self.sentence, self.plot, self.counts, self.table):
             layout.addWidget(widget)
-        layout.addWidget(self.messages, 1)
+        layout.addWidget(self.messages, 100)
+        layout.addStretch(1)
 
     def show_nothing(self, sentence: str, problems: list[str]) -> None:
         self.sentence.setText(sentence)
@@ -47,46 +43,43 @@ class Preview(QWidget):
             widget.hide()
         self.show_messages(problems, [])
 
-    def show_outcome(self, outcome: Outcome, result: QgsVectorLayer) -> None:
-        tally, plan = outcome.tally, outcome.plan
-        is_partial = tally.total >= SAMPLE_ROWS
-        text = (
-            tr("Of the first {:,} rows: {:,} to convert, {:,} missing, {:,} invalid.")
-            if is_partial
-            else tr("Of {:,} in all: {:,} to convert, {:,} missing, {:,} invalid.")
-        )
-        self.counts.setText(text.format(tally.total, tally.converted, tally.missing, tally.invalid))
+    def show_glance(self, glance: Glance) -> None:
+        self.sentence.setText(glance.sentence)
+        self.counts.setText(glance.counts)
         self.counts.show()
-        self.plot.hide()
-        if tally.converted:
-            self.sentence.setText(plan.operation.sentence(tally.results, is_partial))
-            self._show_curves(outcome, is_partial)
-        else:
-            self.sentence.setText(tr("No row has all its values."))
-        self._show_rows(outcome, result)
+        self._show_curves(glance)
+        header, columns = zip(*glance.columns)
+        self.table.fill(header, glance.rows, list(zip(*columns)), glance.spare)
+        self.table.setVisible(bool(glance.rows))
 
     def show_messages(self, warnings: list[str], notes: list[str]) -> None:
         label = f"<b style='color:#d9730d'>{tr('Check:')}</b>"
         lines = [f"<p>{label} {escape(with_labels(warning))}</p>" for warning in warnings]
+        told = [note for note in notes if not note.startswith("Ellipsoid Tools: ")]  # the history's
         if notes and not warnings:
             lines.append(f"<p>{tr('No warnings.')}</p>")
-        lines += [f"<p><small>{escape(with_labels(note))}</small></p>" for note in notes[:-1]]
+        lines += [f"<p><small>{escape(with_labels(note))}</small></p>" for note in told]
         self.messages.setHtml("".join(lines))
+        self.messages.setVisible(bool(lines))
 
-    def _show_curves(self, outcome: Outcome, is_partial: bool) -> None:
-        read = dict(zip(outcome.plan.origins, outcome.inputs))
-        found = outcome.plan.operation.curves(read.get(LONGITUDE), read.get(LATITUDE))
+    def _show_curves(self, glance: Glance) -> None:
+        self.plot.hide()
+        lon, lat = glance.inputs.get(LONGITUDE), glance.inputs.get(LATITUDE)
+        found = None if lat is None or np.isnan(lat).all() else glance.operation.curves(lon, lat)
         if found is None:
             return
-        (lat, curves), latitudes = found, outcome.tally.inputs[LATITUDE]
+        name = tr("sample") if glance.is_sample else tr("your data")
+        # Curves that follow the data need no mark where the data are.
+        marked = (name, np.nanmin(lat), np.nanmax(lat)) if np.ptp(found[0]) == 180 else None
+        lat, curves = found
         ratio = self.devicePixelRatioF()
         png = plot(
             lat,
-            [Panel(tr("Height change"), curves)],
-            (_PLOT_SIZE[0] / 96, _PLOT_SIZE[1] / 96),
+            [Panel(tr("Height change"), curves, styles="---" if marked else "...")],
+            (min(self.width(), _PLOT_SIZE[0]) / 96, _PLOT_SIZE[1] / 96),
             96 * ratio,
             self.sentence.palette().color(QPalette.ColorRole.WindowText).name(),
-            (tr("first rows") if is_partial else tr("your data"), latitudes.low, latitudes.high),
+            marked,
         )
         if png:
             pixmap = QPixmap()
@@ -94,30 +87,3 @@ class Preview(QWidget):
             pixmap.setDevicePixelRatio(ratio)
             self.plot.setPixmap(pixmap)
             self.plot.show()
-
-    def _show_rows(self, outcome: Outcome, result: QgsVectorLayer) -> None:
-        """The first rows that have values: a file may well begin with a long run of fills."""
-        plan = outcome.plan
-        order = np.argsort(outcome.faults == Fault.MISSING, kind="stable")[:_SHOWN_ROWS]
-        rows = sorted(order.tolist())
-        wanted, last = set(rows), max(rows, default=-1) + 1
-        features = [f for i, f in enumerate(islice(result.getFeatures(), last)) if i in wanted]
-        read = [(i, o) for i, o in enumerate(plan.origins.values()) if o.name or o.in_geometry]
-        header = [origin.name or origin.quantity.label for _, origin in read]
-        header += [f"→ {plan.schema.fields[target.index].name()}" for target in plan.targets]
-        columns = [
-            *(
-                [_text(outcome.inputs[i][row], o.quantity.is_angle) for row in rows]
-                for i, o in read
-            ),
-            *([_text(f[t.index], t.about.is_angle) for f in features] for t in plan.targets),
-        ]
-        cells = list(zip(*columns))
-        self.table.fill(header, [str(row + 1) for row in rows], cells)
-        self.table.show()
-
-
-def _text(value: Any, is_angle: bool) -> str:
-    """To a tenth of a millimetre, or about that on the ground."""
-    is_null = type(value) in NULL_TYPES or value != value
-    return "NULL" if is_null else f"{value:.{9 if is_angle else 4}f}"

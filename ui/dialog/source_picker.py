@@ -1,148 +1,127 @@
-"""Choosing the input: a layer of the project or a file, and all its features or the selected."""
+"""Choosing the input: a layer of the project or some files, and all its rows or the selected."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from html import escape
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsMapLayerProxyModel,
-    QgsProcessingContext,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProcessingFeedback,
-    QgsProject,
-    QgsVectorLayer,
-)
+from qgis.core import QgsMapLayer, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QGridLayout, QToolButton, QWidget
 
-from ...core.conversions.catalogue import USUAL_NAMES
-from ...core.host.compat import is_text
-from ...core.host.errors import RunError
 from ...core.host.wording import tr
-from ...core.sources.inputs import opened
-from ...core.sources.source import Request
-from ..algorithms.ends import open_input
-
-
-def new_context() -> QgsProcessingContext:
-    context = QgsProcessingContext()
-    context.setProject(QgsProject.instance())
-    return context
+from ..widgets.labels import plain_label
+from .inputs import Input, input_for
 
 
 class SourcePicker(QWidget):
-    """``replaced`` means another input or other fields; ``changed``, other rows or values."""
+    """``replaced`` means another ``input`` or other fields; ``changed``, other rows or values."""
 
     replaced, changed = pyqtSignal(), pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.layers = QgsMapLayerComboBox()
-        self.layers.setFilters(QgsMapLayerProxyModel.Filter.VectorLayer)
+        self.layers, kinds = QgsMapLayerComboBox(), QgsMapLayerProxyModel.Filter
+        self.layers.setFilters(QgsMapLayerProxyModel.Filters(kinds.VectorLayer | kinds.RasterLayer))
+        self.layers.setExcludedProviders(["wms", "wcs", "arcgismapserver"])
         self.layers.setSizeAdjustPolicy(
             QgsMapLayerComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
         self.browse = QToolButton()
         self.browse.setText(tr("File…"))
-        self.browse.setToolTip(tr("Convert a file without loading it"))
+        self.browse.setToolTip(
+            tr("Choose a table, a raster or some granules, without loading them")
+        )
         self.selected_only = QCheckBox(tr("Selected features only"))
+        self.summary = plain_label(small=True)
         self.setFocusProxy(self.layers)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.addWidget(self.layers, 0, 0)
         grid.addWidget(self.browse, 0, 1)
         grid.addWidget(self.selected_only, 1, 0, 1, 2)
+        grid.addWidget(self.summary, 2, 0, 1, 2)
         grid.setColumnStretch(0, 1)
 
-        self._watched: QgsVectorLayer | None = None
-        self.layers.layerChanged.connect(self._input_replaced)
+        self.input = Input()
+        self._paths: list[str] = []
+        self._watched: QgsMapLayer | None = None
+        self.layers.layerChanged.connect(self._check_layer)
         # The box says nothing when the next layer slides into the place of a removed one.
         QgsProject.instance().layersRemoved.connect(self._check_layer)
-        self.browse.clicked.connect(self._ask_for_file)
+        self.browse.clicked.connect(self.ask_for_files)
         self.selected_only.toggled.connect(self.changed)
         self._input_replaced()
 
     def layer(self) -> QgsVectorLayer | None:
-        return self.layers.currentLayer()
+        """The input, if it is a vector layer."""
+        layer = self.layers.currentLayer()
+        return layer if isinstance(layer, QgsVectorLayer) else None
 
-    def file(self) -> str:
-        text = self.layers.currentText()
-        return text if self.layer() is None and text in self.layers.additionalItems() else ""
-
-    def name(self) -> str:
-        layer = self.layer()
-        return Path(self.file()).stem if layer is None else layer.name()
-
-    def identity(self) -> str:
-        """The layer's id, the file's path, or an empty string."""
-        layer = self.layer()
-        return self.file() if layer is None else layer.id()
-
-    def set_file(self, path: str) -> None:
-        self.layers.setAdditionalItems([path])
+    def set_files(self, paths: Sequence[str]) -> None:
+        self._paths, name = list(paths), Path(paths[0]).name
+        label = name if len(paths) == 1 else tr("{0} files: {1}, …").format(len(paths), name)
+        was_blocked = self.layers.blockSignals(True)
+        self.layers.setAdditionalItems([label])
         self.layers.setCurrentIndex(self.layers.count() - 1)
+        self.layers.blockSignals(was_blocked)
         self._input_replaced()
 
     def value(self, limit: int = -1) -> Any:
-        """The value of ``INPUT``, or None if nothing is chosen."""
-        text, selected = self.identity(), self.selected_only.isChecked()
-        return QgsProcessingFeatureSourceDefinition(text, selected, limit) if text else None
+        """The value of ``INPUT``."""
+        return self.input.value(self.selected_only.isChecked(), limit)
 
-    def field_names(self) -> list[str]:
-        """The fields that can hold a coordinate, as a run would find them."""
-        if self.value() is None:
-            return []
-        context = new_context()
-        try:
-            given, subset = open_input(self.value(limit=100), context)
-            with opened(given, Request(subset, (), USUAL_NAMES), QgsProcessingFeedback()) as source:
-                return [f.name() for f in source.schema.fields if f.isNumeric() or is_text(f)]
-        except RunError:
-            return []  # the preview shows why
-
-    def _ask_for_file(self) -> None:
-        path, _ = QFileDialog.getOpenFileName(self, tr("Choose a file to convert"))
-        if path:
-            self.set_file(path)
+    def ask_for_files(self) -> None:
+        title = tr("Choose a table, a raster, or one or more granules")
+        kinds = tr("All files (*);;Granules (*.h5 *.H5 *.hdf5 *.he5 *.nc *.nc4)")
+        folder = str(Path(self._paths[0]).parent) if self._paths else ""
+        if paths := QFileDialog.getOpenFileNames(self, title, folder, kinds)[0]:
+            self.set_files(paths)
 
     def _check_layer(self) -> None:
-        if self._watched is not self.layer():
+        if self._watched is not self.layers.currentLayer():
             self._input_replaced()
 
     def _input_replaced(self) -> None:
         if self._watched is not None and not sip.isdeleted(self._watched):
             for signal, slot in self._connections(self._watched):
                 signal.disconnect(slot)
-        self._watched = self.layer()
+        self._watched = self.layers.currentLayer()
         if self._watched is not None:
             for signal, slot in self._connections(self._watched):
                 signal.connect(slot)
         self._selection_changed()
+        self._look_again()
+
+    def _look_again(self) -> None:
+        self.input = input_for(self._watched, self._paths if self._watched is None else ())
+        self.layers.setToolTip("<br>".join(map(escape, self.input.paths[:20])))
+        self.summary.setText(self.input.summary)
+        self.summary.setVisible(bool(self.input.summary))
         self.replaced.emit()
 
-    def _connections(self, layer: QgsVectorLayer) -> list[tuple[Any, Any]]:
-        return [
-            (layer.selectionChanged, self._selection_changed),
-            (layer.updatedFields, self._fields_changed),
-            *(
-                (signal, self._rows_changed)
-                for signal in (layer.layerModified, layer.subsetStringChanged, layer.crsChanged)
-            ),
-        ]
+    def _connections(self, layer: QgsMapLayer) -> list[tuple[Any, Any]]:
+        found = [(layer.crsChanged, self._look_again)]
+        if isinstance(layer, QgsVectorLayer):
+            found += [
+                (layer.selectionChanged, self._selection_changed),
+                (layer.updatedFields, self._look_again),
+                (layer.layerModified, self._rows_changed),
+                (layer.subsetStringChanged, self._rows_changed),
+            ]
+        return found
 
     def _selection_changed(self) -> None:
         layer = self.layer()
         has_selection = layer is not None and layer.selectedFeatureCount() > 0
-        self.selected_only.setEnabled(has_selection)
+        self.selected_only.setVisible(has_selection)
         if self.selected_only.isChecked():
             self.selected_only.setChecked(has_selection)
             self.changed.emit()
-
-    def _fields_changed(self) -> None:
-        self.replaced.emit()
 
     def _rows_changed(self) -> None:
         self.changed.emit()

@@ -6,7 +6,7 @@ import os
 import shlex
 from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsVectorLayer
 
 from ....core.host.errors import RunError
 from ....core.host.wording import tr
@@ -24,15 +24,20 @@ def as_command(
                 "Save these features to a file first, or copy the run as Python."
             )
         )
-    values = {"INPUT": source.file() if layer is None else _address(layer), **parameters}
-    values["OUTPUT"] = output or "converted.gpkg"
-    words = (f"{name}={'true' if value is True else value}" for name, value in values.items())
+    shown = source.layers.currentLayer()
+    inputs = source.input.paths if shown is None else [_address(shown)]
+    values = {**parameters, "OUTPUT": output or f"converted{source.input.suffix}"}
+    words = [f"INPUT={each}" for each in inputs]
+    words += (f"{name}={'true' if value is True else value}" for name, value in values.items())
     quoted = map(quote_for_windows if os.name == "nt" else shlex.quote, words)
     return " ".join(["qgis_process", "run", f"ellipsoidtools:{algorithm}", "--", *quoted])
 
 
 def as_python(algorithm: str, source: SourcePicker, parameters: dict[str, Any], output: str) -> str:
-    given, imports = repr(source.identity()), "import processing\n"
+    given, imports = (
+        repr(source.value() if not source.input.has_fields else source.input.address),
+        "import processing\n",
+    )
     if source.selected_only.isChecked():
         imports += "from qgis.core import QgsProcessingFeatureSourceDefinition\n"
         given = f"QgsProcessingFeatureSourceDefinition({given}, selectedFeaturesOnly=True)"
@@ -41,8 +46,15 @@ def as_python(algorithm: str, source: SourcePicker, parameters: dict[str, Any], 
     lines = "".join(f"    {name!r}: {value},\n" for name, value in values.items())
     call = f"result = processing.run('ellipsoidtools:{algorithm}', {{\n{lines}}})\n"
     if not output:
-        imports += "from qgis.core import QgsProject\n"
-        call += "QgsProject.instance().addMapLayer(result['OUTPUT'])\n"
+        layer = (
+            "QgsRasterLayer(result['OUTPUT'], 'Converted')"
+            if source.input.bands
+            else "result['OUTPUT']"
+        )
+        imports += (
+            f"from qgis.core import QgsProject{', QgsRasterLayer' * bool(source.input.bands)}\n"
+        )
+        call += f"QgsProject.instance().addMapLayer({layer})\n"
     return f"{imports}\n{call}"
 
 
@@ -58,6 +70,6 @@ def _is_private(layer: QgsVectorLayer, parameters: dict[str, Any]) -> bool:
     return layer.providerType() == "memory" or layer.isModified() or reads_unstored
 
 
-def _address(layer: QgsVectorLayer) -> str:
+def _address(layer: QgsMapLayer) -> str:
     provider = layer.providerType()
-    return layer.source() if provider == "ogr" else f"{provider}://{layer.publicSource()}"
+    return layer.source() if provider in ("ogr", "gdal") else f"{provider}://{layer.publicSource()}"

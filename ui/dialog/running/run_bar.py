@@ -8,10 +8,10 @@ from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
-from ....core.conversions.operation import Conversion
 from ....core.host.errors import RunError
 from ....core.host.wording import tr
 from ....core.runs.loop import Outcome
+from ...styles import show_heights
 from ...widgets.labels import plain_label
 from . import edit_buffer
 from .task import Run
@@ -35,7 +35,7 @@ class RunBar(QWidget):
             layout.addWidget(widget)
             widget.setAutoDefault(False)
         self.run: Run | None = None
-        self.has_updated = False
+        self.has_updated = self.has_failed = False
         self._failed: tuple[str, list[int]] = ("", [])
         self._show_state("")
         self.cancel_button.clicked.connect(self._cancel)
@@ -44,7 +44,7 @@ class RunBar(QWidget):
 
     def start(
         self,
-        conversion: Conversion,
+        algorithm: Any,
         parameters: dict[str, Any],
         name: str,
         to_update: QgsVectorLayer | None,
@@ -55,7 +55,7 @@ class RunBar(QWidget):
         if to_update is not None:
             for signal in self._edit_signals(to_update):
                 signal.connect(self._mark_stale)
-        self.run = run = Run(conversion, parameters)
+        self.run = run = Run(algorithm, parameters)
         run.log.progressChanged.connect(self._show_progress)
         run.finished.connect(self._finish)
         self.progress.setValue(0)
@@ -108,7 +108,8 @@ class RunBar(QWidget):
             error = str(refusal)
         finally:
             self.run = None
-        if error and not run.log.isCanceled():
+        self.has_failed = bool(error and not run.log.isCanceled())
+        if self.has_failed:
             self._show_state(tr("Failed. Nothing was written."))
             self.reported.emit([error], [])
         else:
@@ -116,8 +117,8 @@ class RunBar(QWidget):
             self.reported.emit(run.log.warnings, run.log.notes)
 
     def _deliver(self, run: Run, outcome: Outcome, to_update: QgsVectorLayer | None) -> str:
-        plan, tally = outcome.plan, outcome.tally
-        layer = run.take_layer(f"{self._name} ({plan.operation.label})")
+        tally = outcome.tally
+        layer = run.take_layer(outcome.operation.name_output(self._name))
         if self._update_id:
             if to_update is None or self._is_stale:
                 raise RunError(tr("The layer was changed or removed during the run. Run it again."))
@@ -127,8 +128,11 @@ class RunBar(QWidget):
             self._failed = self._update_id, outcome.ids[outcome.faults > 0].tolist()
             done = tr("Updated the layer, not yet saved")
         else:
+            if isinstance(layer, QgsVectorLayer):
+                self._failed = layer.id(), _failed_ids(layer, outcome)
+                if outcome.has_new_points:
+                    show_heights(layer, outcome.height_field or "h")
             QgsProject.instance().addMapLayer(layer)
-            self._failed = layer.id(), _failed_ids(layer, outcome)
             done = tr("Added {}").format(layer.name())
         counts = tr("{}: {:,} converted, {:,} missing, {:,} invalid.")
         return counts.format(done, tally.converted, tally.missing, tally.invalid)

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
+import math
 import traceback
 from typing import Any
 
 from qgis.core import (
     QgsApplication,
+    QgsMapLayer,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsRasterLayer,
     QgsTask,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
-from ....core.conversions.operation import Conversion
-from ....core.runs.loop import Outcome
-from ...algorithms.vector import VectorAlgorithm
-from ..source_picker import new_context
+from ....core.runs.loop import SAMPLE_ROWS
+from ..inputs import new_context
 
 
 class _Log(QgsProcessingFeedback):
@@ -43,21 +44,22 @@ class Run(QObject):
 
     finished = pyqtSignal(object)
 
-    def __init__(self, conversion: Conversion, parameters: dict[str, Any]) -> None:
+    def __init__(self, algorithm: Any, parameters: dict[str, Any]) -> None:
         super().__init__()
         self.log, self.context, self._parameters = _Log(), new_context(), parameters
-        self.outcome: Outcome | None = None
+        self.outcome: Any = None
         self._task: _Task | None = None
-        self._algorithm = VectorAlgorithm(conversion)
+        self._algorithm = algorithm
         self._algorithm.initAlgorithm()
         self._algorithm.track_rows = True
 
-    def start(self, quietly: bool = False) -> None:
+    def start(self, is_preview: bool = False) -> None:
+        self._algorithm.most_rows = SAMPLE_ROWS if is_preview else math.inf
         if not self._algorithm.prepare(self._parameters, self.context, self.log):
             self.finished.emit(self)
             return
         flags = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
-        for name in ("Hidden", "Silent") if quietly else ():
+        for name in ("Hidden", "Silent") if is_preview else ():
             flags |= getattr(QgsTask.Flag, name, QgsTask.Flag.CanCancel)  # from QGIS 3.26 on
         self._task = task = _Task(self._algorithm.displayName(), flags, self)
         self.log.progressChanged.connect(task.setProgress, Qt.ConnectionType.DirectConnection)
@@ -70,12 +72,16 @@ class Run(QObject):
             if self._task is not None:  # one that had not started has concluded already
                 self._task.waitForFinished()
 
-    def take_layer(self, name: str) -> QgsVectorLayer:
+    def take_layer(self, name: str) -> QgsMapLayer:
         """The output of a finished run."""
         output = self.outcome.output if self.outcome else ""
         layer = self.context.takeResultLayer(output)
         if layer is None:
-            layer = QgsVectorLayer(output, name, "ogr")
+            layer = (
+                QgsRasterLayer(output)
+                if output.lower().endswith((".tif", ".tiff"))
+                else QgsVectorLayer(output, name, "ogr")
+            )
             if not layer.metadata().history():
                 layer.loadDefaultMetadata()
         layer.setName(name)

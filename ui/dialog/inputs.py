@@ -1,0 +1,183 @@
+"""What the dialog knows of its input: a table or layer, a raster, or granules."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import closing, suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+
+from ...core.conversions import options
+from ...core.conversions.catalogue import CONVERSIONS, RASTER_CONVERSIONS, USUAL_NAMES
+from ...core.conversions.granules import READ_GRANULES
+from ...core.conversions.operation import Conversion
+from ...core.conversions.option_kinds import Option
+from ...core.host import history
+from ...core.host.compat import is_text, open_quietly
+from ...core.host.crs import Frame
+from ...core.host.errors import RunError
+from ...core.host.record import Record, read_record
+from ...core.host.storage import Storage
+from ...core.host.wording import counted, tr
+from ...core.sources.granules.arrays import is_container
+from ...core.sources.granules.granule import Wanted, is_granule
+from ...core.sources.granules.granule_source import About, inspect
+from ...core.sources.inputs import is_text_file, opened
+from ...core.sources.source import Request, Source
+from ...core.values.columns import is_fill
+from ..algorithms.ends import open_input
+from ..algorithms.granules import ReadGranules
+from ..algorithms.raster import RasterAlgorithm
+from ..algorithms.vector import VectorAlgorithm
+
+_SAMPLE_ROWS = 100
+
+
+def new_context() -> QgsProcessingContext:
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    return context
+
+
+class Input:
+    """Nothing chosen. ``address`` finds it now, and ``key`` finds it again in another session.
+
+    ``fields`` holds some values of each field that can hold a coordinate.
+    """
+
+    conversions: Mapping[str, Conversion] = CONVERSIONS
+    algorithm: Any = VectorAlgorithm
+    more_options: Sequence[Option] = options.COMMON
+    suffix = ".gpkg"
+    has_fields = True
+
+    def __init__(self, layer: QgsMapLayer | None = None, paths: Sequence[str] = ()) -> None:
+        self.paths, self.address = list(paths), next(iter(paths), "")
+        self.key, self.name = "\n".join(paths), Path(self.address).stem
+        if layer is not None:
+            self.address, self.name = layer.id(), layer.name()
+            self.key = layer.id() if layer.providerType() == "memory" else layer.publicSource()
+        self.fields: dict[str, list[str]] = {}
+        self.record: Record = {}
+        self.granules: list[About] = []
+        self.frame = Frame(QgsCoordinateReferenceSystem())
+        self.has_geometry = self.has_z = False
+        self.bands, self.summary = 0, ""
+
+    def value(self, selected: bool = False, limit: int = -1) -> Any:
+        """The value of ``INPUT``."""
+        return self.address
+
+
+class TableInput(Input):
+    def __init__(self, layer: QgsMapLayer | None, paths: Sequence[str], encoding: str = "") -> None:
+        super().__init__(layer, paths)
+        context = new_context()
+        with suppress(RunError):  # the preview shows why
+            given, subset = open_input(self.value(limit=_SAMPLE_ROWS), context)
+            request = Request(subset, (), USUAL_NAMES, True, encoding, needs_geometry=True)
+            with opened(given, request, QgsProcessingFeedback(False)) as source:
+                self._look_at(source)
+
+    def value(self, selected: bool = False, limit: int = -1) -> Any:
+        return QgsProcessingFeatureSourceDefinition(self.address, selected, limit)
+
+    def _look_at(self, source: Source) -> None:
+        schema = source.schema
+        self.record, self.frame = read_record(source.metadata), Frame(schema.crs, source.storage)
+        self.has_geometry, self.has_z = schema.has_geometry, schema.has_z
+        with closing(source.batches()) as batches:
+            batch = next(batches, None)
+            for index, field in enumerate(schema.fields):
+                if field.isNumeric() or is_text(field):
+                    cells = batch.values(index) if batch else ()
+                    texts = dict.fromkeys(filter(None, map(_sample_text, cells)))
+                    self.fields[field.name()] = list(islice(texts, 2))
+
+
+class RasterInput(Input):
+    conversions, algorithm = RASTER_CONVERSIONS, RasterAlgorithm
+    more_options, suffix, has_fields = (options.LENGTH_UNIT,), ".tif", False
+
+    def __init__(self, raster: QgsRasterLayer, paths: Sequence[str]) -> None:
+        super().__init__(None if paths else raster, paths)
+        storage = Storage.of(raster)
+        self.record = read_record(history.metadata_of(raster, storage and storage.path))
+        self.frame, self.bands = Frame(raster.crs(), storage), raster.bandCount()
+
+
+class GranuleInput(Input):
+    conversions, algorithm = {READ_GRANULES.id: READ_GRANULES}, ReadGranules
+    more_options, has_fields = (), False
+
+    def __init__(self, paths: Sequence[str]) -> None:
+        super().__init__(None, paths)
+        for path in paths:
+            with suppress(RunError):  # the preview shows why
+                self.granules.append(inspect(Path(path), Wanted()))
+        products: dict[str, list[About]] = {}
+        for about in self.granules:
+            products.setdefault(f"{about.product}\n{about.reference}", []).append(about)
+        self.summary = "\n".join(map(_describe, products.values()))
+        if len(paths) > 1:
+            self.name = " + ".join(dict.fromkeys(about.product for about in self.granules))
+
+    def value(self, selected: bool = False, limit: int = -1) -> Any:
+        return self.paths
+
+
+def input_for(layer: QgsMapLayer | None, paths: Sequence[str]) -> Input:
+    """Of a layer, or else of some files."""
+    if isinstance(layer, QgsRasterLayer):
+        return RasterInput(layer, ())
+    if isinstance(layer, QgsVectorLayer):
+        return TableInput(layer, ())
+    if not paths:
+        return Input()
+    if len(paths) > 1 or is_granule(Path(paths[0])):
+        return GranuleInput(paths)
+    if not is_text_file(paths[0]) and not _opens_as_vector(paths[0]):
+        settings = QgsRasterLayer.LayerOptions(False)
+        settings.skipCrsValidation = True
+        raster = QgsRasterLayer(paths[0], "", "gdal", settings)
+        if raster.isValid() and raster.bandCount() and not raster.subLayers():
+            return RasterInput(raster, paths)
+        if is_container(Path(paths[0])):  # its variables can be named
+            return GranuleInput(paths)
+    return TableInput(None, paths)
+
+
+def _opens_as_vector(path: str) -> bool:
+    return not is_container(Path(path)) and bool(open_quietly(path).isValid())
+
+
+def _sample_text(cell: Any) -> str:
+    """Nothing for a fill, which says little of its field."""
+    text = f"{cell:.9g}" if isinstance(cell, float) else " ".join(str(cell).split())
+    with suppress(ValueError):
+        if is_fill(np.array([float(text)]))[0]:
+            return ""
+    return "" if cell is None else text[:14] + "…" * (len(text) > 14)
+
+
+def _describe(granules: Sequence[About]) -> str:
+    dates = sorted({str(date)[:10] for about in granules for date in about.dates})
+    when = tr("{0} to {1}").format(dates[0], dates[-1]) if len(dates) > 1 else "".join(dates)
+    first, points = granules[0], counted(sum(about.points for about in granules), "point")
+    name = first.product + f" × {len(granules)}" * (len(granules) > 1)
+    return tr("{0}: {1}, on {2}").format(
+        name, ", ".join(filter(None, (when, points))), first.reference
+    )
