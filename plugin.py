@@ -17,8 +17,7 @@ class Plugin:
         self._iface = iface
         self._undo = ExitStack()
         self._provider: Any = None
-        self.action: Any = None
-        self.dialog: Any = None
+        self.desktop: Any = None
         # Labels are translated as their modules load, so those imports wait until after this.
         translator, folder = QTranslator(), Path(__file__).parent / "resources" / "i18n"
         if translator.load(QLocale(QgsApplication.locale()), "ellipsoid_tools", "_", str(folder)):
@@ -34,31 +33,22 @@ class Plugin:
             self._undo.enter_context(expressions.registered())
 
     def initGui(self) -> None:
-        from qgis.PyQt.QtWidgets import QAction
-
-        from .core.host.wording import tr
-        from .ui.resources import icon
+        from .ui.desktop import Desktop
 
         self.initProcessing()
-        self.action = QAction(icon(), tr("Ellipsoid Tools…"), self._iface.mainWindow())
-        self.action.setObjectName("ellipsoidToolsAction")
-        self.action.triggered.connect(self.show_dialog)
-        self._undo.callback(self.action.deleteLater)
-        self._iface.addToolBarIcon(self.action)
-        self._undo.callback(self._iface.removeToolBarIcon, self.action)
-        self._iface.addPluginToVectorMenu("Ellipsoid Tools", self.action)
-        self._undo.callback(self._iface.removePluginVectorMenu, "Ellipsoid Tools", self.action)
+        self.desktop = Desktop(self._iface, self._undo)
+
+    @property
+    def action(self) -> Any:
+        return self.desktop.actions[0]
+
+    @property
+    def dialog(self) -> Any:
+        return self.desktop and self.desktop.dialog
 
     def show_dialog(self) -> None:
-        from .ui.dialog.dialog import Dialog
-
-        if self.dialog is None:
-            self.dialog = Dialog(self._iface)
-            self._undo.callback(self.dialog.dispose)
-        self.dialog.show()
-        self.dialog.raise_()
-        self.dialog.activateWindow()
+        self.desktop.show_dialog()
 
     def unload(self) -> None:
         self._undo.close()
-        self._provider = self.action = self.dialog = None
+        self._provider = self.desktop = None

@@ -1,0 +1,247 @@
+"""The dialog knows, or it asks."""
+
+import json
+
+import numpy as np
+import pytest
+from osgeo import gdal
+from qgis.core import Qgis, QgsRasterLayer, QgsSettings
+from qgis.gui import QgsMessageBar
+from qgis.PyQt.QtCore import QPoint, QPointF, Qt, QUrl
+from qgis.PyQt.QtGui import QWheelEvent
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication
+
+import oracle
+from dialog_user import User, add, click, layer_count, result, track, wait_until
+from support import ROOT, SAMPLES, close, column, raster, refer, shapes, table, write
+
+PAIR = "SOURCE_ELLIPSOID", "TARGET_ELLIPSOID"
+GRANULES = [str(SAMPLES / f"synthetic_{name}.h5") for name in ("glah14", "atl06")]
+
+
+def test_without_evidence_it_asks_and_run_is_off(desktop):
+    add(table("lat alt", [(0, 1, "Point (0 0)")], "Point"))
+    user = User(desktop)
+    assert user.shown(*PAIR) == ["", ""]
+    for name, question in zip(PAIR, ("choose “From”", "Choose “To”")):
+        assert question in user.preview().sentence.text()
+        assert not user.dialog.run_button.isEnabled()
+        user.choose(**{name: "Sentinel-6"})
+    assert user.dialog.run_button.isEnabled()
+
+
+def test_a_field_fills_an_empty_reference_and_never_changes_one(desktop):
+    add(table("d_lat other d_elev h_li", [(0, 1, 1, 1)]))
+    user = User(desktop)
+    source, height = user.form.editors["SOURCE_ELLIPSOID"], user.form.field_boxes["HEIGHT_FIELD"]
+    assert source.note.text() == "From the name 'd_elev'.\nTOPEX ellipsoid, mean-tide"
+    user.choose(TARGET_ELLIPSOID="WGS84")
+    for key in (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Down):
+        QTest.keyClick(height, key)
+        assert user.shown(*PAIR) == ["ICESat", "WGS84"]
+    assert "the wrong way" in user.messages()
+    source.set_value("")
+    for key in (Qt.Key.Key_Up, Qt.Key.Key_Up, Qt.Key.Key_Down):
+        QTest.keyClick(height, key)
+    assert user.shown(*PAIR) == ["ICESat", "WGS84"]
+
+
+def test_the_record_and_a_crs_with_heights_are_evidence(desktop):
+    asked = {"SOURCE_ELLIPSOID": "ICESat", "TARGET_GEOID": "EGM96", "REPLACE": True}
+    add(refer(table("lon lat h", [(0, 0, 1)]), **asked).layer)
+    user = User(desktop)
+    assert user.shown("SOURCE_ELLIPSOID", "SOURCE_TIDE", "SOURCE_GEOID") == [
+        "WGS84",
+        "tide-free",
+        "EGM96",
+    ]
+    assert "record" in user.form.editors["SOURCE_GEOID"].note.text()
+    for crs, source in (("EPSG:4979", "WGS84"), ("EPSG:4326", ""), ("IAU_2015:30100", "Moon")):
+        user.form.source.layers.setLayer(add(shapes("PointZ", "PointZ (1 2 3)", crs=crs)))
+        assert user.shown("SOURCE_ELLIPSOID", "SOURCE_GEOID") == [source, ""]
+
+
+def test_choices_start_afresh_and_come_back(desktop, tmp_path):
+    moon = str(write(tmp_path, "10.5,20.5,1737.2\n11.5,21.5,1737.3\n", "moon.csv"))
+    earth = str(write(tmp_path, "X,Y,Z\n6378137,0,0\n", "earth.csv"))
+    names = "ELLIPSOID", "LENGTH_UNIT", "NODATA"
+    user = User(desktop)
+    user.form.source.set_files([moon])
+    user.form.conversions.setCurrentText("Geocentric to geodetic")
+    radius = user.form.field_boxes["RADIUS_FIELD"]
+    assert [radius.itemText(i) for i in (0, 3)] == ["Choose a field", "field_3   (1737.2;  1737.3)"]
+    assert "CRS" not in user.form.editors["ELLIPSOID"].box.lineEdit().placeholderText()
+    user.choose(ELLIPSOID="Moon", LENGTH_UNIT="km", NODATA="0", RADIUS_FIELD="field_3")
+    user.form.source.set_files([earth])
+    assert user.shown(*names) == ["", "m", ""]
+    desktop.unload()
+    desktop.initGui()
+    user = User(desktop)
+    user.form.source.set_files([moon])
+    assert user.shown(*names, "RADIUS_FIELD") == ["Moon", "km", "0", "field_3"]
+    assert "As before" in user.form.editors["ELLIPSOID"].note.text()
+
+
+def test_the_first_releases_settings_become_recent_entries(desktop):
+    stored = (ROOT / "tests" / "stored" / "first_release_settings.json").read_text()
+    QgsSettings().setValue("ellipsoid_tools/dialog", stored)
+    add(table("lat h", [(0, 1)]))
+    for _ in range(2):
+        user = User(desktop)
+        assert user.form.conversion.id == "changeellipsoid"
+        assert user.shown(*PAIR, "LENGTH_UNIT", "NODATA") == ["", "", "m", ""]
+        assert user.shown("METHOD", "PREFIX") == ["taylor", "new_"]
+        box = user.form.editors["SOURCE_ELLIPSOID"].box
+        entries = ["Recent", "GRS80", "a=6378136.6 rf=298.25642", "Missions", "ICESat"]
+        assert [box.itemText(i) for i in range(5)] == entries
+        assert user.form.editors["NODATA"].box.itemText(1) == "-9999"
+        assert user.calculator.target.value() == "WGS72"
+        desktop.unload()
+        desktop.initGui()
+    assert json.loads(QgsSettings().value("ellipsoid_tools/dialog"))["format"] == 2
+
+
+def test_the_second_formats_settings(desktop):
+    stored = (ROOT / "tests" / "stored" / "second_release_settings.json").read_text()
+    QgsSettings().setValue("ellipsoid_tools/dialog", stored)
+    user = User(desktop)
+    user.form.source.set_files(["/data/track.csv"])
+    assert user.shown(*PAIR, "LENGTH_UNIT", "PREFIX") == ["ICESat", "ICESat-2", "mm", "new_"]
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [{"conversion": 7, "LENGTH_UNIT": "league"}, [], {"format": 2, "recent": {"ELLIPSOID": 3}}],
+)
+def test_settings_that_cannot_be_read(desktop, stored):
+    QgsSettings().setValue("ellipsoid_tools/dialog", json.dumps(stored))
+    user = User(desktop)
+    assert (user.form.conversion.id, user.shown("LENGTH_UNIT")) == ("changeheightreference", ["m"])
+
+
+@pytest.mark.parametrize("is_good", [True, False])
+def test_a_run_that_ends_unseen_tells_the_message_bar(desktop, qgis_iface, monkeypatch, is_good):
+    bar = QgsMessageBar()
+    monkeypatch.setattr(qgis_iface, "messageBar", lambda: bar)
+    add(table("lat h", [(0 if is_good else 99, 1)] * 30_000)).setName("<b>a")
+    user = User(desktop, to_wgs84=True)
+    user.preview()
+    click(user.dialog.run_button)
+    user.dialog.close()
+    user.finish()
+    item = bar.currentItem()
+    assert item.level() == (Qgis.MessageLevel.Success if is_good else Qgis.MessageLevel.Critical)
+    assert ("&lt;b&gt;a (WGS84): 30,000 converted" if is_good else "No row could") in item.text()
+
+
+def test_a_missions_table_ends_on_the_map(desktop):
+    user = User(desktop)
+    user.form.source.set_files([str(SAMPLES / "synthetic_topex.csv")])
+    user.choose(TARGET_ELLIPSOID="ICESat-2")
+    preview = user.preview()
+    assert "ellipsoid −0.714 to −0.711 m; tide system +0.090 to +0.120 m" in preview.sentence.text()
+    shown = [
+        preview.table.horizontalHeaderItem(i).text()
+        for i in range(7)
+        if not preview.table.isColumnHidden(i)
+    ]
+    assert {"d_elev", "→ h_wgs84_free"} <= set(
+        shown
+    ) and not preview.table.horizontalScrollBar().maximum()
+    user.run()
+    layer = result("synthetic_topex (WGS84, tide-free)")
+    assert layer.extent().yMaximum() < -60 and layer.fields().field("d_elev").isNumeric()
+    assert layer.renderer().classAttribute() == "h_wgs84_free"
+
+
+def test_a_large_file_is_not_said_to_have_as_many_rows_as_the_sample(desktop, tmp_path):
+    user = User(desktop)
+    user.form.source.set_files([str(write(tmp_path, "lat,h\n" + "1,2\n" * 30_000))])
+    user.to_wgs84()
+    assert "at least 20,000 rows" in user.messages()
+
+
+def test_the_wheel_and_more_options_leave_things_where_they_are(desktop):
+    add(track())
+    user = User(desktop)
+    for box in (
+        user.form.conversions,
+        user.form.source.layers,
+        user.form.editors["TARGET_ELLIPSOID"].box,
+    ):
+        before, none = box.currentIndex(), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
+        turn = QWheelEvent(
+            QPointF(5, 5),
+            QPointF(),
+            QPoint(),
+            QPoint(0, -120),
+            *none,
+            Qt.ScrollPhase.NoScrollPhase,
+            False,
+        )
+        QApplication.sendEvent(box, turn)
+        assert box.currentIndex() == before
+    user.form.advanced.setCollapsed(False)
+    user.preview()
+    assert user.tab.destination.visibleRegion().boundingRect().size() == user.tab.destination.size()
+
+
+@pytest.mark.parametrize("is_loaded", [True, False])
+def test_a_raster(desktop, tmp_path, is_loaded):
+    path = str(raster(tmp_path / "dem.tif", np.full((2, 30, 40), 100)))
+    user = User(desktop)
+    if is_loaded:
+        user.form.source.layers.setLayer(add(QgsRasterLayer(path, "dem")))
+    else:
+        user.form.source.set_files([path])
+    assert user.form.conversion.id == "changerasterheightreference" and user.form.band.isVisible()
+    user.choose(SOURCE_ELLIPSOID="TOPEX", TARGET_ELLIPSOID="WGS84")
+    assert "Heights go down by 0.710 to 0.714 m" in user.preview().sentence.text()
+    assert "1,200 converted" in user.run()
+    first = np.frombuffer(gdal.Open(result("dem (WGS84)").source()).ReadRaster())[0]
+    assert first == close(oracle.changed(89.5, 100)[1])
+    exec(user.copy(1), {})
+    assert layer_count() == 2 + is_loaded
+
+
+def test_dropped_granules_are_one_click_from_the_map(desktop):
+    drop = desktop.desktop.drop
+    assert not any(map(drop.handleFileDrop, [str(SAMPLES / "synthetic_topex.csv"), "/no/file.h5"]))
+    assert all(map(drop.handleFileDrop, GRANULES))
+    wait_until(lambda: desktop.dialog)
+    user = User(desktop)
+    summary = user.form.source.summary.text()
+    assert (
+        "GLAH14: 2003-10-21 to 2003-10-22, 1,440 points, on TOPEX, mean-tide" in summary
+        and "ATL06" in summary
+    )
+    assert "Suggested" in user.form.editors["TARGET_ELLIPSOID"].note.text()
+    assert "h_wgs84_free" in user.preview().sentence.text()
+    user.run()
+    layer = result("GLAH14 + ATL06 (WGS84, tide-free)")
+    assert (layer.renderer().classAttribute(), layer.featureCount()) == ("h_wgs84_free", 2876)
+    assert layer.temporalProperties().startField() == "time"
+
+
+def test_the_tutorial_from_the_menu(desktop):
+    texts = [action.text() for action in desktop.desktop.actions]
+    desktop.desktop.actions[texts.index("Load Sample Data")].trigger()
+    user = User(desktop)
+    assert (user.form.input.name, layer_count()) == ("ICESat sample", 2)
+    assert user.shown("SOURCE_ELLIPSOID", "SOURCE_TIDE") == ["TOPEX", "mean-tide"]
+    user.choose(TARGET_ELLIPSOID="ICESat-2")
+    assert "No warnings" in user.messages()
+    user.run()
+    earlier, later = result("ICESat sample (WGS84, tide-free)"), result("ICESat-2 sample")
+    thinning = (column(earlier, "lat")[0] + 86) / 20
+    assert column(earlier, "h_wgs84_free")[0] - column(later, "h")[0] == close(thinning, 2e-4)
+
+
+def test_help_goes_back(desktop):
+    user = User(desktop)
+    click(user.dialog.help_button)
+    window = user.dialog.help_window
+    window.page.setSource(QUrl("tutorial.md"))
+    click(window.back_button)
+    assert window.page.source().fileName() == "dialog.md"
