@@ -43,10 +43,10 @@ class Outcome(NamedTuple):
         return self.plan.operation
 
     @property
-    def has_new_points(self) -> bool:
-        """Whether the run has put rows on the map that were not there."""
+    def is_map_of_heights(self) -> bool:
+        """Whether the output is of points that are new on the map, or have new heights."""
         is_made = not (self.plan.given.has_geometry and self.source.has_layers_ids)
-        return self.plan.schema.has_points and is_made
+        return self.plan.schema.has_points and bool(is_made or self.height_field)
 
 
 def run(

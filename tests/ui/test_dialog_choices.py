@@ -234,6 +234,7 @@ def test_the_tutorial_from_the_menu(desktop):
     assert "No warnings" in user.messages()
     user.run()
     earlier, later = result("ICESat sample (WGS84, tide-free)"), result("ICESat-2 sample")
+    assert earlier.renderer().classAttribute() == "h_wgs84_free"
     thinning = (column(earlier, "lat")[0] + 86) / 20
     assert column(earlier, "h_wgs84_free")[0] - column(later, "h")[0] == close(thinning, 2e-4)
 

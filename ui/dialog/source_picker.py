@@ -7,7 +7,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import Qgis, QgsMapLayer, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
@@ -25,8 +25,10 @@ class SourcePicker(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.layers, kinds = QgsMapLayerComboBox(), QgsMapLayerProxyModel.Filter
-        self.layers.setFilters(QgsMapLayerProxyModel.Filters(kinds.VectorLayer | kinds.RasterLayer))
+        self.layers = QgsMapLayerComboBox()
+        kinds = getattr(Qgis, "LayerFilter", None) or QgsMapLayerProxyModel.Filter
+        flags = getattr(Qgis, "LayerFilters", None) or QgsMapLayerProxyModel.Filters
+        self.layers.setFilters(flags(kinds.VectorLayer | kinds.RasterLayer))
         self.layers.setExcludedProviders(["wms", "wcs", "arcgismapserver"])
         self.layers.setSizeAdjustPolicy(
             QgsMapLayerComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon

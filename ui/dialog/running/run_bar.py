@@ -130,7 +130,7 @@ class RunBar(QWidget):
         else:
             if isinstance(layer, QgsVectorLayer):
                 self._failed = layer.id(), _failed_ids(layer, outcome)
-                if outcome.has_new_points:
+                if outcome.is_map_of_heights:
                     show_heights(layer, outcome.height_field or "h")
             QgsProject.instance().addMapLayer(layer)
             done = tr("Added {}").format(layer.name())
