@@ -144,7 +144,7 @@ ANSWERS = DATA / "granules" / "answers.csv"
 
 @pytest.mark.parametrize(
     "row",
-    csv.DictReader(ANSWERS.read_text().splitlines()) if FOLDER else (),
+    list(csv.DictReader(ANSWERS.read_text().splitlines())) if FOLDER else (),
     ids=lambda r: r["file"][:14],
 )
 @pytest.mark.parametrize("suffix", ["", ".h5", ".nc"])

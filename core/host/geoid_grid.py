@@ -77,7 +77,10 @@ class Geoid:
         return auto if interpolation == "auto" else interpolation
 
     def _open(self) -> Any:
-        if (file := gdal.OpenEx(str(self.path), gdal.OF_RASTER)) is None:
+        with calling_gdal() as complaints:
+            file = gdal.OpenEx(str(self.path), gdal.OF_RASTER)
+        # A GeoTIFF that has lost its last tags opens without its CRS, scale or no-data value.
+        if file is None or any("IO error" in each for each in complaints.warnings):
             raise self._refusal(tr("GDAL cannot open it, so it may be damaged or cut short"))
         return file
 

@@ -172,7 +172,7 @@ def test_a_database_output_is_counted(tmp_path, obstacle):
     ends = {"OUTPUT": f"spatialite:dbname='{path}' table=\"t\" (geom)", "log": log}
     with closing(other):
         if obstacle:
-            with fails("of 450 rows"):
+            with fails("[Oo]f 450 rows"):
                 change_fields(table("lat h", rows, "Point"), **ends)
         else:
             assert change_fields(table("lat h", rows, "Point"), **ends).counts == (450, 0, 0)
