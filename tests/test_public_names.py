@@ -7,7 +7,9 @@ from qgis.core import QgsApplication, QgsExpression, QgsProcessingParameterDefin
 
 from ellipsoid_tools.core import geodesy
 from ellipsoid_tools.core.conversions.latitudes import KIND_PREFIXES
+from ellipsoid_tools.core.conversions.reference_change import TIDE_SUFFIXES
 from ellipsoid_tools.core.host.ellipsoids import field_suffix
+from ellipsoid_tools.core.sources.granules.granule_source import FIELDS
 
 from support import ROOT, close, height_changes, load_model, table
 
@@ -27,6 +29,7 @@ def test_algorithms(plugin):
             assert choice.usesStaticStrings()
             assert choice.defaultValue() == choices.split()[0]
             assert set(choice.options()) >= set(choices.split())
+        assert set(stored.get("optional", "").split()) <= set(parameters)
         optional = QgsProcessingParameterDefinition.Flag.FlagOptional
         assert all(newer.flags() & optional for newer in parameters.values())
         assert {each.name() for each in algorithm.outputDefinitions()} >= set(
@@ -38,6 +41,8 @@ def test_algorithms(plugin):
 
 def test_parts_of_field_names():
     assert KIND_PREFIXES.items() >= STORED["kind_prefixes"].items()
+    assert TIDE_SUFFIXES.items() >= STORED["tide_suffixes"].items()
+    assert list(FIELDS) == STORED["granule_fields"].split()
     for name, suffix in STORED["field_suffixes"].items():
         assert field_suffix(geodesy.get_ellipsoid(name)) == suffix
 
@@ -71,3 +76,11 @@ def test_a_stored_model(plugin):
     old, new = (table("h", [(h, "Point (0 0)")], "Point") for h in (10, 8))
     assert model.validate() == (True, [])
     assert height_changes(model, OLD=old, OLD_HEIGHT="h", NEW=new, NEW_HEIGHT="h") == close([-1.3])
+
+
+def test_a_stored_model_with_the_tide_system(plugin):
+    model = load_model(ROOT / "tests" / "stored" / "second_release.model3")
+    old, new = (table("h", [(h, "Point (0 0)")], "Point") for h in (10, 8))
+    missions = {"OLD_MISSION": "ICESat", "NEW_MISSION": "ICESat-2"}
+    changes = height_changes(model, OLD=old, OLD_HEIGHT="h", NEW=new, NEW_HEIGHT="h", **missions)
+    assert changes == close([8 - (10 - 0.7 - 0.06029)], 1e-6)

@@ -1,10 +1,10 @@
-"""What the first release left in users' files is still understood."""
+"""What releases left in users' files is still understood."""
 
 import shutil
 
 import pytest
 
-from support import ROOT, change, change_fields, close
+from support import ROOT, change, change_fields, close, run
 
 pytestmark = pytest.mark.usefixtures("plugin")
 BACK = {"SOURCE_ELLIPSOID": "WGS84", "TARGET_ELLIPSOID": "TOPEX"}
@@ -27,3 +27,10 @@ def test_the_history_in_a_sidecar(stored):
     assert "in 'h' are on WGS84 already" in change_fields(stored / "first_release.csv").warned
     back = change_fields(stored / "first_release.csv", **BACK)
     assert (back["h_topex"], back.warned) == (close([10]), "")
+
+
+def test_the_record_of_format_1(stored):
+    fields = {"LATITUDE_FIELD": "lat", "HEIGHT_FIELD": "h_wgs84_free"}
+    path = stored / "second_release.csv"
+    back = run("changeheightreference", path, TARGET_ELLIPSOID="ICESat", **fields)
+    assert (back["h_topex_mean"], back.warned) == (close([100]), "")
