@@ -32,6 +32,7 @@ accuracy: environment
 	@$(RUN).accuracy
 
 bench: environment
+	@sh scripts/install-system.sh gdal-bin
 	@$(RUN).bench
 
 generated: environment
@@ -41,10 +42,10 @@ generated: environment
 
 screenshot: environment
 	@sh scripts/install-system.sh xvfb xauth fonts-dejavu-core
-	QT_QPA_PLATFORM=xcb xvfb-run -a -s "-screen 0 1366x768x24" env $(RUN).screenshot
+	QT_QPA_PLATFORM=xcb xvfb-run -a -s "-screen 0 1720x760x24" env $(RUN).screenshot
 
 environment:
-	@sh scripts/install-system.sh python3-venv python3-matplotlib python3-pyproj proj-bin git ca-certificates
+	@sh scripts/install-system.sh python3-venv python3-matplotlib python3-pyproj proj-bin proj-data git ca-certificates
 	@$(MAKE) --no-print-directory -s .venv/installed
 	@mkdir -p $(IMPORTS) && ln -sfn "$(CURDIR)" $(IMPORTS)/ellipsoid_tools
 

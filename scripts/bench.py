@@ -85,6 +85,21 @@ def layers(folder: Path) -> None:
         times = measure("race", folder, source, how, output)
         compare(title, times["ours"], times["theirs"], "calculator")
 
+    print("\nGeoids, tables and granules")
+    for title, yardstick, *work in (
+        ("EGM96 at 1 million points, bilinear", "vgridshift", "geoid_grid", "bilinear"),
+        ("the same by spline", "vgridshift", "geoid_grid", "spline"),
+        ("ICESat to EGM96, GeoPackage of 300,000 points", "changeellipsoid", "geoid_run", folder),
+        ("CSV to GeoPackage points, 300,000 rows", "ogr2ogr", "to_points", folder, "medium.csv"),
+        ("granule to GeoPackage, 1 million points", "ogr2ogr", "to_points", folder, "1.h5"),
+    ):
+        times = measure(*work)
+        compare(title, times["ours"], times["theirs"], yardstick)
+    for millions in (1, 10):
+        report(
+            f"granule of {millions} million points", measure("granule", folder, f"{millions}.h5")
+        )
+
     print("\nTime and peak memory of changeellipsoid, from file to file")
     for title, source, how in (
         ("100,000 points, fields", "small.gpkg", "fields"),

@@ -5,9 +5,12 @@ from __future__ import annotations
 import json
 import os
 import re
+import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
+from timeit import timeit
 from typing import Any
 
 import numpy as np
@@ -19,12 +22,14 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from . import synthetic
 from .headless import qgis_with_plugin, start_qgis
 
 PAIR = {"SOURCE_ELLIPSOID": "TOPEX", "TARGET_ELLIPSOID": "WGS84"}
 # What a user without the plugin would type: the two-term form, good to 6 µm.
 FORMULA = '"h" - 0.7068349 + 0.0068411 * cos(2 * radians("lat"))'
 FIELDS = {"LATITUDE_FIELD": "lat", "HEIGHT_FIELD": "h"}
+TO_GEOID = {"SOURCE_ELLIPSOID": "ICESat", "TARGET_GEOID": "EGM96", "LONGITUDE_FIELD": "lon"}
 HOW = {"fields": FIELDS, "loaded": FIELDS, "z": {}, "latitude": {"HEIGHT_FIELD": "h"}}
 
 
@@ -61,6 +66,13 @@ def prepare(folder: str) -> dict[str, float]:
     for code, corners in (("4326", "-180 90 180 -90"), ("3031", "-2.5e6 2.5e6 2.5e6 -2.5e6")):
         options = f"-outsize 10000 10000 -a_srs EPSG:{code} -a_ullr {corners}"
         gdal.Translate(f"{code}.tif", heights, options=options)
+
+    for millions in (1, 10):
+        seconds = np.linspace(0, 5600, millions * 1_000_000)  # one orbit
+        lon, lat = seconds / 5600 * 359 - 180, 86 * np.sin(seconds / 5600 * 2 * np.pi)
+        synthetic.atl06(
+            Path(f"{millions}.h5"), lon, lat, random.uniform(0, 4000, lon.size), seconds
+        )
     return {}
 
 
@@ -85,7 +97,68 @@ def race(folder: str, source: str, how: str, output: str) -> dict[str, float]:
         (timed("ellipsoidtools:changeellipsoid", ours), timed("native:fieldcalculator", theirs))
         for _ in range(9 if "small" in source else 3)
     ]
+    return least(rounds)
+
+
+def least(rounds: list[tuple[float, float]]) -> dict[str, float]:
     return dict(zip(("ours", "theirs"), map(min, zip(*rounds))))
+
+
+def geoid_run(folder: str) -> dict[str, float]:
+    common = {"INPUT": f"{folder}/medium.gpkg", "OUTPUT": f"{folder}/out.gpkg", **FIELDS}
+    return least(
+        [
+            (
+                timed("ellipsoidtools:changeheightreference", {**common, **TO_GEOID}),
+                timed("ellipsoidtools:changeellipsoid", {**common, **PAIR}),
+            )
+            for _ in range(5)
+        ]
+    )
+
+
+def geoid_grid(method: str) -> dict[str, float]:
+    """Each side opens the grid anew in every round."""
+    import pyproj
+
+    from ..core.host.geoid_grid import open_geoid
+
+    lon, lat = np.random.default_rng(1).uniform((-180, -90), (180, 90), (1_000_000, 2)).T.copy()
+    step = f"+proj=vgridshift +grids={open_geoid('EGM96').path} +multiplier=1"
+    rivals = (
+        lambda: open_geoid("EGM96").heights(lon, lat, method),
+        lambda: pyproj.Transformer.from_pipeline(step).transform(lon, lat, 0 * lon),
+    )
+    return least([(timeit(rivals[0], number=1), timeit(rivals[1], number=1)) for _ in range(7)])
+
+
+def ogr2ogr(*arguments: str) -> float:
+    """Its time, less what it takes to start."""
+    Path("theirs.gpkg").unlink(missing_ok=True)
+    work, start = (
+        timeit(partial(subprocess.check_output, ["ogr2ogr", *each]), number=1)
+        for each in (["theirs.gpkg", *arguments], ["--version"])
+    )
+    return work - start
+
+
+def to_points(folder: str, source: str) -> dict[str, float]:
+    os.chdir(folder)
+    ends: dict[str, Any] = {"INPUT": f"{folder}/{source}", "OUTPUT": f"{folder}/out.gpkg"}
+    algorithm, arguments = "readgranules", ["out.gpkg"]
+    if source.endswith(".csv"):
+        ends |= {
+            **PAIR,
+            **FIELDS,
+            "LONGITUDE_FIELD": "lon",
+            "MAKE_POINTS": True,
+            "DETECT_TYPES": True,
+        }
+        columns = "-oo X_POSSIBLE_NAMES=lon -oo Y_POSSIBLE_NAMES=lat -oo AUTODETECT_TYPE=YES"
+        algorithm, arguments = "changeellipsoid", [source, "-a_srs", "EPSG:4326", *columns.split()]
+    return least(
+        [(timed(f"ellipsoidtools:{algorithm}", ends), ogr2ogr(*arguments)) for _ in range(2)]
+    )
 
 
 def with_memory(algorithm: str, parameters: dict[str, Any]) -> dict[str, float]:
@@ -103,6 +176,11 @@ def vector(folder: str, source: str, how: str) -> dict[str, float]:
 def raster(folder: str, source: str) -> dict[str, float]:
     ends = {"INPUT": f"{folder}/{source}", "OUTPUT": f"{folder}/out.tif"}
     return with_memory("ellipsoidtools:changerasterellipsoid", ends)
+
+
+def granule(folder: str, source: str) -> dict[str, float]:
+    ends = {"INPUT": f"{folder}/{source}", "OUTPUT": f"{folder}/out.gpkg"}
+    return with_memory("ellipsoidtools:readgranules", ends)
 
 
 def load() -> dict[str, float]:
