@@ -30,17 +30,24 @@ invalid value or an unknown name is an evaluation error.
 
 | Example | Result | |
 |---|---|---|"""
+RESULTS = """Defaults are in bold. Every conversion returns `CONVERTED`, `MISSING` and `INVALID`.
+
+In a field's name, `{target}` is the target ellipsoid, such as `wgs84`, or `custom` for numbers. In
+a change of height reference it may be `egm96`, `egm2008` or `geoid` instead, and it ends in
+`_free`, `_zero` or `_mean` if the tide system is known.
+"""
+USUAL = ("OUTPUT", "CONVERTED", "MISSING", "INVALID")
 SHARED = ("INPUT", *(option.name for option in options.COMMON), "OUTPUT")
 
 
 def parameter_table(parameters: list[Any]) -> list[str]:
-    lines = ["| Parameter | Values | Meaning |", "|---|---|---|"]
+    lines = ["| Parameter | Label | Values | Meaning |", "|---|---|---|---|"]
     for each in parameters:
         values = "true, **false**" if each.type() == "boolean" else ""
         if each.type() == "enum":
             listed = (f"**{o}**" if o == each.defaultValue() else o for o in each.options())
             values = ", ".join(listed)
-        lines.append(f"| `{each.name()}` | {values} | {each.help()} |")
+        lines.append(f"| `{each.name()}` | {each.description()} | {values} | {each.help()} |")
     return [*lines, ""]
 
 
@@ -48,30 +55,21 @@ def page() -> str:
     provider = QgsApplication.processingRegistry().providerById("ellipsoidtools")
     first = provider.algorithm("changeellipsoid")
     lines = [INTRODUCTION, *parameter_table([first.parameterDefinition(n) for n in SHARED])]
-    lines += [
-        "Defaults are in bold. Each returns the counts `CONVERTED`, `MISSING` and `INVALID`.",
-        "",
-    ]
+    lines.append(RESULTS)
     for algorithm in provider.algorithms():
         lines += [f"## `{algorithm.name()}`: {algorithm.displayName()}", ""]
         lines += [algorithm.shortHelpString(), ""]
         parameters = algorithm.parameterDefinitions()
         if conversion := CONVERSIONS.get(algorithm.name()):
-            lines += parameter_table(
-                [
-                    each
-                    for each in parameters
-                    if each.name() not in SHARED and not each.flags() & each.FlagHidden
-                ]
-            )
+            own = [p for p in parameters if p.name() not in SHARED and not p.flags() & p.FlagHidden]
             fields = ", ".join(f"`{name}`" for name in conversion.writes)
             fields = fields.replace("`{kind}_lat`", "`gd_lat`, `gc_lat` or `par_lat`")
-            named = " `{target}` is the target ellipsoid, such as `wgs84`, or `custom` for numbers."
-            lines += [f"Appends {fields}.{named * ('{target}' in fields)}", ""]
+            lines += [*parameter_table(own), f"Appends {fields}.", ""]
         else:
-            outputs = (each for each in algorithm.outputDefinitions() if each.name() != "OUTPUT")
-            lines += [*parameter_table(parameters), "| Output | Meaning |", "|---|---|"]
-            lines += [*(f"| `{each.name()}` | {each.description()} |" for each in outputs), ""]
+            lines += parameter_table(parameters)
+            if outputs := [o for o in algorithm.outputDefinitions() if o.name() not in USUAL]:
+                lines += ["| Output | Meaning |", "|---|---|"]
+                lines += [*(f"| `{each.name()}` | {each.description()} |" for each in outputs), ""]
     lines.append(FUNCTIONS)
     lines += (f"| `{each.example}` | {each.result} | {each.summary} |" for each in DESCRIPTIONS)
     return "\n".join(lines) + "\n"
