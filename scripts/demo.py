@@ -1,4 +1,4 @@
-"""Install the zip in a throw-away QGIS profile, and convert the sample with qgis_process."""
+"""Install the zip in a throw-away QGIS profile, and put two granules on one reference."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-SAMPLE = ROOT / "resources" / "samples" / "synthetic_topex.csv"
+GRANULES = [ROOT / "resources" / "samples" / f"synthetic_{n}.h5" for n in ("glah14", "atl06")]
+SHOWN = ("granule", "time", "lat", "h", "dh_ell", "dh_tide", "h_wgs84_free")
 
 
 class Profile:
@@ -46,36 +47,33 @@ class Profile:
         )
 
 
-def show(title: str, path: Path) -> None:
-    with path.open(encoding="utf-8", newline="") as file:
-        rows = list(csv.reader(file))[:6]
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    print(f"\n{title}")
+def show(rows: list[dict[str, str]]) -> None:
+    lines = [SHOWN]
     for row in rows:
-        print(" ", *(cell.rjust(width + 1) for cell, width in zip(row, widths)))
+        numbers = (f"{float(row[name]):.3f}" for name in SHOWN[2:])
+        lines.append((row["granule"], row["time"], *numbers))
+    widths = [max(map(len, column)) for column in zip(*lines)]
+    for line in lines:
+        print(*(cell.rjust(width + 1) for cell, width in zip(line, widths)))
 
 
 def main() -> None:
     built = subprocess.check_output([sys.executable, ROOT / "scripts" / "build_zip.py"], text=True)
     with tempfile.TemporaryDirectory() as folder:
-        profile, output = Profile(Path(folder)), Path(folder) / "wgs84.csv"
+        profile, output = Profile(Path(folder)), Path(folder) / "heights.csv"
         profile.install(Path(built.strip()))
-        run = profile.qgis_process(
-            "run",
-            "ellipsoidtools:changeellipsoid",
-            "--",
-            f"INPUT={SAMPLE}",
-            "LATITUDE_FIELD=d_lat",
-            "HEIGHT_FIELD=d_elev",
-            "SOURCE_ELLIPSOID=ICESat",
-            "TARGET_ELLIPSOID=WGS84",
-            f"OUTPUT={output}",
-        )
+        inputs = (f"INPUT={path}" for path in GRANULES)
+        ends = *inputs, "TARGET_ELLIPSOID=ICESat-2", f"OUTPUT={output}"
+        run = profile.qgis_process("run", "ellipsoidtools:readgranules", "--", *ends)
         if run.returncode:
             sys.exit(run.stdout + run.stderr)
-        show("Before: a synthetic polar track on TOPEX", SAMPLE)
-        show("After: on WGS84", output)
-        print("\n" + run.stdout[run.stdout.index("Ellipsoid Tools: ") :].splitlines()[0])
+        rows = list(csv.DictReader(output.read_text(encoding="utf-8").splitlines()))
+    old, new = (next(row for row in rows if row["granule"] == path.name) for path in GRANULES)
+    print("One spot in two synthetic granules, ICESat's and ICESat-2's:\n")
+    show([old, new])
+    print()
+    for title, name in (("as shipped", "h"), ("on one reference", "h_wgs84_free")):
+        print(f"Change of height {title}: {float(new[name]) - float(old[name]):+.3f} m")
 
 
 if __name__ == "__main__":

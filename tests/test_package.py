@@ -1,6 +1,7 @@
 """The plugin as it is shipped: in a zip, as a clone, and through pip."""
 
 import csv
+import math
 import os
 import re
 import shlex
@@ -54,27 +55,40 @@ def test_a_clone_under_another_name_runs_in_qgis_process(tmp_path):
     assert profile.qgis_process(*command, "SOURCE_ELLIPSOID=TOPEX").returncode == 0
     (row,) = csv.DictReader((tmp_path / "out.csv").read_text().splitlines())
     assert float(row["h_wgs84"]) == close(oracle.changed(45, 100)[1], 1e-13)
+    granule = f"INPUT={ROOT / 'resources' / 'samples' / 'synthetic_glah14.h5'}"
+    command = "run", "ellipsoidtools:readgranules", "--", granule, ends[1]
+    assert profile.qgis_process(*command, "TARGET_ELLIPSOID=ICESat-2").returncode == 0
+    assert_on_icesat2s_reference(tmp_path / "out.csv")
+
+
+def assert_on_icesat2s_reference(path):
+    rows = csv.DictReader(path.read_text().splitlines())
+    row = next(row for row in rows if "glah14" in row["granule"])
+    lat, h = float(row["lat"]), float(row["h"])
+    tide = 0.06029 - 0.180873 * math.sin(math.radians(lat)) ** 2
+    assert float(row["h_wgs84_free"]) == close(oracle.changed(lat, h)[1] - tide)
+    return row
 
 
 def test_the_tutorials_commands_and_the_functions_run_from_the_zip(archive, tmp_path, monkeypatch):
     profile = Profile(tmp_path)
     zipfile.ZipFile(archive).extractall(profile.plugins)
     folder = profile.plugins / "ellipsoid_tools"
-    monkeypatch.chdir(folder)
+    monkeypatch.chdir(tmp_path)
     tutorial = (folder / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    tutorial = tutorial.replace("$SAMPLES", str(folder / "resources" / "samples"))
     commands = re.findall(r"^qgis_process (.*)", tutorial.replace("\\\n", ""), re.MULTILINE)
     commands.append(
-        "run native:fieldcalculator -- INPUT=wgs84.gpkg FIELD_NAME=again FIELD_TYPE=0 "
+        "run native:fieldcalculator -- INPUT=heights.gpkg FIELD_NAME=again FIELD_TYPE=0 "
         "FIELD_LENGTH=20 FIELD_PRECISION=10 OUTPUT=again.csv "
-        "\"FORMULA=ellipsoid_height(d_lat, d_elev, 'TOPEX', 'WGS84')\""
+        "\"FORMULA=ellipsoid_height(lat, h, 'TOPEX', 'WGS84')\""
     )
     for command in commands:
         done = profile.qgis_process(*shlex.split(command))
         assert done.returncode == 0, done.stderr
-    first = next(csv.DictReader((folder / "again.csv").read_text().splitlines()))
-    expected = oracle.changed(float(first["d_lat"]), float(first["d_elev"]))[1]
-    assert [float(first["h_wgs84"]), float(first["again"])] == close([expected] * 2)
-    assert "Heights go down" in (folder / "report.html").read_text(encoding="utf-8")
+    row = assert_on_icesat2s_reference(tmp_path / "again.csv")
+    assert float(row["again"]) == close(oracle.changed(float(row["lat"]), float(row["h"]))[1])
+    assert "Heights go down" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_pip_installs_the_core_with_numpy_alone(tmp_path):
