@@ -2,16 +2,18 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 
 import pytest
 
 from ellipsoid_tools.core import geodesy
-from ellipsoid_tools.core.geodesy.catalogue import ELLIPSOIDS, MISSIONS
+from ellipsoid_tools.core.geodesy.catalogue import ELLIPSOIDS, MISSION_TIDES, MISSIONS
+from ellipsoid_tools.core.sources.granules.products import PRODUCTS
 from ellipsoid_tools.scripts import make_reference
 
-from support import ROOT
+from support import ROOT, execute, raster
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -39,7 +41,37 @@ def test_every_function_ellipsoid_and_mission_is_listed():
     for each in ELLIPSOIDS:
         assert f"`{each.name}` | {each.a:.15g} | {each.inverse_flattening:.12g} |" in page
     for mission, ellipsoid in MISSIONS.items():
-        assert re.search(rf"^\| {ellipsoid.name} \|.*`{mission}`", page, re.MULTILINE)
+        tide = MISSION_TIDES[mission] or "unconfirmed"
+        assert re.search(rf"^\| {ellipsoid.name} \| {tide} \|.*`{mission}`", page, re.MULTILINE)
+
+
+def test_every_product_is_listed_as_tried_or_not():
+    for each in PRODUCTS:
+        row = rf"^\| {each.name} \|.*\| {'yes' if each.is_tried else 'no'}"
+        assert re.search(row, text("granules.md"), re.MULTILINE)
+
+
+def test_the_recipes(plugin, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, sample in (
+        ("GLAH14.H5", "glah14.h5"),
+        ("ATL06.h5", "atl06.h5"),
+        ("track.csv", "topex.csv"),
+    ):
+        shutil.copy(ROOT / "resources" / "samples" / f"synthetic_{sample}", name)
+    (tmp_path / "stations.csv").write_text("X,Y,Z\n6378137,0,0\n")
+    (tmp_path / "survey.csv").write_text("lon,lat,h\n10,45,100\n")
+    raster(tmp_path / "srtm.tif", [[1, 2], [3, 4]])
+    commands = re.findall(r"ellipsoidtools:(\w+) -- (.*)", text("recipes.md").replace("\\\n", ""))
+    counts = []
+    for algorithm, words in commands:
+        pairs = [word.split("=") for word in words.split()]
+        inputs = [str(tmp_path / value) for name, value in pairs if name == "INPUT"]
+        given = {**dict(pairs), "INPUT": inputs if inputs[1:] else inputs[0]}
+        counts.append(
+            execute(algorithm, **given | {"OUTPUT": tmp_path / given["OUTPUT"]})["CONVERTED"]
+        )
+    assert counts == [2876, 296, 1, 1, 4]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
