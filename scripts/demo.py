@@ -48,7 +48,7 @@ class Profile:
 
 
 def show(rows: list[dict[str, str]]) -> None:
-    lines = [SHOWN]
+    lines: list[tuple[str, ...]] = [SHOWN]
     for row in rows:
         numbers = (f"{float(row[name]):.3f}" for name in SHOWN[2:])
         lines.append((row["granule"], row["time"], *numbers))

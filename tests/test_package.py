@@ -16,7 +16,7 @@ from ellipsoid_tools.scripts import build_zip
 from ellipsoid_tools.scripts.demo import Profile
 
 import oracle
-from support import ROOT, SOURCES, close
+from support import ROOT, SOURCES, close, raster
 
 
 @pytest.fixture(scope="module")
@@ -83,6 +83,9 @@ def test_the_tutorials_commands_and_the_functions_run_from_the_zip(archive, tmp_
         "FIELD_LENGTH=20 FIELD_PRECISION=10 OUTPUT=again.csv "
         "\"FORMULA=ellipsoid_height(lat, h, 'TOPEX', 'WGS84')\""
     )
+    raster(tmp_path / "srtm.tif", [[1, 2], [3, 4]])
+    recipes = (folder / "docs" / "recipes.md").read_text(encoding="utf-8").replace("\\\n", "")
+    commands += re.findall(r"^qgis_process (.*srtm.*)", recipes, re.MULTILINE)
     for command in commands:
         done = profile.qgis_process(*shlex.split(command))
         assert done.returncode == 0, done.stderr

@@ -29,8 +29,8 @@ class RasterAlgorithm(ConversionAlgorithm):
         self.add_described(
             raster, tr("A raster with a CRS. Its scale, offset and no-data are honoured.")
         )
-        band = QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT")
-        self.add_described(band, tr("The band that holds heights above the ellipsoid."))
+        band = QgsProcessingParameterBand("BAND", tr("Band"), 1, "INPUT", optional=True)
+        self.add_described(band, tr("The band that holds the heights. If empty, the first."))
         self.add_options()
         output = QgsProcessingParameterRasterDestination("OUTPUT", tr("Converted"))
         self.add_described(
