@@ -223,12 +223,22 @@ class Granule:
         if (variable := self._find(beam, path)) is None:
             name = path.rpartition("/")[2]
             same = list(islice((p for p in self._file.walk(beam) if p.endswith(f"/{name}")), 3))
-            remedy = tr("It has {0}.").format(", ".join(same)) if same else self._likely(beam)
-            raise RunError(
-                tr(
-                    "{0} lacks the variable {1}. Download the file whole, or name another. {2}"
-                ).format(self.path.name, "/".join(filter(None, (beam, path))), remedy)
+            hint = tr("It has {0}.").format(", ".join(same)) if same else ""
+            if path in self._wanted.more:
+                remedy = tr(
+                    "Every granule must have all of [VARIABLES]: read this one apart, or name "
+                    "another."
+                )
+            else:
+                remedy, hint = (
+                    tr("Download the file whole, or name another."),
+                    hint or self._likely(beam),
+                )
+            where = (
+                path if re.match(f"/?{self.product.beams}/", path) else f"{beam}/{path}".strip("/")
             )
+            text = tr("{0} lacks the variable {1}.").format(self.path.name, where)
+            raise RunError(f"{text} {remedy} {hint}".strip())
         return variable
 
     def _check(self, variable: Variable, lat: Variable, is_number: bool) -> None:

@@ -436,3 +436,9 @@ def test_a_loaded_result_is_coloured_and_temporal(two_missions):
         True,
         "time",
     )
+
+
+def test_a_missing_further_variable_is_named_as_it_was_given(tmp_path):
+    path = atl06(tmp_path / "a.h5", LON, LAT, H, SECONDS)
+    with fails("variable gt1l/land_ice_segments/x. Every granule must have"):
+        read(path, VARIABLES="gt1l/land_ice_segments/x")
