@@ -11,7 +11,7 @@ from ..geodesy.elementwise import Array
 from ..geodesy.method_errors import WorstError, worst_shift_error
 from ..geodesy.results import Shift
 from ..host.ellipsoids import field_suffix
-from ..host.record import Place, Reference
+from ..host.record import Entry, Place, Reference
 from ..host.wording import tr
 from ..values.span import Span
 from . import options
@@ -59,6 +59,13 @@ class EllipsoidChange(HeightChange):
         height = Result(h if self.subject.place else "", False, HEIGHT, self.goal)
         return [Result(lat, True, LATITUDE), height, Result(dh)]
 
+    def entry(self, reference: Reference, unit: str) -> Entry:
+        """Heights that were above a geoid for certain are now on nothing that can be trusted."""
+        place, vertical = self.subject.place, self.subject.frame.vertical
+        is_declared = vertical and vertical.name and place and place.kind != "field"
+        was_on_geoid = self.recorded.reference.geoid if self.recorded else is_declared
+        return Entry(reference, "mixed" if was_on_geoid else "whole", unit)
+
     def heading(self, places: Sequence[Place]) -> str:
         written = f"; heights written to {' and '.join(map(str, places))}" if places else ""
         return f"changed from {self.ellipsoid} to {self.target}, method {self._method}{written}"
@@ -73,8 +80,8 @@ class EllipsoidChange(HeightChange):
                     "changed here: use 'Change height reference' (changeheightreference)."
                 ).format(self.source.tide, new.text, new.tide)
             )
-        yield from self.past_warnings()
-        yield from super().warnings()
+        yield from self.record_warnings()
+        yield from self.geoid_warnings() if self.subject.place else ()
 
     def worst_error(self, heights: Span) -> tuple[str, WorstError] | None:
         if self._method == "exact":

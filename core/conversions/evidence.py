@@ -31,7 +31,7 @@ def evidence_of(subject: Subject) -> Evidence:
     """A layer's 2D CRS proves nothing: altimetry on TOPEX is nearly always labelled EPSG:4326."""
     place, frame = subject.place, subject.frame
     if place and place in subject.record:
-        (shape, tide, geoid), state = subject.record[place]
+        (shape, tide, geoid), state, *_ = subject.record[place]
         if state != "whole":
             return Evidence(tr("The layer's record says that {0} mixes references.").format(place))
         return Evidence(tr("From the layer's record."), _as_typed(shape), tide, geoid, True)

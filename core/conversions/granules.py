@@ -97,6 +97,9 @@ class GranuleReading(Operation):
     def ending(self, spans: Sequence[Span]) -> str:
         return self._first.ending(spans) if self._first else ""
 
+    def entry(self, reference: Reference, unit: str) -> Entry:
+        return self._first.entry(reference, unit) if self._first else Entry(reference, unit=unit)
+
     def warnings(self) -> Iterator[str]:
         yield from self._first.grid_warnings() if self._first else ()
 

@@ -12,7 +12,7 @@ from ..geodesy.elementwise import Array
 from ..geodesy.results import Shift
 from ..host.ellipsoids import different_bodies, field_suffix, require_one_body
 from ..host.errors import RunError
-from ..host.record import Entry, Reference, Z
+from ..host.record import Reference, Z
 from ..host.wording import tr
 from ..values import field_names
 from ..values.span import Span
@@ -33,7 +33,7 @@ class HeightChange(Operation):
     def __init__(self, conversion: Conversion, settings: Settings, subject: Subject) -> None:
         super().__init__(conversion, settings, subject)
         self.replaces = settings[options.REPLACE]
-        self.recorded: Entry | None = subject.record.get(subject.place) if subject.place else None
+        self.recorded = subject.recorded
         if subject.place == Z:
             self.reshape = Reshape.SHIFT
         elif subject.place and subject.has_z:
@@ -53,31 +53,31 @@ class HeightChange(Operation):
         dh = spans[-1]
         return f"; dh from {dh.low:.7g} to {dh.high:.7g} m" if dh.count else ""
 
-    def past_warnings(self) -> Iterator[str]:
+    def record_warnings(self) -> Iterator[str]:
         """What the record, or else a field's name, says against the source."""
         place, source = self.subject.place, self.source
         field = place.name if place and place.kind == "field" else ""
         if self.recorded:
-            said, state = self.recorded
+            said, state, *_ = self.recorded
             differs = (said.ellipsoid, said.geoid) != (source.ellipsoid, source.geoid)
             if state == "mixed":
                 yield (
                     tr(
-                        "The layer's history says that the heights in {0} are on several "
+                        "The layer's record says that the heights in {0} are on several "
                         "references. All are taken as on {1}: check that these rows are."
                     ).format(place, source)
                 )
             elif state == "partial" and differs:
                 yield (
                     tr(
-                        "The layer's history says that some of the heights in {0} are on {1} "
+                        "The layer's record says that some of the heights in {0} are on {1} "
                         "already, not on {2}. Converting twice doubles the change."
                     ).format(place, said, source)
                 )
             elif differs or (said.tide and source.tide and said.tide != source.tide):
                 yield (
                     tr(
-                        "The layer's history says that the heights in {0} are on {1} already, not "
+                        "The layer's record says that the heights in {0} are on {1} already, not "
                         "on {2}. Converting twice doubles the change: check both ends."
                     ).format(place, said, source)
                 )

@@ -44,7 +44,7 @@ _METHOD = options.method(
 class LatitudeChange(Operation):
     def __init__(self, conversion: Conversion, settings: Settings, subject: Subject) -> None:
         super().__init__(conversion, settings, subject)
-        self.ellipsoid = self.target = ellipsoid_of(settings, subject)
+        self.ellipsoid = self.target = ellipsoid_of(settings, subject, self.notes)
         self._old, self._new = settings[SOURCE_KIND], settings[TARGET_KIND]
         self.latitude_kind = self._old
         self._method = settings[_METHOD]

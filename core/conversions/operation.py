@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
 from ..geodesy.method_errors import WorstError
-from ..host.record import Place, Record, Reference
+from ..host.record import Entry, Place, Record, Reference
 from ..host.wording import tr
 from ..values.faults import Fault
 from ..values.quantity import Quantity
@@ -59,6 +59,11 @@ class Subject(NamedTuple):
     # Who says that the heights are above sea level, if anyone does.
     sea_level: str = ""
     references: Mapping[Reference | None, str] = {}
+
+    @property
+    def recorded(self) -> Entry | None:
+        """What the record says of the heights."""
+        return self.record.get(self.place) if self.place else None
 
 
 class Reshape(Enum):
@@ -114,6 +119,10 @@ class Operation:
     def results(self) -> list[Result]:
         raise NotImplementedError
 
+    def entry(self, reference: Reference, unit: str) -> Entry:
+        """What the record is to say of heights that this has put on a reference."""
+        return Entry(reference, unit=unit)
+
     def locate(self, inputs: Mapping[Quantity, Array]) -> tuple[Array, Array]:
         """The longitude and geodetic latitude of the rows, on ``ellipsoid``."""
         return inputs[LONGITUDE], inputs[LATITUDE]
@@ -129,7 +138,26 @@ class Operation:
     def warnings(self) -> Iterator[str]:
         """What may be a mistake in the request."""
         if self.subject.place and HEIGHT in self.conversion.reads:
+            yield from self.record_warnings()
             yield from self.geoid_warnings()
+
+    def record_warnings(self) -> Iterator[str]:
+        """What the record says against the way in which the heights are read."""
+        place, recorded = self.subject.place, self.subject.recorded
+        if recorded and recorded.state != "whole":
+            yield tr(
+                "The layer's record says that the heights in {0} may be on several references. "
+                "All are taken as on {1}: check that these rows are."
+            ).format(place, self.ellipsoid.name)
+        elif (
+            recorded
+            and not recorded.reference.geoid
+            and recorded.reference.ellipsoid != self.ellipsoid
+        ):
+            yield tr(
+                "The layer's record says that the heights in {0} are on {1}, but they are taken "
+                "as on {2}. Check [ELLIPSOID] and [HEIGHT_FIELD]."
+            ).format(place, recorded.reference, self.ellipsoid.name)
 
     def geoid_warnings(self) -> Iterator[str]:
         if self.subject.sea_level:

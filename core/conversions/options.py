@@ -43,8 +43,8 @@ PAIR = (SOURCE_ELLIPSOID, TARGET_ELLIPSOID)
 ELLIPSOID = EllipsoidName(
     "ELLIPSOID",
     tr("Ellipsoid"),
-    tr("If empty, the ellipsoid of the layer's CRS, else WGS84.") + f" {HOW_TO_NAME}",
-    hint=tr("That of the layer's CRS"),
+    tr("If empty, that of the layer's record, else of its CRS, else WGS84.") + f" {HOW_TO_NAME}",
+    hint=tr("The layer's own"),
 )
 LINEAR_ECCENTRICITY = Number(
     "LINEAR_ECCENTRICITY",

@@ -13,7 +13,7 @@ from ..geodesy.results import Shift
 from ..host.ellipsoids import different_bodies, field_suffix
 from ..host.errors import RunError
 from ..host.geoids import GLOBAL_MODELS
-from ..host.record import Place
+from ..host.record import Entry, Place, Reference
 from ..host.wording import length, tr
 from ..values.faults import Fault
 from ..values.span import Span
@@ -70,6 +70,9 @@ class ReferenceChange(HeightChange):
         name = height.format(target=target) if self.subject.place else ""
         return [Result(name, False, HEIGHT, goal), *map(Result, parts), Result("")]
 
+    def entry(self, reference: Reference, unit: str) -> Entry:
+        return Entry(reference, unit=unit, grid=self._grid_use(self._new))
+
     @property
     def sensitivity(self) -> float:
         return super().sensitivity + 0.6 + _GEOID_SLOPE * self.needs_longitude
@@ -94,7 +97,13 @@ class ReferenceChange(HeightChange):
                         "are changed. 'Change ellipsoid' (changeellipsoid) changes both."
                     ).format(length(moved))
                 )
-        yield from self.past_warnings()
+        yield from self.record_warnings()
+        before, now = self.recorded and self.recorded.grid, self._grid_use(self._old)
+        if before and now and before != now:
+            yield tr(
+                "The layer's record says that {0} was made with ({1}), but it is undone with "
+                "({2}). Set [GEOID_TIDE] and [INTERPOLATION] as they were."
+            ).format(self.subject.place, before, now)
         if self.subject.sea_level and self.subject.place and not self.source.geoid:
             yield (
                 tr(
@@ -142,7 +151,8 @@ class ReferenceChange(HeightChange):
             lon, lat = lon[chosen], lat[chosen]
         else:
             lon, lat = np.nan, EVERY_LATITUDE
-        return lat, dict(zip(part_names(), self._parts(lon, lat, np.zeros(lat.size))))
+        names = part_names()[: None if self.needs_longitude else -1]
+        return lat, dict(zip(names, self._parts(lon, lat, np.zeros(lat.size))))
 
     def above_ellipsoid(self, lon: Array, lat: Array, h: Array) -> Array:
         """An input height as one above the source's ellipsoid."""
@@ -165,12 +175,15 @@ class ReferenceChange(HeightChange):
         tides = self._settings[references.GEOID_TIDE], side.reference.tide
         return heights + permanent_tide_shift(lat, *tides, "geoid") if tides[1] else heights
 
+    def _grid_use(self, side: Side) -> str:
+        if side.geoid is None:
+            return ""
+        method = side.geoid.method(self._settings[references.INTERPOLATION])
+        return f"{self._settings[references.GEOID_TIDE]} grid, {method}"
+
     def _in_full(self, side: Side) -> str:
         ellipsoid, tide, geoid = side.reference
-        grid = "no geoid"
-        if side.geoid:
-            method = side.geoid.method(self._settings[references.INTERPOLATION])
-            grid = f"geoid {geoid} ({self._settings[references.GEOID_TIDE]} grid, {method})"
+        grid = f"geoid {geoid} ({self._grid_use(side)})" if side.geoid else "no geoid"
         return f"[{ellipsoid}, {tide or 'tide system unknown'}, {grid}]"
 
 

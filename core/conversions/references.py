@@ -125,6 +125,12 @@ class Sides:
             name, given, known.ellipsoid if known and is_recorded else None
         )
         ellipsoid = ellipsoid or (given.ellipsoid if given else known and known.ellipsoid)
+        if not ellipsoid and subject.record and not subject.place:
+            raise RunError(
+                tr(
+                    "No height is read. Name one in [HEIGHT_FIELD]: the layer's record knows {0}."
+                ).format(", ".join(map(str, subject.record)))
+            )
         if not ellipsoid:
             raise RunError(
                 tr(
@@ -151,7 +157,8 @@ class Sides:
             raise RunError(
                 tr(
                     "The target is {0}, but the tide system of the source is unknown. Set "
-                    "[SOURCE_TIDE], or name the source's mission. To leave the tide system "
+                    "[SOURCE_TIDE], or name the source's mission: GNSS heights and most DEMs "
+                    "are tide-free. To leave the tide system "
                     "alone, give an ellipsoid as the target and no tide system."
                 ).format(tide)
             )

@@ -47,10 +47,15 @@ _LANDS_ON_THE_MAP = tr(
 )
 
 
-def ellipsoid_of(settings: Settings, subject: Subject) -> Ellipsoid:
-    """The one that was given, else that of the layer's CRS, else WGS84."""
-    given = settings[options.ELLIPSOID]
-    return given.ellipsoid if given else subject.frame.ellipsoid or WGS84
+def ellipsoid_of(settings: Settings, subject: Subject, notes: list[str]) -> Ellipsoid:
+    """The one that was given, else that of the heights' record, else the CRS's, else WGS84."""
+    if given := settings[options.ELLIPSOID]:
+        return given.ellipsoid
+    if (known := subject.recorded) and known.state == "whole" and not known.reference.geoid:
+        said = tr("The layer's record says that {0} is on {1}.")
+        notes.append(said.format(subject.place, known.reference))
+        return known.reference.ellipsoid
+    return subject.frame.ellipsoid or WGS84
 
 
 class SystemChange(Operation):
@@ -65,7 +70,7 @@ class SystemChange(Operation):
     ) -> None:
         super().__init__(conversion, settings, subject)
         self._function, self._settings, self.method = function, settings, settings[_INVERSE_METHOD]
-        self.ellipsoid = self.target = ellipsoid_of(settings, subject)
+        self.ellipsoid = self.target = ellipsoid_of(settings, subject, self.notes)
         focal = settings[options.LINEAR_ECCENTRICITY]
         self.linear_eccentricity = self.ellipsoid.linear_eccentricity if focal is None else focal
         if self.linear_eccentricity < 0:

@@ -3,7 +3,8 @@
 The record is JSON under a keyword of the metadata, and so travels as the history does:
 
     {"format": 1, "heights": [{"in": "field", "name": "h", "ellipsoid": ["WGS84", 6378137.0,
-     298.257223563], "tide": "tide-free", "geoid": "", "state": "whole"}]}
+     298.257223563], "tide": "tide-free", "geoid": "", "state": "whole", "unit": "m",
+     "grid": ""}]}
 """
 
 from __future__ import annotations
@@ -54,10 +55,16 @@ class Reference(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """``state`` is whole; partial, if only some rows are on the reference; or mixed."""
+    """``state`` is whole; partial, if only some rows are on the reference; or mixed.
+
+    ``unit`` is that of the stored numbers, and ``grid`` says how the geoid's grid was used. Both
+    are empty if unknown.
+    """
 
     reference: Reference
     state: str = "whole"
+    unit: str = ""
+    grid: str = ""
 
 
 Record = dict[Place, Entry]
@@ -73,7 +80,8 @@ def read_record(metadata: QgsLayerMetadata) -> Record:
                 name, a, inverse_flattening = each["ellipsoid"]
                 shape = recognise(a, inverse_flattening, name)
                 reference = Reference(shape, each["tide"], each["geoid"])
-                record[Place(each["in"], each["name"])] = Entry(reference, each["state"])
+                about = (each[key] for key in ("state", "unit", "grid"))
+                record[Place(each["in"], each["name"])] = Entry(reference, *about)
         return record
     for line in metadata.history():
         if found := _FIRST_FORM.match(line):
@@ -100,8 +108,10 @@ def with_record(metadata: QgsLayerMetadata, record: Record) -> QgsLayerMetadata:
             "tide": tide,
             "geoid": geoid,
             "state": state,
+            "unit": unit,
+            "grid": grid,
         }
-        for place, ((shape, tide, geoid), state) in record.items()
+        for place, ((shape, tide, geoid), state, unit, grid) in record.items()
     ]
     copy = QgsLayerMetadata(metadata)
     copy.addKeywords(KEYWORD, [json.dumps({"format": FORMAT, "heights": heights})])

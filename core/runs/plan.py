@@ -96,12 +96,18 @@ class Plan:
 
     def written(self, names: Sequence[str]) -> Record:
         """The places to which heights are written, under the output's ``names`` for its fields."""
-        heights = [(target.index, target.about.reference) for target in self.targets]
-        found = {Place("field", names[index]): Entry(on) for index, on in heights if on}
+        found = {
+            Place("field", names[each.index]): self.operation.entry(
+                on, each.unit.name if each.unit else "m"
+            )
+            for each in self.targets
+            if (on := each.about.reference)
+        }
         new_z = next((each.reference for each in self.operation.results() if each.reference), None)
         shifts_z = self.reshape is Reshape.SHIFT and self.reads_z
         if new_z and (shifts_z or self.reshape is Reshape.TO_GEODETIC):
-            found[record.Z] = Entry(new_z)
+            unit = self.origins[HEIGHT].unit.name if shifts_z else "m"
+            found[record.Z] = self.operation.entry(new_z, unit)
         return found
 
     def record(self, names: Sequence[str]) -> Record:
@@ -111,8 +117,8 @@ class Plan:
             self._subject.place,
             self.operation.source,
         )
-        if place and source:
-            known.setdefault(place, Entry(source))
+        if place and source and (source.geoid or not self._subject.sea_level):
+            known.setdefault(place, Entry(source, unit=self.origins[HEIGHT].unit.name))
         kept = {Place("field", a): Place("field", b) for a, b in zip(self.given.names, names)}
         if self.reshape in (Reshape.NOTHING, Reshape.SHIFT):
             kept[record.Z] = record.Z

@@ -21,7 +21,7 @@ from ..host import history
 from ..host.crs import Frame
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import Complaints, calling_gdal
-from ..host.record import Entry, Place, after_run, read_record
+from ..host.record import Place, after_run, read_record
 from ..host.storage import Storage
 from ..host.wording import counted, named, tr
 from ..sinks.geotiff import GeoTiffSink
@@ -96,7 +96,8 @@ class RasterRun:
             self._report()
             staging.check_room()
             line = summary_line(self.operation, self.tally, [_OUTPUT_BAND])
-            metadata = after_run(self._metadata, line, {_OUTPUT_BAND: Entry(self.operation.goal)})
+            entry = self.operation.entry(self.operation.goal, self._unit.name)
+            metadata = after_run(self._metadata, line, {_OUTPUT_BAND: entry})
             history.write_sidecar(metadata, destination, staging.path.parent)
         log.pushInfo(line)
 

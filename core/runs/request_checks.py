@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from qgis.core import QgsExpression
 
-from ..conversions.quantities import LATITUDE, LONGITUDE
+from ..conversions.quantities import HEIGHT, LATITUDE, LONGITUDE
 from ..host.ellipsoids import different_bodies
 from ..host.errors import RunError
 from ..host.wording import named, tr
@@ -33,6 +33,15 @@ def request_warnings(plan: Plan) -> Iterator[str]:
     for origin in plan.origins.values():
         yield from _name_warnings(origin, plan.given)
         yield from _unit_warnings(origin, plan.given)
+    subject, height = plan.operation.subject, plan.origins.get(HEIGHT)
+    if (
+        height
+        and subject.recorded
+        and (unit := subject.recorded.unit) not in ("", height.unit.name)
+    ):
+        yield tr("{0} is read in {1}, but the layer's record says {2}. If so, set {3}.").format(
+            subject.place, height.unit.name, unit, named("LENGTH_UNIT", unit)
+        )
     if plan.reads_geometry or plan.operation.moves_vertices:
         yield from _crs_warnings(plan)
 

@@ -142,8 +142,9 @@ class Form(QWidget):
         self.input = given
         for quantity, box in self._field_boxes.items():
             box.offer(given.fields, self._without_field(quantity), state.get(quantity.parameter))
-        hint = tr("That of the CRS: {0}") if given.frame.ellipsoid else "WGS84"
-        name = given.frame.ellipsoid.name if given.frame.ellipsoid else ""
+        name = given.frame.ellipsoid.name if given.frame.ellipsoid else "WGS84"
+        hint = tr("That of the CRS: {0}") if given.frame.ellipsoid else "{0}"
+        hint = tr("That of the record, else {0}") if given.record else hint
         self.editor(options.ELLIPSOID).box.lineEdit().setPlaceholderText(hint.format(name))
         self._show_rows()
 

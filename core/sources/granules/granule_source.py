@@ -100,7 +100,7 @@ class GranuleSource(Source):
         self.count, self._read = sum(about.points for about in self.granules), 0
         references = {about.reference: about.path.name for about in reversed(self.granules)}
         if known := next(filter(None, references), None):
-            entry = Entry(known, "whole" if len(references) == 1 else "mixed")
+            entry = Entry(known, "whole" if len(references) == 1 else "mixed", "m")
             self.metadata = with_record(self.metadata, {Place("field", "h"): entry})
         self.schema = Schema(
             as_fields(new_field(*each) for each in self._fields().items()),

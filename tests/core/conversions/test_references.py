@@ -101,7 +101,7 @@ def test_there_and_back_by_the_record_alone(local):
         there = refer(point(11.3, 46.2, 2000), **asked, REPLACE=True)
         back = refer(there.layer, **{f"TARGET_{k}": v for k, v in old.items()}, REPLACE=True)
         assert back["h"] == close([2000], 1e-6) != there["h"]
-        assert "record says" in back.said and "history" not in back.warned
+        assert "record says" in back.said and "record says" not in back.warned
 
 
 def test_what_cannot_be_known_is_asked_for():

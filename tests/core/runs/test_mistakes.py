@@ -91,7 +91,9 @@ def test_converting_twice_shows_in_the_history(tmp_path, output, parameters):
     output = output if output == "memory:" else tmp_path / output
     once = change(table("h", [(5, "PointZ (1 2 3)")], "PointZ"), OUTPUT=output, **parameters)
     assert not once.warned
-    assert "history" in change(once.layer if output == "memory:" else output, **parameters).warned
+    assert (
+        "record says" in change(once.layer if output == "memory:" else output, **parameters).warned
+    )
 
 
 def test_an_input_does_not_inherit_the_history_of_its_namesake(tmp_path):

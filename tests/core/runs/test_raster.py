@@ -80,7 +80,7 @@ def test_cells_off_the_globe_and_a_second_conversion_are_reported(tmp_path):
     assert (values[0, 0], results["INVALID"]) == (close(0.3), 1)
     convert(tmp_path / "once.tif", tmp_path / "twice.tif", log)
     assert "No latitude" in log.warnings[0]
-    assert "history" in log.warnings[1]
+    assert "record says" in log.warnings[1]
 
 
 def test_failures_leave_no_output(tmp_path):
