@@ -246,3 +246,16 @@ def test_help_goes_back(desktop):
     window.page.setSource(QUrl("tutorial.md"))
     click(window.back_button)
     assert window.page.source().fileName() == "dialog.md"
+
+
+def test_what_was_filled_in_claims_no_more_than_is_proved(desktop):
+    asked = {"SOURCE_ELLIPSOID": "ICESat", "TARGET_ELLIPSOID": "ICESat-2"}
+    add(refer(table("lon lat h", [(0, 0, 1)]), **asked).layer)
+    user = User(desktop)
+    note, height = user.form.editors["SOURCE_ELLIPSOID"].note, user.form.field_boxes["HEIGHT_FIELD"]
+    for key, said in ((Qt.Key.Key_Down, "Kept from before"), (Qt.Key.Key_Up, "record")):
+        QTest.keyClick(height, key)
+        assert user.shown("SOURCE_ELLIPSOID", "SOURCE_TIDE") == ["TOPEX", "mean-tide"]
+        assert said in note.text()
+    user.choose(SOURCE_ELLIPSOID="ICESat-2", TARGET_ELLIPSOID="ICESat")
+    assert user.shown("SOURCE_TIDE") == ["auto"]

@@ -7,6 +7,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...core.conversions import options, references
 from ...core.conversions.evidence import Evidence, common_target, evidence_of
 from ...core.conversions.operation import Subject
+from ...core.geodesy.names import mission_tide
 from ...core.host.record import Place, Z
 from ...core.host.wording import tr
 from .form import Form
@@ -21,9 +22,11 @@ class Prefill(QObject):
     def __init__(self, form: Form, memory: Memory) -> None:
         super().__init__(form)
         self._form, self._memory = form, memory
+        self._filled = Evidence()
         form.offer_recent(memory.recent)
         form.source.replaced.connect(self._follow)
         form.height_changed.connect(self._fill_if_empty)
+        form.editor(references.SOURCE_ELLIPSOID).changed.connect(self._release_tide)
         self._start()
 
     def remember(self, has_run: bool = False) -> None:
@@ -45,12 +48,14 @@ class Prefill(QObject):
             form.input.key,
         ):
             form.show_fields(form.source.input, form.state())
+            self._fill_if_empty()
         else:
             self.remember()
             self._start()
 
     def _start(self) -> None:
         form, given = self._form, self._form.source.input
+        self._filled = Evidence()
         before = self._memory.of_input(given.key)
         form.show_input(given, {**self._memory.habits, **before})
         for option in (references.SOURCE_ELLIPSOID, references.SOURCE_GEOID, options.ELLIPSOID):
@@ -69,9 +74,18 @@ class Prefill(QObject):
         self.started.emit()
 
     def _fill_if_empty(self) -> None:
-        """A field never changes a reference that is on screen."""
-        if self._is_empty():
-            self._fill(self._evidence())
+        """A field never changes a reference that is on screen, but may take away its proof."""
+        evidence = self._evidence()
+        if self._is_empty() or self._shows(evidence):
+            self._fill(evidence)
+        elif self._shows(self._filled):
+            self._fill(self._filled._replace(reason=tr("Kept from before: check it.")))
+
+    def _release_tide(self) -> None:
+        """A tide system that was filled in must not overrule a mission that the user then names."""
+        ellipsoid, tide, _ = map(self._form.editor, references.SOURCE)
+        if tide.value() == self._filled.tide and mission_tide(ellipsoid.value()):
+            tide.set_value("auto")
 
     def _is_empty(self) -> bool:
         return self._shows(Evidence())
@@ -85,6 +99,7 @@ class Prefill(QObject):
         ellipsoid.set_value(evidence.ellipsoid, evidence.reason * (not evidence.geoid))
         tide.set_value(evidence.tide or "auto")
         geoid.set_value(evidence.geoid, evidence.reason * bool(evidence.geoid))
+        self._filled = evidence
 
     def _evidence(self) -> Evidence:
         form, given = self._form, self._form.input
