@@ -100,7 +100,7 @@ class Desktop:
         self._picker().ask_for_files()
 
     def _show_report(self) -> None:
-        import processing
+        from qgis import processing
 
         processing.execAlgorithmDialog("ellipsoidtools:compareellipsoids")
 

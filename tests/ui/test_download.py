@@ -83,5 +83,6 @@ def test_a_broken_or_cancelled_download_leaves_no_file(user, site, behaviour):
         click(user.editor.download_button)
     wait_until(lambda: user.editor.download is None)
     assert "The download failed" in user.editor.note.text()
+    assert ("was cancelled" in user.editor.note.text()) == (behaviour == "slow")
     assert not list(site.folder.iterdir())
     assert user.editor.download_button.text() == "Download"

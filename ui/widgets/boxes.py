@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from qgis.PyQt.QtCore import QEvent, QObject, QStringListModel, Qt
-from qgis.PyQt.QtGui import QFocusEvent
+from qgis.PyQt.QtGui import QColor, QFocusEvent
 from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QLineEdit, QTableWidget, QWidget
 
 from ...core.geodesy.catalogue import ELLIPSOIDS, MISSIONS
 from ...core.host.ellipsoids import other_ellipsoid_names
 from ...core.host.geoids import geoid_names
 from ...core.host.wording import tr
+
+# Readable in any theme: the dark ones hide a disabled entry's own colour.
+_HEADING = QColor("#3d8fd1")
 
 
 class SectionBox(QComboBox):
@@ -46,6 +49,7 @@ class SectionBox(QComboBox):
                 item = self.model().item(self.count() - 1)
                 item.setEnabled(False)
                 item.setFont(font)
+                item.setForeground(_HEADING)
             self.addItems(names)
         self._names.setStringList(
             list(dict.fromkeys(n for names in sections.values() for n in names))

@@ -38,20 +38,19 @@ class Download(QObject):
         request.setAttribute(attributes.CacheSaveControlAttribute, False)
         self._reply = reply = QgsNetworkAccessManager.instance().get(request)
         reply.readyRead.connect(self._store)
-        reply.downloadProgress.connect(self._report)
         reply.finished.connect(self._finish)
 
     def cancel(self) -> None:
         self._failure = tr("it was cancelled")
         self._reply.abort()
 
-    def _report(self, received: int, total: int) -> None:
-        self.progressed.emit(100 * received // total if total > 0 else 0)
-
     def _store(self) -> None:
         if self._file.write(self._reply.readAll()) < 0:
             self._failure = self._file.errorString()
             self._reply.abort()
+        # Qt's own signal of progress skips whatever comes soon after the last one.
+        elif total := self._reply.header(QNetworkRequest.KnownHeaders.ContentLengthHeader):
+            self.progressed.emit(100 * self._file.pos() // int(total))
 
     def _finish(self) -> None:
         failure, reply = self._failure, self._reply

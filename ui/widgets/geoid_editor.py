@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QProgressBar, QToolButton
 
 from ...core.conversions.option_kinds import Option
@@ -25,6 +26,10 @@ class GeoidEditor(BoxEditor):
         self.grid.addWidget(self.progress, 2, 0)
         self.grid.addWidget(self.download_button, 2, 1)
         self.download_button.clicked.connect(self._download_or_cancel)
+        # The form would keep the height that it worked out before the button was shown.
+        self._refit = QTimer(self)
+        self._refit.setSingleShot(True)
+        self._refit.timeout.connect(self.updateGeometry)
         self.changed.connect(self._show_buttons)
         self._show_buttons()
 
@@ -48,6 +53,7 @@ class GeoidEditor(BoxEditor):
         self.download_button.setToolTip(model.address if model else "")
         self.download_button.setVisible(is_busy or bool(model and model.address))
         self.progress.setVisible(is_busy)
+        self._refit.start()
 
     def _ask_for_file(self) -> None:
         kinds = tr("Geoid grids (*.tif *.tiff *.gtx *.byn *.bin *.isg);;All files (*)")
