@@ -71,7 +71,11 @@ def find_table(rows: Rows, headings: Rows, likely: Names, by_spaces: bool = Fals
         cells = above.get(number, [])
         if is_units(cells):
             last, units = number, units or cells
-        elif number == last + 1 and _completes(cells, names) and not likely.are_numbers:
+        elif (
+            number == last + 1
+            and _completes(rows.get(number, []), names)
+            and not likely.are_numbers
+        ):
             last, names = number, _merged(names, cells)
     if _completes(rows.get(found - 1, []), names) and not likely.are_numbers:
         names = _merged(names, rows[found - 1])

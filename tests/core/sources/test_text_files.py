@@ -192,6 +192,11 @@ def test_any_layout_gives_its_rows_back(scratch, rows, marks, above, header, end
     assert text.layout.names[1] == ("lat" if names else "field_2")
 
 
+def test_a_comment_is_no_second_row_of_a_header(tmp_path):
+    text = read(write(tmp_path, "A title\n# a, b; c\n0.00 1.00 -0.00"))
+    assert rows_of(text) == [["0.00", "1.00", "-0.00"]]
+
+
 @given(st.binary() | st.text('12.,;\t "#\n\rahlt=sep').map(str.encode))
 def test_any_bytes_give_a_regular_table_or_a_refusal(scratch, content):
     scratch.write_bytes(content)
