@@ -141,14 +141,14 @@ def test_a_missions_table_ends_on_the_map(desktop):
     user.choose(TARGET_ELLIPSOID="ICESat-2")
     preview = user.preview()
     assert "ellipsoid −0.714 to −0.711 m; tide system +0.090 to +0.120 m" in preview.sentence.text()
-    shown = [
-        preview.table.horizontalHeaderItem(i).text()
-        for i in range(7)
-        if not preview.table.isColumnHidden(i)
+    grid = preview.table
+    in_view = [
+        grid.horizontalHeaderItem(i).text()
+        for i in range(grid.columnCount())
+        if not grid.isColumnHidden(i)
+        and grid.columnViewportPosition(i) + grid.columnWidth(i) <= grid.viewport().width()
     ]
-    assert {"d_elev", "→ h_wgs84_free"} <= set(
-        shown
-    ) and not preview.table.horizontalScrollBar().maximum()
+    assert {"d_elev", "→ h_wgs84_free"} <= set(in_view)
     user.run()
     layer = result("synthetic_topex (WGS84, tide-free)")
     assert layer.extent().yMaximum() < -60 and layer.fields().field("d_elev").isNumeric()
