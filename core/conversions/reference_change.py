@@ -35,7 +35,7 @@ class ReferenceChange(HeightChange):
     def __init__(self, conversion: Conversion, settings: Settings, subject: Subject) -> None:
         super().__init__(conversion, settings, subject)
         self._settings, self._sides = settings, Sides(settings)
-        self._old = self._sides.source(subject, self.recorded)
+        self._old = self._sides.source(subject)
         said = len(self._sides.notes)
         self._new = self._sides.target(self._old.reference)
         self.target_notes = self._sides.notes[said:]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..geodesy import Ellipsoid
 from ..geodesy.tides import TIDE_SYSTEMS
 from ..host.errors import RunError
-from ..host.record import Entry, Reference
+from ..host.record import Reference
 from ..host.wording import tr
 from . import options
 from .operation import Subject
@@ -107,7 +107,8 @@ class Sides:
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
-    def source(self, subject: Subject, recorded: Entry | None) -> Side:
+    def source(self, subject: Subject) -> Side:
+        recorded = subject.recorded
         given, tide = self._settings[SOURCE_ELLIPSOID], self._settings[SOURCE_TIDE]
         known = recorded.reference if recorded and recorded.state == "whole" else None
         name = self._settings[SOURCE_GEOID]
