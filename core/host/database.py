@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import sqlite3
 from collections.abc import Sequence
-from pathlib import Path
+from contextlib import closing
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
+
+from .errors import RunError
+from .wording import tr
 
 # The limit of SQLite before 3.32.
 _MOST_VARIABLES = 999
@@ -23,25 +29,67 @@ def quoted(name: str) -> str:
 
 def sql(template: str, **names: str | Sequence[str]) -> str:
     """The statement with its identifiers, or lists of them, quoted."""
-    lists = {key: [name] if isinstance(name, str) else name for key, name in names.items()}
-    return template.format(**{key: ", ".join(map(quoted, each)) for key, each in lists.items()})
+    identifiers = {}
+    for placeholder, value in names.items():
+        listed = [value] if isinstance(value, str) else value
+        identifiers[placeholder] = ", ".join(map(quoted, listed))
+    return template.format(**identifiers)
+
+
+def file_uri(path: PurePath) -> str:
+    """The URI by which SQLite opens an absolute path.
+
+    ``as_uri`` would make the server of a Windows share the URI's host, which SQLite rejects.
+    """
+    text = path.as_posix()
+    if not text.startswith("/"):  # it starts with a drive's letter
+        text = "/" + text
+    return "file://" + quote(os.fsencode(text), safe="/:")
 
 
 def read_only(path: Path) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, isolation_level=None)
+    return sqlite3.connect(f"{file_uri(path.resolve())}?mode=ro", uri=True, isolation_level=None)
+
+
+def inspect_before_writing(path: Path, query: str) -> list[Any]:
+    """The rows of a query that decides whether a write is safe.
+
+    A file that is absent, or is no such database, has none. One that cannot be looked into raises
+    ``RunError``, since nothing is then known to be safe.
+    """
+    if not path.is_file():
+        return []
+    try:
+        with closing(read_only(path)) as database:
+            return database.execute(query).fetchall()
+    except sqlite3.Error as error:
+        if str(error).startswith(("file is not a database", "no such table")):
+            return []
+        raise RunError(
+            tr(
+                "{0} cannot be checked for what the output would replace: {1}. Close any program "
+                "that is using it, or write to another file."
+            ).format(path, error)
+        ) from error
 
 
 def insert_rows(
     database: sqlite3.Connection, table: str, names: Sequence[str], columns: Sequence[Sequence[Any]]
 ) -> None:
     """Insert columns of values. Many rows to a statement take half the time of one each."""
-    width, count = len(names), len(columns[0])
-    values: list[Any] = [None] * (width * count)
+    width = len(names)
+    values: list[Any] = [None] * (width * len(columns[0]))
     for index, column in enumerate(columns):
         values[index::width] = column
-    start, row = sql("INSERT INTO {t} ({c}) VALUES ", t=table, c=names), ",".join("?" * width)
-    step = max(_MOST_VARIABLES // width, 1) * width
-    whole = len(values) // step * step
-    for first, last, size in ((0, whole, step), (whole, len(values), width)):
-        statement = start + ",".join([f"({row})"] * (size // width))
-        database.executemany(statement, (values[i : i + size] for i in range(first, last, size)))
+
+    def insert(start: int, end: int, rows_a_statement: int) -> None:
+        row = "(" + ",".join("?" * width) + ")"
+        statement = sql("INSERT INTO {t} ({c}) VALUES ", t=table, c=names)
+        statement += ",".join([row] * rows_a_statement)
+        step = rows_a_statement * width
+        database.executemany(statement, (values[i : i + step] for i in range(start, end, step)))
+
+    most_rows = max(_MOST_VARIABLES // width, 1)
+    in_full_statements = len(values) - len(values) % (most_rows * width)
+    insert(0, in_full_statements, most_rows)
+    insert(in_full_statements, len(values), 1)

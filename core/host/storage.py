@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import re
-import sqlite3
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from osgeo import gdal
 from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry
 
-from .database import read_only
+from .database import inspect_before_writing
 from .errors import RunError
 from .gdal_calls import calling_gdal
 from .wording import tr
@@ -93,16 +92,18 @@ class Storage(NamedTuple):
 
     def _reads_table(self, name: str) -> bool:
         """Directly, or through the query and any depth of views."""
-        stored: dict[str, str] = {}
-        with suppress(sqlite3.Error), closing(read_only(self.path)) as database:
-            listing = "SELECT name, type, sql FROM sqlite_master WHERE type IN ('table', 'view')"
-            stored = {n.lower(): s * (kind == "view") for n, kind, s in database.execute(listing)}
-        read, texts = {self.table.lower()}, [self.query, stored.get(self.table.lower(), "")]
-        for text in texts:
-            for other in stored.keys() - read:
-                if re.search(rf"(?<!\w){re.escape(other)}(?!\w)", text, re.IGNORECASE):
+        listing = "SELECT name, type, sql FROM sqlite_master WHERE type IN ('table', 'view')"
+        queries = {}
+        for stored_name, kind, definition in inspect_before_writing(self.path, listing):
+            queries[stored_name.lower()] = definition if kind == "view" else ""
+        read = {self.table.lower()}
+        unsearched = [self.query, queries.get(self.table.lower(), "")]
+        while unsearched:
+            query = unsearched.pop()
+            for other in queries.keys() - read:
+                if re.search(rf"(?<!\w){re.escape(other)}(?!\w)", query, re.IGNORECASE):
                     read.add(other)
-                    texts.append(stored[other])
+                    unsearched.append(queries[other])
         return name.lower() in read
 
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import sqlite3
 import uuid
-from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +10,7 @@ from osgeo import gdal, ogr
 from qgis.core import QgsFeedback
 from qgis.PyQt.QtCore import Qt
 
-from ..host.database import quoted, read_only, sql
+from ..host.database import inspect_before_writing, quoted, sql
 
 
 def add_spatial_index(path: Path, feedback: QgsFeedback) -> None:
@@ -34,10 +32,9 @@ def add_spatial_index(path: Path, feedback: QgsFeedback) -> None:
 
 
 def layer_names(path: Path) -> list[str]:
-    """The vector layers and rasters in a GeoPackage; none if it cannot be read."""
-    with suppress(sqlite3.Error), closing(read_only(path)) as database:
-        return [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
-    return []
+    """The vector layers and rasters in a GeoPackage."""
+    rows = inspect_before_writing(path, "SELECT table_name FROM gpkg_contents")
+    return [name for (name,) in rows]
 
 
 def copy_layer(source: Path, destination: Path, feedback: QgsFeedback) -> bool:
