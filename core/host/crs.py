@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -151,6 +152,21 @@ class Frame:
                 ).format(self.crs.description())
             )
         return transform
+
+
+def read_prj(path: Path) -> QgsCoordinateReferenceSystem:
+    """The CRS in a .prj file; an invalid one if there is none."""
+    with suppress(OSError):
+        text = path.read_text(encoding="utf-8", errors="replace")
+        return QgsCoordinateReferenceSystem.fromWkt(text)
+    return QgsCoordinateReferenceSystem()
+
+
+def is_same_crs(first: QgsCoordinateReferenceSystem, second: QgsCoordinateReferenceSystem) -> bool:
+    """Whether coordinates mean the same in both, whichever dialect of WKT each came from."""
+    if not (first.isValid() and second.isValid()):
+        return False
+    return bool(first == second or (first.toProj() and first.toProj() == second.toProj()))
 
 
 def geocentric_crs(ellipsoid: Ellipsoid) -> QgsCoordinateReferenceSystem:

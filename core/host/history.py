@@ -8,47 +8,44 @@ from pathlib import Path
 from qgis.core import QgsLayerMetadata, QgsMapLayer
 from qgis.PyQt.QtXml import QDomDocument
 
+from . import datasets
 from .compat import open_quietly
-
-_NAMESAKES = ".csv .txt .asc .xyz .shp .geojson .geojsonl .json .fgb .tif .tiff .xlsx".split()
 
 
 def metadata_of(layer: QgsMapLayer, path: Path | None) -> QgsLayerMetadata:
-    """A copy of the layer's metadata. Processing opens files without their sidecar."""
-    if path and (not layer.metadata().history() or _is_anothers(layer.metadata(), path)):
-        beside = read_sidecar(path)
-        if beside.history() or layer.metadata().history():
-            return beside
-    return QgsLayerMetadata(layer.metadata())
+    """A copy of the layer's metadata, or of its file's where QGIS has not loaded those.
+
+    Processing opens files without their sidecar, and the desktop may load a namesake's.
+    """
+    metadata = QgsLayerMetadata(layer.metadata())
+    if path is None:
+        return metadata
+    if not metadata.history():
+        stored = _stored_with(layer, path)
+        metadata = stored if stored.history() else metadata
+    elif _is_a_namesakes(metadata, path):
+        metadata = _stored_with(layer, path)
+    # Release 0.2 gave a GeoPackage the identifier of its input.
+    if datasets.names_a_namesake(metadata.identifier(), path):
+        metadata.setIdentifier(path.name)
+    return metadata
 
 
 def read_sidecar(path: Path) -> QgsLayerMetadata:
     """The metadata in the .qmd file beside a data file, or empty metadata."""
-    own = path.with_name(f"{path.name}.qmd")
-    metadata = _read(own if own.is_file() else path.with_suffix(".qmd"))
-    return QgsLayerMetadata() if _is_anothers(metadata, path) else metadata
-
-
-def namesake_of(path: Path) -> Path | None:
-    """Another data file of the same stem, with which this one shares its .qmd and .prj."""
-    others = (path.with_suffix(suffix) for suffix in _NAMESAKES if suffix != path.suffix.lower())
-    return next(filter(Path.is_file, others), None)
+    sidecar = datasets.sidecar_to_read(path)
+    return _read(sidecar) if sidecar else QgsLayerMetadata()
 
 
 def write_sidecar(metadata: QgsLayerMetadata, path: Path, folder: Path | None = None) -> None:
-    """Write the .qmd file that QGIS loads with the data file, into its own folder or another.
-
-    Where a namesake has that name already, it is the file's whole name and .qmd.
-    """
-    sidecar = path.with_suffix(".qmd")
-    if sidecar.is_file() and namesake_of(path) and _read(sidecar).identifier() != path.name:
-        sidecar = path.with_name(f"{path.name}.qmd")
+    """Write a data file's .qmd file, into its own folder or another."""
     metadata.setIdentifier(path.name)
     document = QDomDocument("qgis")
     root = document.createElement("qgis")
     document.appendChild(root)
     metadata.writeMetadataXml(root, document)
-    ((folder or path.parent) / sidecar.name).write_text(document.toString(), encoding="utf-8")
+    sidecar = (folder or path.parent) / datasets.sidecar_to_write(path).name
+    sidecar.write_text(document.toString(), encoding="utf-8")
 
 
 def write_into_geopackage(metadata: QgsLayerMetadata, uri: str) -> bool:
@@ -60,12 +57,33 @@ def write_into_geopackage(metadata: QgsLayerMetadata, uri: str) -> bool:
 
 def store(metadata: QgsLayerMetadata, path: Path, layer_name: str) -> bool:
     """Store a layer's metadata with its file, and say whether that worked."""
-    if path.suffix.lower() == ".gpkg":
+    if _is_geopackage(path):
         return write_into_geopackage(metadata, f"{path}|layername={layer_name}")
     with suppress(OSError):
         write_sidecar(QgsLayerMetadata(metadata), path)
         return True
     return False
+
+
+def _stored_with(layer: QgsMapLayer, path: Path) -> QgsLayerMetadata:
+    if _is_geopackage(path):
+        inside = layer.dataProvider().layerMetadata()
+        if inside.history():
+            return QgsLayerMetadata(inside)
+    return read_sidecar(path)
+
+
+def _is_a_namesakes(metadata: QgsLayerMetadata, path: Path) -> bool:
+    """Whether a layer's metadata came from a .qmd file that is about another dataset."""
+    if datasets.names_a_namesake(metadata.identifier(), path):
+        return True
+    shared = path.with_suffix(".qmd")
+    is_kept_elsewhere = _is_geopackage(path) or datasets.sidecar_to_read(path) != shared
+    return is_kept_elsewhere and metadata.history() == _read(shared).history()
+
+
+def _is_geopackage(path: Path) -> bool:
+    return path.suffix.lower() == ".gpkg"
 
 
 def _read(sidecar: Path) -> QgsLayerMetadata:
@@ -74,9 +92,3 @@ def _read(sidecar: Path) -> QgsLayerMetadata:
         document.setContent(sidecar.read_bytes())
         metadata.readMetadataXml(document.documentElement())
     return metadata
-
-
-def _is_anothers(metadata: QgsLayerMetadata, path: Path) -> bool:
-    """track.csv and track.shp share track.qmd, so a sidecar names the file that it is about."""
-    about = Path(metadata.identifier())
-    return about.stem == path.stem and about.suffix not in ("", path.suffix)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from osgeo import gdal
 from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry
 
+from . import datasets
 from .database import inspect_before_writing
 from .errors import RunError
 from .gdal_calls import calling_gdal
@@ -32,7 +34,8 @@ class Storage(NamedTuple):
         parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
         if not parts.get("path"):
             return None
-        path, table = Path(parts["path"]), parts.get("layerName") or ""
+        path = Path(parts["path"])
+        table = parts.get("layerName") or ""
         if not table and path.suffix.lower() == ".gpkg" and hasattr(layer, "subsetString"):
             with suppress(RunError), calling_gdal():
                 file = gdal.OpenEx(str(path), gdal.OF_VECTOR)
@@ -40,32 +43,40 @@ class Storage(NamedTuple):
                 table = "" if found is None else found.GetName()
         return cls(path, table, parts.get("subset") or "")
 
-    def replaces(self, other: Storage | None) -> bool:
-        """Whether writing here would take away something that the other reads."""
-        if other is None:
-            return False
-        if self.table and other.table and same_file(self.path, other.path):
-            return other._reads_table(self.table)
-        written = [self.path]
-        if self.path.suffix.lower() in (".shp", ".dbf"):
-            written += map(self.path.with_suffix, (".shp", ".dbf", ".SHP", ".DBF"))
-        written = [path for path in written if path.exists()]
-        return bool(written) and any(same_file(a, b) for b in other._files() for a in written)
+    def replaced_part(self, other: Storage | None, companions: Sequence[Path] = ()) -> str:
+        """The name of a file or table that the other reads, and writing here would take away.
 
-    def refuse_to_replace(self, given: Storage | None) -> None:
+        ``companions`` are further files that are written with this one.
+        """
+        if other is None:
+            return ""
+        if self.table and other.table and datasets.same_file(self.path, other.path):
+            return self.table if other._reads_table(self.table) else ""
+        written = [*datasets.own_files(self.path), *filter(Path.exists, companions)]
+        if not written:
+            return ""
+        # Listing a dataset's files may open it, which is not done for every layer of a project.
+        is_related = other.path.stem.casefold() == self.path.stem.casefold()
+        if is_related or other.path.suffix.lower() == ".vrt":
+            read = datasets.own_files(other.path)
+        else:
+            read = [other.path]
+        return next((file.name for file in written if datasets.is_among(file, read)), "")
+
+    def refuse_to_replace(self, given: Storage | None, companions: Sequence[Path] = ()) -> None:
         """Raise if this output would replace any part of the input."""
-        if self.replaces(given):
+        if part := self.replaced_part(given, companions):
             raise RunError(
                 tr(
-                    "The output {0} is the input's own file, or a part of it, which is never "
-                    "changed. Choose another name for the output."
-                ).format(self)
+                    "The output {0} would replace {1}. That is the input's own file, or a part of "
+                    "it, which is never changed. Choose another name for the output."
+                ).format(self, part)
             )
 
     def shown_in(self, project: QgsProject | None) -> str | None:
         """The name of a layer of the project whose data this would replace. Main thread only."""
         for layer in project.mapLayers().values() if project else ():
-            if self.replaces(Storage.of(layer)):
+            if self.replaced_part(Storage.of(layer)):
                 return layer.name() or layer.id()
         return None
 
@@ -82,14 +93,6 @@ class Storage(NamedTuple):
     def __str__(self) -> str:
         return f"{self.path.name} ({self.table})" if self.table else self.path.name
 
-    def _files(self) -> list[Path]:
-        """A virtual dataset reads further files."""
-        if self.path.suffix.lower() == ".vrt":
-            with suppress(RunError), calling_gdal():
-                if file := gdal.OpenEx(str(self.path)):
-                    return [self.path, *map(Path, file.GetFileList() or ())]
-        return [self.path]
-
     def _reads_table(self, name: str) -> bool:
         """Directly, or through the query and any depth of views."""
         listing = "SELECT name, type, sql FROM sqlite_master WHERE type IN ('table', 'view')"
@@ -105,11 +108,3 @@ class Storage(NamedTuple):
                     read.add(other)
                     unsearched.append(queries[other])
         return name.lower() in read
-
-
-def same_file(first: Path, second: Path | None) -> bool:
-    """Whether two paths lead to one existing file, through any link or spelling."""
-    try:
-        return second is not None and first.samefile(second)
-    except (OSError, ValueError):
-        return False

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qgis.core import QgsLayerMetadata, QgsProcessingFeedback
 
-from ..host import history
+from ..host import datasets, history
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import calling_gdal
 from ..host.storage import Storage
@@ -44,12 +44,14 @@ class FileSink:
                 tr("No vector format ends in '{0}'. Use .gpkg or .csv.").format(self._path.suffix)
             )
         self._log = log
+        self._spared = spared
         Storage(self._path, self._table).refuse_to_replace(spared)
         if self.driver == SHAPEFILE:
             self._plan_shapefile(schema)
         elif self.driver == "GPKG":
             self._report_present_layers()
         self._format = format_of(self.driver)(schema)
+        self._refuse_misleading_side_files()
         self._format.text_fields.report(log)
         self.names = self._format.names
         renamed = [f"{a} → {b}" for a, b in zip(schema.names, self.names) if a != b]
@@ -65,6 +67,7 @@ class FileSink:
         self._writer = (kind if kind.suits(self._target) else FeatureWriter)(self._target, log)
         self._cleanup.callback(self._writer.abandon)
         self.manner = self._writer.manner
+        self._check_companions()  # so as to fail early: most drivers have made them by now
 
     def add(self, batch: Batch) -> None:
         self._writer.add(batch)
@@ -81,9 +84,11 @@ class FileSink:
                 history.write_sidecar(metadata, self._path, staging.path.parent)
             except OSError as error:
                 raise staging.failure(error) from error
+        metadata.setIdentifier(self._path.name)
         if self._table and self._path.exists():
             self._copy_into_existing()
         else:
+            self._check_companions()
             staging.publish()
         if self.driver == "GPKG" and not history.write_into_geopackage(metadata, uri):
             log.pushWarning(
@@ -102,21 +107,28 @@ class FileSink:
                     path.name, path.stem
                 )
             )
-        has_foreign_crs = (
-            path.with_suffix(".prj").exists() and not path.with_suffix(".shp").exists()
-        )
-        if has_foreign_crs and (other := history.namesake_of(path)):
-            raise RunError(
-                tr(
-                    "The output would replace {0}.prj, which belongs to {1}. Choose another "
-                    "name for the output."
-                ).format(path.stem, other.name)
-            )
         if not schema.has_geometry:
             self._path = path.with_suffix(".dbf")
             self._log.pushInfo(
                 tr("A shapefile with no geometry is just its table, {0}.").format(self._path.name)
             )
+
+    def _check_companions(self) -> None:
+        output = Storage(self._path, self._table)
+        output.refuse_to_replace(self._spared, self._staging.companions())
+        self._staging.check_companions()
+
+    def _refuse_misleading_side_files(self) -> None:
+        """A namesake's side files stay where they are, and the output would be read with them."""
+        for path in datasets.side_files(self._path):
+            owner = datasets.other_owner(path, self._path)
+            if owner and self._format.is_misled_by(path):
+                raise RunError(
+                    tr(
+                        "The output {0} would be opened with {1}, which belongs to {2} and does "
+                        "not describe the output. Choose another name for the output."
+                    ).format(self._path.name, path.name, owner.name)
+                )
 
     def _report_present_layers(self) -> None:
         names = geopackage.layer_names(self._path)

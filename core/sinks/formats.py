@@ -30,7 +30,7 @@ from ..host.compat import (
     is_text,
     new_field,
 )
-from ..host.crs import Frame
+from ..host.crs import Frame, is_same_crs, read_prj
 from ..host.errors import RunError
 from ..host.wording import tr
 from ..values import field_names
@@ -88,6 +88,12 @@ class Format:
     def is_cut_short(self, path: Path) -> bool:
         """Whether the file lacks an end that counting its features would not miss."""
         return False
+
+    def is_misled_by(self, side_file: Path) -> bool:
+        """Whether the output would be misread with this side file of another dataset."""
+        if side_file.suffix.lower() != ".prj":
+            return True
+        return self.schema.has_geometry and not is_same_crs(read_prj(side_file), self.schema.crs)
 
     def warnings(self) -> Iterator[str]:
         """What the format has lost, once all is written."""

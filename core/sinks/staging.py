@@ -17,19 +17,10 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessingFeedback
 
+from ..host import datasets
 from ..host.errors import RunError
 from ..host.wording import tr
 
-# What an earlier file of the same name may have left, and would corrupt or mislabel the new one.
-_AFTER_THE_NAME = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk", ".msk.ovr", ".qmd")
-_SHAPEFILE = ".shp .shx .dbf .prj .qpj .cpg .qix .sbn .sbx .idm .ind"
-_FOR_THE_SUFFIX = {
-    ".shp": _SHAPEFILE,
-    ".dbf": _SHAPEFILE,
-    ".csv": ".csvt",
-    ".gml": ".gfs .xsd",
-    ".tab": ".map .id .ind",
-}
 _DISK_ERRORS = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EIO)
 _DISK_WORDS = re.compile(r"disk (I/O|is full|full)|no space|too large|quota", re.I)
 
@@ -44,10 +35,7 @@ class Staging:
         # Not mkdtemp: on Windows the output would inherit its owner-only permissions.
         self._folder = destination.parent / f"unfinished-{uuid.uuid4().hex[:8]}"
         try:
-            if destination.is_dir():
-                raise IsADirectoryError(errno.EISDIR, tr("it is a folder"))
-            if destination.exists() and not os.access(destination, os.W_OK):
-                raise PermissionError(errno.EACCES, tr("it is read-only"))
+            _require_writable(destination)
             self._folder.mkdir(parents=True)
             self._in_use.add(self._folder)
             found = set(destination.parent.glob("unfinished-" + "[0-9a-f]" * 8))
@@ -98,15 +86,36 @@ class Staging:
         if error := self._probe():
             raise self.failure(error) from error
 
+    def companions(self) -> list[Path]:
+        """Where the files that were written beside the main one will go."""
+        staged = (path for path in self._folder.iterdir() if path.name != self.path.name)
+        return [self.destination.parent / path.name for path in staged]
+
+    def check_companions(self) -> None:
+        """Raise if one would replace a file that is no part of an earlier output of this name."""
+        replaced = [path for path in self.companions() if path.exists()]
+        own = datasets.own_files(self.destination) if replaced else []
+        for path in replaced:
+            if not datasets.is_among(path, own):
+                owner = datasets.other_owner(path, self.destination)
+                raise RunError(
+                    tr(
+                        "The output {0} would replace {1}, which belongs to {2}. Choose another "
+                        "name for the output."
+                    ).format(
+                        self.destination.name, path.name, owner.name if owner else tr("other data")
+                    )
+                )
+
     def publish(self) -> None:
         """Move the file and its companions into place: all of them, or none."""
-        folder, earlier = self.destination.parent, self._folder / ".earlier"
+        earlier = self._folder / ".earlier"
         done: list[tuple[Path, Path]] = []
         try:
-            companions = [path for path in self._folder.iterdir() if path.name != self.path.name]
-            doomed = [*self._side_files(), *(folder / path.name for path in companions)]
-            moves = [(path, earlier / path.name) for path in doomed]
-            moves += [(path, folder / path.name) for path in companions]
+            self.check_companions()
+            companions = self.companions()
+            moves = [(path, earlier / path.name) for path in (*self._outdated(), *companions)]
+            moves += [(self._folder / path.name, path) for path in companions]
             earlier.mkdir()
             for old, new in moves:
                 if old.is_file():
@@ -124,12 +133,10 @@ class Staging:
             shutil.rmtree(self._folder, ignore_errors=True)
             self._in_use.remove(self._folder)
 
-    def _side_files(self) -> list[Path]:
-        main = self.destination
-        suffixes = _FOR_THE_SUFFIX.get(main.suffix.lower(), "")
-        found = [main.with_name(main.name + ending) for ending in _AFTER_THE_NAME]
-        found += map(main.with_suffix, f"{suffixes} {suffixes.upper()}".split())
-        return [path for path in found if path.name.lower() != main.name.lower()]
+    def _outdated(self) -> list[Path]:
+        """What an earlier file of the same name has left, and would damage or mislabel this one."""
+        left = datasets.side_files(self.destination)
+        return [path for path in left if not datasets.other_owner(path, self.destination)]
 
     def _undo(self, done: list[tuple[Path, Path]]) -> None:
         try:
@@ -159,3 +166,10 @@ class Staging:
             with suppress(OSError):
                 probe.unlink()
         return None
+
+
+def _require_writable(path: Path) -> None:
+    if path.is_dir():
+        raise IsADirectoryError(errno.EISDIR, tr("it is a folder"))
+    if path.exists() and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, tr("it is read-only"))

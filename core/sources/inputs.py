@@ -8,6 +8,8 @@ from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
+from ..host import datasets
+from ..host.crs import is_same_crs, read_prj
 from ..host.wording import tr
 from .geopackage import GeoPackageSource
 from .layer import LayerSource
@@ -16,9 +18,6 @@ from .source import Request, Source
 from .sublayers import choose_layer
 from .tables.opening import open_sheet, open_text
 from .wkt import with_geometry, wkt_field
-
-# GDAL claims some of these, but would misread many such files.
-_TEXT_SUFFIXES = frozenset({".csv", ".tsv", ".psv", ".txt", ".dat", ".asc", ".xyz"})
 
 
 def is_file(text: str) -> bool:
@@ -29,8 +28,11 @@ def is_file(text: str) -> bool:
 
 
 def is_text_file(text: str) -> bool:
-    """Whether this is the path of a file that is read as text without asking GDAL."""
-    return is_file(text) and Path(text).suffix.lower() in _TEXT_SUFFIXES
+    """Whether this is the path of a file that is read as text without asking GDAL.
+
+    GDAL claims some such files, but would misread many.
+    """
+    return is_file(text) and Path(text).suffix.lower() in datasets.TEXT_SUFFIXES
 
 
 @contextmanager
@@ -52,7 +54,24 @@ def opened(
             name = source.schema.names[index]
             log.pushInfo(tr("The field '{0}' is read as the geometry.").format(name))
             source = with_geometry(source, index, QgsCoordinateReferenceSystem())
+        _warn_of_a_borrowed_crs(source)
         yield source
+
+
+def _warn_of_a_borrowed_crs(source: Source) -> None:
+    """In the projected CRS of a namesake, degrees would pass for metres near its origin."""
+    crs = source.schema.crs
+    if source.storage is None or not is_text_file(str(source.storage.path)) or crs.isGeographic():
+        return
+    path = source.storage.path
+    prj = path.with_suffix(".prj")
+    if is_same_crs(read_prj(prj), crs) and (owner := datasets.other_owner(prj, path)):
+        source.log.pushWarning(
+            tr(
+                "{0} is read in the CRS of {1}, which belongs to {2}. If its coordinates are not "
+                "in {3}, rename the file."
+            ).format(path.name, prj.name, owner.name, crs.description() or tr("that CRS"))
+        )
 
 
 def _open_layer(layer: Snapshot, request: Request, log: QgsProcessingFeedback) -> Source:

@@ -13,6 +13,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
 from ...host import history
 from ...host.compat import DOUBLE, INTEGER, LONG, is_text, open_quietly
+from ...host.crs import read_prj
 from ...host.errors import RunError, stop_if_cancelled
 from ...host.storage import Storage
 from ...host.wording import counted, tr
@@ -107,10 +108,7 @@ def _with_declared_types(source: Source, csvt: Path) -> Source:
 def _crs_of(path: Path, layer: Snapshot | None) -> QgsCoordinateReferenceSystem:
     if layer and layer.crs.isValid():
         return layer.crs
-    with suppress(OSError):
-        text = path.with_suffix(".prj").read_text(encoding="utf-8", errors="replace")
-        return QgsCoordinateReferenceSystem.fromWkt(text)
-    return QgsCoordinateReferenceSystem()
+    return read_prj(path.with_suffix(".prj"))
 
 
 def _has_same_rows(source: Snapshot, table: Table) -> bool:

@@ -5,7 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any, ClassVar
 
-from qgis.core import QgsFields, QgsMessageLog, QgsVectorDataProvider, QgsVectorLayer
+from qgis.core import (
+    QgsFields,
+    QgsLayerMetadata,
+    QgsMessageLog,
+    QgsVectorDataProvider,
+    QgsVectorLayer,
+)
 from qgis.PyQt import QtGui, QtWidgets, sip
 
 from ....core.conversions.operation import Reshape
@@ -13,6 +19,7 @@ from ....core.host import history
 from ....core.host.compat import is_double, new_field
 from ....core.host.errors import RunError
 from ....core.host.record import KEYWORD, SOME_ROWS, Record, after_run
+from ....core.host.storage import Storage
 from ....core.host.wording import tr
 from ....core.runs.loop import Outcome
 from ....core.runs.plan import Plan
@@ -153,11 +160,11 @@ class _AddHistory(QUndoCommand):
     def __init__(self, layer: QgsVectorLayer, line: str, record: Record) -> None:
         super().__init__()
         self._layer, self._line, self._record = layer, line, record
-        self._keywords = layer.metadata().keywords(KEYWORD)
+        self._keywords = self._own_metadata().keywords(KEYWORD)
         self._alive[:] = [*(each for each in self._alive if not sip.isdeleted(each)), self]
 
     def redo(self) -> None:
-        self._layer.setMetadata(after_run(self._layer.metadata(), self._line, self._record))
+        self._layer.setMetadata(after_run(self._own_metadata(), self._line, self._record))
 
     def undo(self) -> None:
         metadata = self._layer.metadata()
@@ -169,3 +176,7 @@ class _AddHistory(QUndoCommand):
         if self._keywords:
             metadata.addKeywords(KEYWORD, self._keywords)
         self._layer.setMetadata(metadata)
+
+    def _own_metadata(self) -> QgsLayerMetadata:
+        storage = Storage.of(self._layer)
+        return history.metadata_of(self._layer, storage.path if storage else None)
