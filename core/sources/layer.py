@@ -17,10 +17,9 @@ from typing import Any
 
 from osgeo import gdal, ogr
 from qgis.core import NULL, QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsWkbTypes
-from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt
+from qgis.PyQt.QtCore import QByteArray
 
-from ..host.compat import DATE_TIME, WRITES_RICH_TYPES
-from ..host.database import IS_UTC, quoted, read_only, sql
+from ..host.database import read_only, sql
 from ..host.errors import RunError
 from ..host.gdal_calls import calling_gdal
 from ..host.wording import tr
@@ -30,6 +29,7 @@ from ..values.schema import Schema
 from ..values.shapes import Shapes
 from .snapshot import Snapshot
 from .source import Batches, Source
+from .time_zones import TimeZones
 
 # Bounds a batch of large geometries, in memory and in time: about 100,000 vertices.
 _BATCH_BYTES = 2_400_000
@@ -45,7 +45,8 @@ class LayerSource(Source):
         self.schema = Schema(
             layer.fields, self.cells, key=layer.key, sea_level="GPX" * (layer.format == "GPX")
         )
-        self.schema = replace(self.schema, utc_times=self._find_utc_times())
+        self._zones = TimeZones(layer, self.poll)
+        self.schema = replace(self.schema, utc_times=self._zones.utc_fields)
         # A layer of mixed types is not spatial to QGIS.
         types = self._find_types()
         if layer.is_spatial or types:
@@ -67,8 +68,7 @@ class LayerSource(Source):
             batch = Batch(
                 _Ids(features), partial(_column, features), partial(_shapes, features), features
             )
-            for index in () if WRITES_RICH_TYPES else self.schema.utc_times:
-                batch.new_columns[index] = list(map(_in_utc, batch.column(index)))
+            self._zones.restore(batch)
             yield batch
         is_file = self._layer.is_as_stored and self._layer.provider == "ogr"
         if is_file and read < self.count and read < (count := self._true_count()):
@@ -103,20 +103,6 @@ class LayerSource(Source):
                 if feature.hasGeometry():
                     types.add(feature.geometry().wkbType())
         return types
-
-    def _find_utc_times(self) -> frozenset[int]:
-        """The fields whose stored times are all in UTC, which older QGIS reads as local ones."""
-        layer, found = self._layer, set()
-        times = [i for i, field in enumerate(layer.fields) if field.type() == DATE_TIME]
-        if times and layer.is_geopackage and self.storage:
-            with suppress(sqlite3.Error), closing(read_only(self.storage.path)) as database:
-                for index in times:
-                    name, table = layer.fields[index].name(), quoted(self.storage.table)
-                    template = "SELECT 1 FROM {} WHERE NOT {} LIMIT 1"
-                    query = template.format(table, IS_UTC.format(quoted(name)))
-                    if name in layer.stored_names and not database.execute(query).fetchone():
-                        found.add(index)
-        return frozenset(found)
 
     def _is_declared_mixed(self) -> bool:
         if not (self._layer.is_geopackage and self.storage):
@@ -153,15 +139,6 @@ def _column(features: list[QgsFeature], index: int) -> list[Any]:
     if null in set(map(type, cells)):
         return [None if type(cell) is null else cell for cell in cells]
     return cells
-
-
-def _in_utc(time: QDateTime | None) -> QDateTime | None:
-    is_local = isinstance(time, QDateTime) and time.timeSpec() == Qt.TimeSpec.LocalTime
-    return (
-        QDateTime(time.date(), time.time(), Qt.TimeSpec.UTC)
-        if is_local and time is not None
-        else time
-    )
 
 
 def _shapes(features: list[QgsFeature]) -> Shapes:
