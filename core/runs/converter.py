@@ -70,6 +70,7 @@ class Converter:
 
         tally.count(faults)
         self.checks.watch(columns, batch.ids)
+        self.checks.watch_wkt(batch)
         for span, values in zip(
             [*tally.inputs.values(), *tally.results], [*inputs.values(), *results]
         ):
@@ -80,7 +81,7 @@ class Converter:
             ]
             tally.blanked += int(np.count_nonzero(failed & np.any(had_value, axis=0)))
         if plan.reshape is Reshape.TO_POINTS:
-            batch.new_shapes = self._points(batch, inputs, faults)
+            batch.reshape(self._points(batch, inputs, faults))
         elif plan.reshape is not Reshape.NOTHING:
             shapes = geometry.reshaped(inputs, results, faults)
             tally.lost_z += geometry.lost_z
@@ -88,7 +89,7 @@ class Converter:
                 tally.lost_geometries += int(
                     np.count_nonzero(batch.shapes.present & ~shapes.present)
                 )
-            batch.new_shapes = shapes
+            batch.reshape(shapes)
         if plan.makes_points and plan.given.has_points:
             _drop_fills(batch)
         batch.new_columns.update({i: each.read(batch.column(i)) for i, each in plan.types.items()})
@@ -189,4 +190,4 @@ def _drop_fills(batch: Batch) -> None:
     if (filled := is_fill(shapes.x) | is_fill(shapes.y)).any():
         keep = np.ones(len(batch), dtype=bool)
         keep[shapes.owner[filled]] = False
-        batch.new_shapes = shapes.rebuilt(shapes.x, shapes.y, shapes.z, keep)
+        batch.reshape(shapes.rebuilt(shapes.x, shapes.y, shapes.z, keep))

@@ -11,12 +11,15 @@ from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
 from ..host.wording import counted, named, tr
 from ..values import field_names
+from ..values.batch import Batch
 from ..values.columns import Column
 from ..values.faults import Fault
+from ..values.numbers import MISSING_WORDS
 from ..values.span import Span
 from ..values.units import DEGREE, split_places
 from .origins import Origin
 from .plan import Plan
+from .tally import example
 
 # Decimal degrees stay below 60 in this many different pairs of digits once in a thousand layers.
 _TELLING_COUNT = 14
@@ -33,6 +36,8 @@ class ValueChecks:
         self._heights = HeightCheck(plan.operation.ellipsoid)
         self._distances = Span()
         self._minus_9999 = self._at_the_centre = self._first_at_the_centre = 0
+        self._unread_wkt = 0
+        self._first_unread_wkt = ""
 
     def watch(self, columns: Sequence[Column], ids: Sequence[int]) -> None:
         reads = list(self._plan.origins)
@@ -48,7 +53,23 @@ class ValueChecks:
         elif reads[-1] is HEIGHT and self._plan.has_height:
             self._heights.watch(columns[-1].values, columns[-1].numbers)
 
+    def watch_wkt(self, batch: Batch) -> None:
+        """Count the cells of a WKT column that have given no geometry."""
+        index = self._plan.given.wkt_field
+        if index is None:
+            return
+        for row in np.flatnonzero(~batch.shapes_as_read.present).tolist():
+            cell = batch.column(index)[row] or ""
+            if cell.strip().casefold() not in MISSING_WORDS:
+                self._unread_wkt += 1
+                self._first_unread_wkt = self._first_unread_wkt or example(batch.ids[row], cell)
+
     def warnings(self) -> Iterator[str]:
+        if self._unread_wkt:
+            yield tr(
+                "In {0} the geometry's text is not valid WKT, or its CRS is unknown. First: {1}. "
+                "The text is kept, but gives no geometry: correct it, or give it an SRID."
+            ).format(counted(self._unread_wkt, "row"), self._first_unread_wkt)
         for check in self._angles.values():
             yield from check.warnings()
         yield from self._distance_warnings()

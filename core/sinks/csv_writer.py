@@ -8,12 +8,11 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from qgis.core import QgsGeometry, QgsProcessingFeedback
+from qgis.core import QgsProcessingFeedback
 
 from ..host.compat import BOOLEAN, TEXT
 from ..values.batch import Batch
-from ..values.shapes import Shapes
-from .formats import PLAIN_TYPES, standard_wkt
+from .formats import PLAIN_TYPES
 from .writer import Target, Writer, typed_values
 
 _NEEDS_QUOTES = '",;\t\n\r'
@@ -48,7 +47,7 @@ class CsvWriter(Writer):
                 values = list(map(repr, values))
             columns.append(_quoted(values) if is_text else values)
         if (index := self._format.wkt_index) is not None:
-            columns[index : index + 1] = [_quoted(self._wkt(batch.shapes))]
+            columns[index : index + 1] = [_quoted(self._format.wkt_cells(batch))]
         self._write(zip(*columns))
 
     def close(self) -> None:
@@ -66,14 +65,6 @@ class CsvWriter(Writer):
             self._file.write(os.linesep.join(map(",".join, rows)) + os.linesep)
         except OSError as error:
             raise self._target.failure(error) from error
-
-    def _wkt(self, shapes: Shapes) -> list[str]:
-        geometry, texts = QgsGeometry(), []
-        for wkb in shapes.wkb():
-            if wkb:
-                geometry.fromWkb(wkb)
-            texts.append(geometry.asWkt(17) if wkb else "")
-        return standard_wkt("\n".join(texts)).split("\n")
 
 
 def _quoted(cells: Sequence[Any]) -> Sequence[str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import re
 import struct
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
@@ -34,7 +33,9 @@ from ..host.crs import Frame, is_same_crs, read_prj
 from ..host.errors import RunError
 from ..host.wording import tr
 from ..values import field_names
+from ..values.batch import Batch
 from ..values.schema import Schema
+from . import csv_cells
 from .text_fields import TextFields
 
 SHAPEFILE = "ESRI Shapefile"
@@ -82,8 +83,8 @@ class Format:
     def layer_options(self) -> list[str]:
         return []
 
-    def adapt(self, features: list[QgsFeature]) -> None:
-        """Change the features in place before they are written."""
+    def adapt(self, features: list[QgsFeature], batch: Batch) -> None:
+        """Change the batch's features in place before they are written."""
 
     def is_cut_short(self, path: Path) -> bool:
         """Whether the file lacks an end that counting its features would not miss."""
@@ -184,7 +185,7 @@ class _Shapefile(Format):
     def double_field(self, name: str) -> QgsField:
         return new_field(name, length=_DBF_WIDTH, precision=_DBF_DECIMALS)
 
-    def adapt(self, features: list[QgsFeature]) -> None:
+    def adapt(self, features: list[QgsFeature], batch: Batch) -> None:
         # dBase would keep the first digits of a fill value, which makes it a plausible number.
         for index in self.doubles:
             for feature in features:
@@ -235,16 +236,18 @@ class Csv(Format):
             file.seek(max(file.seek(0, os.SEEK_END) - 1, 0))
             return file.read() != b"\n"
 
-    def adapt(self, features: list[QgsFeature]) -> None:
+    def adapt(self, features: list[QgsFeature], batch: Batch) -> None:
         for index in self.doubles:
             for feature in features:
                 if isinstance(value := feature[index], float):
                     feature.setAttribute(index, repr(value))
         if self.wkt_index is not None:
-            for feature in features:
+            for feature, text in zip(features, self.wkt_cells(batch)):
                 feature.resizeAttributes(self.fields.count())
-                text = standard_wkt(feature.geometry().asWkt(17))
                 feature.setAttribute(self.wkt_index, text or None)
+
+    def wkt_cells(self, batch: Batch) -> Sequence[str]:
+        return csv_cells.wkt_cells(batch, self.schema, self.wkt_index == self.schema.wkt_field)
 
 
 class _GeoJson(Format):
@@ -284,11 +287,6 @@ def _is_utc(schema: Schema, index: int) -> bool:
         return index in schema.utc_times
     cells = filter(None, schema.peek(index))
     return all(isinstance(c, QDateTime) and c.timeSpec() == Qt.TimeSpec.UTC for c in cells)
-
-
-def standard_wkt(text: str) -> str:
-    """Older QGIS writes PointZ, which GDAL does not read."""
-    return re.sub(r"(?<=[a-z])(?=ZM|Z|M )", " ", text)
 
 
 _FORMATS: dict[str, type[Format]] = {

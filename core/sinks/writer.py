@@ -96,7 +96,7 @@ class FeatureWriter(Writer):
     def add(self, batch: Batch) -> None:
         features = self._maker.features(batch)
         self._format.text_fields.adapt(features)
-        self._format.adapt(features)
+        self._format.adapt(features, batch)
         with calling_gdal(self._complaints):
             if not self._writer.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
                 raise self._target.failure(self._writer.errorMessage())

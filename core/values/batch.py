@@ -38,6 +38,7 @@ class Batch:
         self._read_column, self._read_shapes = read_column, read_shapes
         self._columns: dict[int, Cells] = {}
         self._shapes: Shapes | None = None
+        self._former_shapes: Shapes | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -71,3 +72,13 @@ class Batch:
             read = self._read_shapes
             self._shapes = read() if read else Shapes.from_wkb([b""] * len(self))
         return self._shapes
+
+    @property
+    def shapes_as_read(self) -> Shapes:
+        """The source's geometries, whatever a conversion has made of them."""
+        return self.shapes if self._former_shapes is None else self._former_shapes
+
+    def reshape(self, shapes: Shapes) -> None:
+        """Put the results of a conversion in place of the geometries."""
+        self._former_shapes = self.shapes_as_read
+        self.new_shapes = shapes

@@ -27,6 +27,8 @@ class Schema:
     key: int | None = None
     # The text from which the geometry was made.
     wkt_field: int | None = None
+    # Whether cells of that text name their CRS, as in SRID=4326;POINT (1 2).
+    has_srids: bool = False
     # Notes on rows whose cells may have slipped into the wrong columns.
     problem_field: int | None = None
     # Date-times that are known to be in UTC.

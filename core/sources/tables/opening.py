@@ -23,7 +23,7 @@ from ..layer import LayerSource
 from ..snapshot import Snapshot
 from ..source import Request, Source
 from ..typed import with_types
-from ..wkt import with_geometry
+from ..wkt import has_srid, with_geometry
 from .encodings import find_encoding
 from .finder import Names
 from .table import Table
@@ -56,7 +56,7 @@ def open_text(
         )
         is_same = layer.is_as_stored and _is_read_rightly(layer, table) and not has_more
         if request.needs_features or not is_same:
-            return LayerSource(layer, log)
+            return _with_srids_heeded(LayerSource(layer, log), layer)
     else:
         _report(table, log)
     # GDAL keeps the padding of a plain file's cells.
@@ -67,9 +67,8 @@ def open_text(
     if re.search(r"height=\w+/geodetic", table.preamble):  # RTKLIB's word for orthometric
         source.schema = replace(source.schema, sea_level=tr("The file's header"))
     source = by_expression(_with_declared_types(source, path.with_suffix(".csvt")), request.subset)
-    names = [name.upper() for name in source.schema.names]
-    own = [i for i, name in enumerate(names) if name == "WKT" or name.startswith("_WKT")]
-    return with_geometry(source, own[0], _crs_of(path, layer)) if own else source
+    index = _wkt_column(source)
+    return source if index is None else with_geometry(source, index, _crs_of(path, layer))
 
 
 def open_sheet(
@@ -86,6 +85,23 @@ def open_sheet(
     # GDAL gives a column as text if a title stands above its numbers.
     afresh.has_numbers_as_text = True
     return by_expression(afresh, request.subset)
+
+
+def _wkt_column(source: Source) -> int | None:
+    """The field that GDAL would take for the geometry, by its name."""
+    for index, name in enumerate(source.schema.names):
+        if name.upper() == "WKT" or name.upper().startswith("_WKT"):
+            return index
+    return None
+
+
+def _with_srids_heeded(source: Source, layer: Snapshot) -> Source:
+    """GDAL makes no geometry of a cell that names its CRS, or ignores that CRS."""
+    index = _wkt_column(source)
+    if layer.provider != "ogr" or index is None or not any(map(has_srid, source.cells(index))):
+        return source
+    source.has_layers_ids = False  # the layer could not take the geometries back
+    return with_geometry(source, index, layer.crs)
 
 
 def _typed_by_gdal(table: TextTable, request: Request) -> Snapshot | None:
