@@ -36,6 +36,11 @@ def for_screen(message: str, where: Callable[[str], str] = lambda parameter: "")
     return _NAMED.sub(lambda m: where(m[2]) + m[1] if m[2] in LABELS else m[0], message)
 
 
+def shortened(text: str, length: int) -> str:
+    """The text, cut after this many characters."""
+    return text if len(text) <= length else text[:length] + "…"
+
+
 def counted(count: int, noun: str) -> str:
     """Such as "1 row" and "2,000 rows"."""
     one, many = {

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import Any
 
 from qgis.core import QgsProcessingFeedback
 
 from ..host.compat import BOOLEAN, TEXT
 from ..values.batch import Batch
+from . import csv_cells
 from .formats import PLAIN_TYPES
 from .writer import Target, Writer, typed_values
-
-_NEEDS_QUOTES = '",;\t\n\r'
 
 
 class CsvWriter(Writer):
@@ -35,19 +32,15 @@ class CsvWriter(Writer):
             self._file = target.staging.path.open("w", encoding="utf-8", newline="")
         except OSError as error:
             raise target.failure(error) from error
-        self._write([_quoted(self._format.fields.names())])
+        self._write([csv_cells.quoted(self._format.fields.names())])
 
     def add(self, batch: Batch) -> None:
-        columns = []
-        for index, field in enumerate(self._schema.fields):
-            values, is_text = typed_values(batch, index, field), field.type() == TEXT
-            if None in values:
-                values = ["" if cell is None else str(cell) for cell in values]
-            elif not is_text:
-                values = list(map(repr, values))
-            columns.append(_quoted(values) if is_text else values)
-        if (index := self._format.wkt_index) is not None:
-            columns[index : index + 1] = [_quoted(self._format.wkt_cells(batch))]
+        columns = [self._cells(batch, index) for index in range(self._schema.fields.count())]
+        wkt_index = self._format.wkt_index
+        if wkt_index == len(columns):
+            columns.append(csv_cells.quoted(self._format.wkt_cells(batch)))
+        elif wkt_index is not None:
+            columns[wkt_index] = csv_cells.quoted(self._format.wkt_cells(batch))
         self._write(zip(*columns))
 
     def close(self) -> None:
@@ -60,16 +53,24 @@ class CsvWriter(Writer):
         with suppress(OSError):
             self._file.close()
 
+    def _cells(self, batch: Batch, index: int) -> Sequence[str]:
+        field = self._schema.fields[index]
+        values = typed_values(batch, index, field)
+        if None in values:
+            values = ["" if value is None else str(value) for value in values]
+        elif field.type() != TEXT:
+            values = list(map(repr, values))
+        if field.type() != TEXT:
+            return values
+        self._format.formulas.watch(self._format.names[index], values)
+        return csv_cells.quoted(values)
+
     def _write(self, rows: Iterable[Sequence[str]]) -> None:
+        lines = list(map(",".join, rows))
+        text = os.linesep.join(lines)
+        if '"#' in text:
+            text = os.linesep.join(map(csv_cells.unlike_a_comment, lines))
         try:
-            self._file.write(os.linesep.join(map(",".join, rows)) + os.linesep)
+            self._file.write(text + os.linesep)
         except OSError as error:
             raise self._target.failure(error) from error
-
-
-def _quoted(cells: Sequence[Any]) -> Sequence[str]:
-    joined = "".join(cells)
-    if not any(sign in joined for sign in _NEEDS_QUOTES):
-        return cells
-    needs = re.compile(f"[{_NEEDS_QUOTES}]").search
-    return ['"' + cell.replace('"', '""') + '"' if needs(cell) else cell for cell in cells]

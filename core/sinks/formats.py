@@ -86,6 +86,9 @@ class Format:
     def adapt(self, features: list[QgsFeature], batch: Batch) -> None:
         """Change the batch's features in place before they are written."""
 
+    def amend_file(self, path: Path) -> None:
+        """Change the complete file where the driver cannot be told how to write it."""
+
     def is_cut_short(self, path: Path) -> bool:
         """Whether the file lacks an end that counting its features would not miss."""
         return False
@@ -212,18 +215,12 @@ class Csv(Format):
 
     def __init__(self, schema: Schema) -> None:
         super().__init__(schema)
-        self.wkt_index: int | None = None
-        if self.wkb_type != QgsWkbTypes.Type.NoGeometry:
-            self.wkb_type = QgsWkbTypes.Type.NoGeometry
-            own = field_names.matching("WKT", self.names)
-            if own and own[0] == schema.wkt_field:
-                self.wkt_index = own[0]
-                return
-            if own:  # GDAL would take it for the geometry
-                self.names[own[0]] = field_names.unused(self.names[own[0]], self.names)
-                self.fields.rename(own[0], self.names[own[0]])
-            self.wkt_index = self.fields.count()
-            self.fields.append(new_field("WKT", TEXT))
+        self.wkb_type = QgsWkbTypes.Type.NoGeometry
+        self.wkt_index = self._place_wkt() if schema.has_geometry else None
+        self.formulas = csv_cells.Formulas()
+        for name in self.names:
+            self.formulas.watch(name, [name])
+        self._needs_more_quotes = csv_cells.has_ambiguous(self.names)
 
     def double_field(self, name: str) -> QgsField:
         return new_field(name, TEXT)
@@ -231,12 +228,12 @@ class Csv(Format):
     def layer_options(self) -> list[str]:
         return ["STRING_QUOTING=IF_NEEDED"]
 
-    def is_cut_short(self, path: Path) -> bool:
-        with path.open("rb") as file:
-            file.seek(max(file.seek(0, os.SEEK_END) - 1, 0))
-            return file.read() != b"\n"
-
     def adapt(self, features: list[QgsFeature], batch: Batch) -> None:
+        for index, field in enumerate(self.schema.fields):
+            if is_text(field):
+                cells = [cell for cell in batch.values(index) if isinstance(cell, str)]
+                self.formulas.watch(self.names[index], cells)
+                self._needs_more_quotes |= csv_cells.has_ambiguous(cells)
         for index in self.doubles:
             for feature in features:
                 if isinstance(value := feature[index], float):
@@ -248,6 +245,31 @@ class Csv(Format):
 
     def wkt_cells(self, batch: Batch) -> Sequence[str]:
         return csv_cells.wkt_cells(batch, self.schema, self.wkt_index == self.schema.wkt_field)
+
+    def amend_file(self, path: Path) -> None:
+        if self._needs_more_quotes:
+            csv_cells.quote_ambiguous_in(path)
+
+    def is_cut_short(self, path: Path) -> bool:
+        with path.open("rb") as file:
+            file.seek(max(file.seek(0, os.SEEK_END) - 1, 0))
+            return file.read() != b"\n"
+
+    def warnings(self) -> Iterator[str]:
+        yield from super().warnings()
+        yield from self.formulas.warnings()
+
+    def _place_wkt(self) -> int:
+        """The index of the geometry's column: the one that it was read from, or a new one."""
+        index = next(iter(field_names.matching("WKT", self.names)), None)
+        if index is not None:
+            if index == self.schema.wkt_field:
+                return index
+            # GDAL would take this other field for the geometry.
+            self.names[index] = field_names.unused(self.names[index], self.names)
+            self.fields.rename(index, self.names[index])
+        self.fields.append(new_field("WKT", TEXT))
+        return int(self.fields.count()) - 1
 
 
 class _GeoJson(Format):

@@ -111,6 +111,10 @@ class FeatureWriter(Writer):
         if complaints.errors:
             raise self._target.failure(complaints.errors[0])
         self._verify()
+        try:
+            self._format.amend_file(self._target.staging.path)
+        except OSError as error:
+            raise self._target.failure(error) from error
         for warning in complaints.warnings:
             self._log.pushWarning(warning)
 

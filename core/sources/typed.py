@@ -14,15 +14,13 @@ from ..host.compat import DOUBLE, INTEGER, LONG, as_fields, is_text, new_field
 from ..values.batch import Batch, Cells
 from ..values.columns import is_fill
 from ..values.faults import BadValueError
-from ..values.numbers import LONGEST_CELL, MISSING_WORDS, Marks, parse_number, readings, tidy
+from ..values.numbers import CODE, LONGEST_CELL, MISSING_WORDS, Marks, parse_number, readings, tidy
 from .source import Amended, Source
 
 # No leading zero, and no more digits before the point than a double holds.
 _WHOLE = r"-?(?:[1-9]\d{0,14}|0)"
 _INTEGERS = re.compile(rf"(?:{_WHOLE}\n|\n)*", re.ASCII)
 _DECIMALS = re.compile(rf"(?:{_WHOLE}(?:\.\d+(?:[eE][-+]?\d+)?)?\n|\n)*", re.ASCII)
-# 0071 and 12E3 may be names.
-_CODE = re.compile(r"[-+]?0\d.*|\d+[dDeE]\d+")
 
 
 @dataclass
@@ -84,7 +82,7 @@ class Typing:
         with_point, with_comma = readings(text)
         # Spaces between digits may as well part degrees from minutes, or a telephone's numbers.
         is_spaced = " " in text and not re.search("[.,]", text)
-        if (with_point is None and with_comma is None) or _CODE.fullmatch(text) or is_spaced:
+        if (with_point is None and with_comma is None) or CODE.fullmatch(text) or is_spaced:
             return False
         if re.fullmatch(r"[-+]?\d+", text):
             self.has_long_integers |= abs(int(text)) > 2**53

@@ -13,6 +13,9 @@ MISSING_WORDS = frozenset(
     {"", "na", "n/a", "#n/a", "null", "none", "-", "--", "nan", "-nan", "+nan"}
 )
 
+# Text that reading as a number would alter, such as 0071, +49 and 12E3. It may be a name.
+CODE = re.compile(r"[-+]?0\d.*|\+\d+|\d+[dDeE]\d+")
+
 _LOOKALIKES = str.maketrans(
     {
         **dict.fromkeys("\xa0\u202f\u2009\u2007\t", " "),
