@@ -109,7 +109,9 @@ class Frame:
         with calling_gdal():
             reference = self._reference.Clone()
             reference.DemoteTo2D(None)
-            return QgsCoordinateReferenceSystem.fromWkt(reference.ExportToWkt(["FORMAT=WKT2"]))
+            flat = QgsCoordinateReferenceSystem.fromWkt(reference.ExportToWkt(["FORMAT=WKT2"]))
+        flat.setCoordinateEpoch(self.crs.coordinateEpoch())
+        return flat
 
     def _describe(self, wkt: str) -> None:
         self._reference = reference = osr.SpatialReference(wkt)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
-from osgeo import gdal
+from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ..geodesy.elementwise import Array
@@ -33,7 +34,7 @@ class GeoTiffSink:
         if file is None:
             raise staging.failure(gdal.GetLastErrorMsg())
         file.SetGeoTransform(like.GetGeoTransform())
-        file.SetProjection(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019))
+        file.SetSpatialRef(_with_epoch(crs, like))
         if registration := like.GetMetadataItem("AREA_OR_POINT"):
             file.SetMetadataItem("AREA_OR_POINT", registration)
         file.GetRasterBand(1).SetNoDataValue(nodata)
@@ -47,3 +48,15 @@ class GeoTiffSink:
 
     def close(self) -> None:
         self._file = None
+
+
+def _with_epoch(crs: QgsCoordinateReferenceSystem, like: Any) -> Any:
+    """WKT holds no coordinate epoch. Older QGIS does not read a raster's, so the file is asked."""
+    reference = osr.SpatialReference(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019))
+    epoch = crs.coordinateEpoch()
+    if math.isnan(epoch):
+        stored = like.GetSpatialRef()
+        epoch = stored.GetCoordinateEpoch() if stored is not None else 0
+    if epoch:
+        reference.SetCoordinateEpoch(epoch)
+    return reference

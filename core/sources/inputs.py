@@ -83,7 +83,7 @@ def _open_layer(layer: Snapshot, request: Request, log: QgsProcessingFeedback) -
         if layer.provider == "delimitedtext" or is_text_file(str(storage.path)):
             return open_text(storage.path, layer, request, log)
     general = LayerSource(layer, log)
-    is_whole = layer.is_as_stored and layer.subset.limit is None
+    is_whole = layer.is_as_stored and layer.subset.limit is None and not layer.has_open_options
     # QGIS 3.22 reads a time in UTC as a local one, and so loses those that the clocks skip.
     is_better = not request.needs_features or general.schema.utc_times
     if storage and layer.is_geopackage and is_whole and is_better:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
 from qgis.core import (
@@ -27,50 +28,17 @@ class Snapshot:
     """
 
     def __init__(self, layer: QgsVectorLayer, subset: Subset, by_path: bool = False) -> None:
-        provider = layer.dataProvider()
-        self.name, self.provider, self.subset = layer.name(), layer.providerType(), subset
-        self.fields, self.crs = QgsFields(layer.fields()), layer.crs()
-        self.stored_names = provider.fields().names()
-        self.encoding = provider.encoding() or ""
-        parts = QgsProviderRegistry.instance().decodeUri(self.provider, layer.source())
-        self.storage = Storage.of(layer)
-        self.is_whole_file = by_path and self.provider == "ogr" and "|" not in layer.source()
-        self.has_open_options = bool(parts.get("openOptions"))
-        self.metadata = history.metadata_of(layer, self.storage and self.storage.path)
-        keys = layer.primaryKeyAttributes()
-        self.is_geopackage = provider.storageType() == "GPKG"
-        self.key = keys[0] if self.is_geopackage and len(keys) == 1 else None
-        is_edited = self.key is not None and layer.editBuffer() is not None
-        self._new_keys = _unsaved_keys(layer, keys[0]) if is_edited else {}
-        self.format = provider.storageType()
-        self.is_sheet = self.format in ("XLSX", "ODS", "XLS")
-        self.is_text = self.provider == "delimitedtext" or provider.storageType() == "CSV"
-        settings = parse_qs(urlsplit(layer.source()).query) if self.is_text else {}
-        self.discarded_lines = settings.get("skipLines", ["0"])[0]
-        self.wkt_name = settings.get("wktField", ["WKT" * (provider.storageType() == "CSV")])[0]
-
+        self.name = layer.name()
+        self.subset = subset
+        self.fields = QgsFields(layer.fields())
+        self.crs = layer.crs()
+        self.wkb_type = layer.wkbType()
+        self.is_spatial = layer.isSpatial()
+        self._describe_storage(layer, by_path)
+        self._describe_text(layer)
+        self._find_key(layer)
+        self._choose_rows(layer)
         self._snapshot = QgsVectorLayerFeatureSource(layer)
-        self._selected = set(layer.selectedFeatureIds()) if subset.selected_only else None
-        self._expression_context = (
-            layer.createExpressionContext() if subset.expression else QgsExpressionContext()
-        )
-        expression = subset.parsed()
-        if self._selected is not None and subset.expression:
-            # A request takes ids or an expression, not both.
-            request = QgsFeatureRequest(expression, self._expression_context)
-            self._selected &= {feature.id() for feature in layer.getFeatures(request)}
-        # In a transaction, another layer of the same table may hold edits.
-        is_shared = provider.transaction() is not None
-        self.has_all_rows = not (layer.subsetString() or layer.isModified() or is_shared)
-        self.is_as_stored = (
-            self.has_all_rows
-            and not (subset.selected_only or subset.expression)
-            and self.fields.names() == self.stored_names
-        )
-        self.stored_count = layer.featureCount()
-        count = self.stored_count if self._selected is None else len(self._selected)
-        self.count = subset.limited(count)
-        self.wkb_type, self.is_spatial = layer.wkbType(), layer.isSpatial()
 
     def reader(self, attributes: Collection[int] | None = None) -> Callable[[QgsFeature], bool]:
         """A function that reads the next chosen feature into its argument, or returns False.
@@ -101,6 +69,64 @@ class Snapshot:
     def close(self) -> None:
         """Let go of the file, which Windows would otherwise keep locked."""
         self._snapshot = None
+
+    def _describe_storage(self, layer: QgsVectorLayer, by_path: bool) -> None:
+        provider = layer.dataProvider()
+        self.provider = layer.providerType()
+        self.format = provider.storageType()
+        self.is_geopackage = self.format == "GPKG"
+        self.is_sheet = self.format in ("XLSX", "ODS", "XLS")
+        self.stored_names = provider.fields().names()
+        self.storage = Storage.of(layer)
+        self.is_whole_file = by_path and self.provider == "ogr" and "|" not in layer.source()
+        self.has_open_options = bool(_uri_parts(layer).get("openOptions"))
+        self.metadata = history.metadata_of(layer, self.storage.path if self.storage else None)
+
+    def _describe_text(self, layer: QgsVectorLayer) -> None:
+        self.encoding = layer.dataProvider().encoding() or ""
+        self.is_text = self.provider == "delimitedtext" or self.format == "CSV"
+        settings = parse_qs(urlsplit(layer.source()).query) if self.is_text else {}
+        self.discarded_lines = settings.get("skipLines", ["0"])[0]
+        usual_wkt_name = "WKT" if self.format == "CSV" else ""
+        self.wkt_name = settings.get("wktField", [usual_wkt_name])[0]
+
+    def _find_key(self, layer: QgsVectorLayer) -> None:
+        keys = layer.primaryKeyAttributes()
+        self.key = keys[0] if self.is_geopackage and len(keys) == 1 else None
+        is_edited = self.key is not None and layer.editBuffer() is not None
+        self._new_keys = _unsaved_keys(layer, keys[0]) if is_edited else {}
+
+    def _choose_rows(self, layer: QgsVectorLayer) -> None:
+        subset = self.subset
+        expression = subset.parsed()
+        self._expression_context = QgsExpressionContext()
+        if subset.expression:
+            self._expression_context = layer.createExpressionContext()
+        self._selected = set(layer.selectedFeatureIds()) if subset.selected_only else None
+        if self._selected is not None and subset.expression:
+            # A request takes ids or an expression, not both.
+            request = QgsFeatureRequest(expression, self._expression_context)
+            self._selected &= {feature.id() for feature in layer.getFeatures(request)}
+        # In a transaction, another layer of the same table may hold edits.
+        is_shared = layer.dataProvider().transaction() is not None
+        self.has_all_rows = not (is_filtered(layer) or layer.isModified() or is_shared)
+        self.is_as_stored = (
+            self.has_all_rows
+            and not (subset.selected_only or subset.expression)
+            and self.fields.names() == self.stored_names
+        )
+        self.stored_count = layer.featureCount()
+        count = self.stored_count if self._selected is None else len(self._selected)
+        self.count = subset.limited(count)
+
+
+def is_filtered(layer: QgsVectorLayer) -> bool:
+    """Whether the layer leaves out stored rows: by a query, or by their type of geometry."""
+    return bool(layer.subsetString() or _uri_parts(layer).get("geometryType"))
+
+
+def _uri_parts(layer: QgsVectorLayer) -> dict[str, Any]:
+    return dict(QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()))
 
 
 def _unsaved_keys(layer: QgsVectorLayer, index: int) -> dict[int, int]:

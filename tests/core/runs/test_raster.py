@@ -204,3 +204,13 @@ def test_a_netcdf_grid_without_a_crs(tmp_path, units):
         assert values[:, 0] == close([oracle.changed(lat, 47)[1] for lat in (42, 41)])
         assert dataset.GetSpatialRef().IsGeographic()
         assert "degrees north" in " ".join(log.infos)
+
+
+@pytest.mark.parametrize("code", ["EPSG:9000", "EPSG:7912"])
+def test_the_coordinate_epoch_is_kept(tmp_path, code):
+    source, output = str(tmp_path / "in.tif"), tmp_path / "out.tif"
+    flat = str(raster(tmp_path / "flat.tif", [[1, 2], [3, 4]]))
+    gdal.Translate(source, flat, options=f"-a_srs {code} -a_coord_epoch 2015.5")
+    ends = {"SOURCE_ELLIPSOID": "GRS80", "TARGET_ELLIPSOID": "TOPEX"}
+    execute("changerasterheightreference", INPUT=source, OUTPUT=output, **ends)
+    assert gdal.Open(str(output)).GetSpatialRef().GetCoordinateEpoch() == 2015.5

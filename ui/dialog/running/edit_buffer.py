@@ -24,6 +24,7 @@ from ....core.host.wording import tr
 from ....core.runs.loop import Outcome
 from ....core.runs.plan import Plan
 from ....core.sinks.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES
+from ....core.sources.snapshot import is_filtered
 from ....core.values import field_names
 
 # Qt6 moved it to QtGui.
@@ -116,7 +117,7 @@ def _record_after(layer: QgsVectorLayer, outcome: Outcome) -> Record:
 def _is_partial(layer: QgsVectorLayer, outcome: Outcome) -> bool:
     is_selection = outcome.source.is_selection
     leaves_some = is_selection and layer.selectedFeatureCount() < layer.featureCount()
-    return leaves_some or bool(layer.subsetString())
+    return leaves_some or is_filtered(layer)
 
 
 def _store_history_on_saving(layer: QgsVectorLayer, path: Path, name: str, line: str) -> None:
