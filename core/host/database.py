@@ -51,6 +51,12 @@ def read_only(path: Path) -> sqlite3.Connection:
     return sqlite3.connect(f"{file_uri(path.resolve())}?mode=ro", uri=True, isolation_level=None)
 
 
+def is_table(database: sqlite3.Connection, name: str) -> bool:
+    """Whether a stored table has this name, rather than a view."""
+    query = "SELECT 1 FROM sqlite_master WHERE name = ? AND type = 'table'"
+    return database.execute(query, [name]).fetchone() is not None
+
+
 def inspect_before_writing(path: Path, query: str) -> list[Any]:
     """The rows of a query that decides whether a write is safe.
 

@@ -30,13 +30,16 @@ class FileSink:
     """With a ``table``, only that layer of the GeoPackage is replaced; else the whole file."""
 
     def __init__(self, path: Path, table: str = "", encoding: str = "UTF-8") -> None:
-        self._path, self._table, self._encoding = path, table, encoding
+        self._path = path
+        self._table = table
+        self._encoding = encoding
+        self._cleanup = ExitStack()
         self.driver = driver_for(path)
-        self.layer_name = table or path.stem
+        self.layer_name = format_of(self.driver).layer_name_for(table or path.stem)
         self.names: list[str] = []
         self.missing_z = format_of(self.driver).missing_z
-        self.needs_features, self.manner = self.driver not in DIRECT_WRITERS, ""
-        self._cleanup = ExitStack()
+        self.needs_features = self.driver not in DIRECT_WRITERS
+        self.manner = ""
 
     def open(self, schema: Schema, spared: Storage | None, log: QgsProcessingFeedback) -> None:
         if not self.driver:
@@ -49,55 +52,81 @@ class FileSink:
         if self.driver == SHAPEFILE:
             self._plan_shapefile(schema)
         elif self.driver == "GPKG":
+            self._check_layer_name()
             self._report_present_layers()
         self._format = format_of(self.driver)(schema)
         self._refuse_misleading_side_files()
-        self._format.text_fields.report(log)
         self.names = self._format.names
-        renamed = [f"{a} → {b}" for a, b in zip(schema.names, self.names) if a != b]
-        if renamed:
-            log.pushInfo(tr("Names changed to fit the format: {0}.").format(", ".join(renamed)))
-
-        self._staging = staging = Staging(self._path, log)
-        self._cleanup.callback(staging.discard)
-        # QGIS insists on the driver's own suffix, in lower case.
-        staging.path = staging.path.with_suffix(self._format.suffix or staging.path.suffix.lower())
-        self._target = Target(staging, self.driver, self.layer_name, self._encoding, self._format)
-        kind = DIRECT_WRITERS.get(self.driver, FeatureWriter)
-        self._writer = (kind if kind.suits(self._target) else FeatureWriter)(self._target, log)
-        self._cleanup.callback(self._writer.abandon)
-        self.manner = self._writer.manner
+        self._report_fields(schema)
+        self._open_writer()
         self._check_companions()  # so as to fail early: most drivers have made them by now
 
     def add(self, batch: Batch) -> None:
         self._writer.add(batch)
 
     def finish(self, metadata: QgsLayerMetadata) -> str:
-        staging, log = self._staging, self._log
         self._writer.close()
-        stop_if_cancelled(log)
+        stop_if_cancelled(self._log)
         for warning in self._format.warnings():
-            log.pushWarning(warning)
-        uri = f"{self._path}|layername={self.layer_name}"
-        if self.driver != "GPKG":
-            try:
-                history.write_sidecar(metadata, self._path, staging.path.parent)
-            except OSError as error:
-                raise staging.failure(error) from error
-        metadata.setIdentifier(self._path.name)
+            self._log.pushWarning(warning)
+        if self.driver == "GPKG":
+            return self._finish_geopackage(metadata)
+        try:
+            history.write_sidecar(metadata, self._path, self._staging.path.parent)
+        except OSError as error:
+            raise self._staging.failure(error) from error
+        self._check_companions()
+        self._staging.publish()
+        return str(self._path)
+
+    def discard(self) -> None:
+        self._cleanup.close()
+
+    def _open_writer(self) -> None:
+        staging = Staging(self._path, self._log)
+        self._cleanup.callback(staging.discard)
+        # QGIS insists on the driver's own suffix, in lower case.
+        staging.path = staging.path.with_suffix(self._format.suffix or staging.path.suffix.lower())
+        self._staging = staging
+        target = Target(staging, self.driver, self.layer_name, self._encoding, self._format)
+        kind = DIRECT_WRITERS.get(self.driver, FeatureWriter)
+        if not kind.suits(target):
+            kind = FeatureWriter
+        self._writer = kind(target, self._log)
+        self._cleanup.callback(self._writer.abandon)
+        self.manner = self._writer.manner
+
+    def _finish_geopackage(self, metadata: QgsLayerMetadata) -> str:
         if self._table and self._path.exists():
             self._copy_into_existing()
         else:
-            self._check_companions()
-            staging.publish()
-        if self.driver == "GPKG" and not history.write_into_geopackage(metadata, uri):
-            log.pushWarning(
+            self._staging.publish()
+        uri = f"{self._path}|layername={self.layer_name}"
+        metadata.setIdentifier(self._path.name)
+        if not history.write_into_geopackage(metadata, uri):
+            self._log.pushWarning(
                 tr("The output is complete, but its history could not be stored in it.")
             )
         return uri if self._table else str(self._path)
 
-    def discard(self) -> None:
-        self._cleanup.close()
+    def _report_fields(self, schema: Schema) -> None:
+        self._format.text_fields.report(self._log)
+        renamed = [f"{old} → {new}" for old, new in zip(schema.names, self.names) if old != new]
+        if renamed:
+            listed = ", ".join(renamed)
+            self._log.pushInfo(tr("Names changed to fit the format: {0}.").format(listed))
+
+    def _check_layer_name(self) -> None:
+        wished = self._table or self._path.stem
+        if self.layer_name == wished:
+            return
+        reason = tr(
+            "No table of a GeoPackage may be called '{0}', since it begins with gpkg, sqlite_ or "
+            "a punctuation mark."
+        ).format(wished)
+        if self._table:
+            raise RunError(tr("{0} Choose another name for the table.").format(reason))
+        self._log.pushInfo(tr("{0} The table is called '{1}'.").format(reason, self.layer_name))
 
     def _plan_shapefile(self, schema: Schema) -> None:
         path = self._path
@@ -155,5 +184,6 @@ class FileSink:
             is_copied = geopackage.copy_layer(self._staging.path, self._path, self._log)
         if not is_copied:
             stop_if_cancelled(self._log)
-            raise self._target.failure(next(iter(complaints.errors), tr("it is not a GeoPackage")))
+            cause = next(iter(complaints.errors), tr("it is not a GeoPackage"))
+            raise self._staging.failure(cause, tr("Write a new file."))
         self._staging.discard()

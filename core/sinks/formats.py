@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 import struct
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
@@ -44,6 +45,8 @@ SHAPEFILE_NAME_BYTES = 10
 PLAIN_TYPES = {INTEGER: int, LONG: int, DOUBLE: float, TEXT: str, BOOLEAN: bool}
 # Room for 17 digits of anything from a Δh of 0.1 mm to the distance of a planet.
 _DBF_WIDTH, _DBF_DECIMALS, _DBF_LARGEST = 38, 20, 1e16
+# GeoPackage and SQLite keep these beginnings for themselves, and GDAL refuses the signs.
+_NO_TABLE_NAME = re.compile(r"""gpkg|(?i:gpkg_|sqlite_)|[-`~!@#$%^&*()+={}|[\]\\:";'<>?,./]""")
 
 
 class Format:
@@ -72,6 +75,11 @@ class Format:
             if self.text_length and is_text(field) and not 0 < field.length() <= self.text_length:
                 renamed.setLength(self.text_length)
             self.fields.append(self.double_field(name) if is_double(field) else renamed)
+
+    @staticmethod
+    def layer_name_for(name: str) -> str:
+        """The name, changed if no layer of the format may have it."""
+        return name
 
     def kept_times(self) -> Collection[int]:
         """The date-times that a writer of our own keeps whole."""
@@ -147,12 +155,16 @@ class GeoPackage(Format):
         self.is_plain = is_simple and all(_is_utc(schema, index) for index in others)
         self._times = others if self.is_plain else []
         super().__init__(schema)
-        self.key_index = self._usable_fid() if schema.key is None else schema.key
         self.geometry = field_names.unused("geom", self.names)
-        is_new = self.key_index is None
-        self.key = (
-            field_names.unused("fid", self.names) if is_new else self.names[self.key_index or 0]
-        )
+        self.key_index = self._find_key()
+        if self.key_index is None:
+            self.key = field_names.unused("fid", self.names)
+        else:
+            self.key = self.names[self.key_index]
+
+    @staticmethod
+    def layer_name_for(name: str) -> str:
+        return f"layer_{name}" if _NO_TABLE_NAME.match(name) else name
 
     def kept_times(self) -> Collection[int]:
         return self._times
@@ -161,13 +173,22 @@ class GeoPackage(Format):
         # The sink adds the index. The writer would build it on closing, even after a cancel.
         return [f"FID={self.key}", f"GEOMETRY_NAME={self.geometry}", "SPATIAL_INDEX=NO"]
 
-    def _usable_fid(self) -> int | None:
-        """A field called fid is the key only if it rises. Else rows would be lost or reordered."""
-        index = next((i for i, n in enumerate(self.schema.names) if n.lower() == "fid"), None)
-        if index is None or not is_integer(self.schema.fields[index]):
+    def _find_key(self) -> int | None:
+        """The key of a GeoPackage's table stays the key.
+
+        That of a view, or any field called fid, is the key only if it rises. Else rows would be
+        lost or reordered.
+        """
+        schema = self.schema
+        if schema.key is not None and not schema.is_view:
+            return schema.key
+        index = schema.key
+        if index is None:
+            index = next((i for i, name in enumerate(schema.names) if name.lower() == "fid"), None)
+        if index is None or not is_integer(schema.fields[index]):
             return None
         last = -1
-        for cell in self.schema.peek(index):
+        for cell in schema.peek(index):
             if not isinstance(cell, int) or cell <= last:
                 return None
             last = cell

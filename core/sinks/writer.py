@@ -38,10 +38,11 @@ class Target(NamedTuple):
     format: Any
 
     def failure(self, cause: OSError | str) -> RunError:
-        remedy = tr("If the format cannot hold the data, write a GeoPackage.")
-        return self.staging.failure(
-            cause, tr("Write a new file.") if self.driver == "GPKG" else remedy
-        )
+        if self.driver == "GPKG":
+            remedy = tr("Check the names and types of the fields.")
+        else:
+            remedy = tr("If the format cannot hold the data, write a GeoPackage.")
+        return self.staging.failure(cause, remedy)
 
 
 class Writer:

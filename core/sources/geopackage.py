@@ -54,7 +54,8 @@ class GeoPackageSource(Source):
     def is_certain(self) -> bool:
         """Whether the stored values are exactly those that QGIS would give."""
         schema = self.schema
-        if schema.key is None or (schema.has_geometry and not schema.has_points):
+        is_simple = schema.has_points or not schema.has_geometry
+        if schema.key is None or schema.is_view or not is_simple:
             return False
         try:
             with closing(read_only(self._path)) as database:
@@ -105,9 +106,6 @@ class GeoPackageSource(Source):
         return Shapes(present, x, y, z, m)
 
     def _is_sound(self, database: sqlite3.Connection) -> bool:
-        kind = "SELECT 1 FROM sqlite_master WHERE name = ? AND type = 'table'"
-        if not database.execute(kind, [self._table]).fetchone():
-            return False
         listing = "SELECT name, type FROM pragma_table_info(?)"
         declared = dict(database.execute(listing, [self._table]))
         tests = {n: _SOUND[declared[n].upper().split("(")[0]] for n in self.schema.names}

@@ -19,7 +19,7 @@ from osgeo import gdal, ogr
 from qgis.core import NULL, QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsWkbTypes
 from qgis.PyQt.QtCore import QByteArray
 
-from ..host.database import read_only, sql
+from ..host.database import is_table, read_only, sql
 from ..host.errors import RunError
 from ..host.gdal_calls import calling_gdal
 from ..host.wording import tr
@@ -40,25 +40,22 @@ class LayerSource(Source):
 
     def __init__(self, layer: Snapshot, log: QgsProcessingFeedback) -> None:
         super().__init__(layer.storage, layer.metadata, log)
-        self._layer, self.count, self.is_selection = layer, layer.count, layer.subset.selected_only
-        own_text = field_names.matching(layer.wkt_name, layer.fields.names())
-        self.schema = Schema(
-            layer.fields, self.cells, key=layer.key, sea_level="GPX" * (layer.format == "GPX")
-        )
+        self._layer = layer
+        self.count = layer.count
+        self.is_selection = layer.subset.selected_only
         self._zones = TimeZones(layer, self.poll)
-        self.schema = replace(self.schema, utc_times=self._zones.utc_fields)
+        self.schema = Schema(
+            layer.fields,
+            self.cells,
+            key=layer.key,
+            is_view=self._may_be_view(),
+            utc_times=self._zones.utc_fields,
+            sea_level="GPX" if layer.format == "GPX" else "",
+        )
         # A layer of mixed types is not spatial to QGIS.
         types = self._find_types()
         if layer.is_spatial or types:
-            has_z = any(map(QgsWkbTypes.hasZ, {layer.wkb_type, *types}))
-            kind = QgsWkbTypes.addZ(layer.wkb_type) if has_z else layer.wkb_type
-            self.schema = replace(
-                self.schema,
-                wkb_type=QgsWkbTypes.addM(kind) if any(map(QgsWkbTypes.hasM, types)) else kind,
-                crs=layer.crs,
-                has_z=has_z,
-                wkt_field=own_text[0] if layer.wkt_name and own_text else None,
-            )
+            self._add_geometry(types)
 
     def batches(self, only: Collection[int] | None = None) -> Batches:
         blanks = [QgsFeature() for _ in range(BATCH_ROWS)]
@@ -78,6 +75,28 @@ class LayerSource(Source):
                     "damaged, or may have changed: reload the layer and try again."
                 ).format(read, count)
             )
+
+    def _add_geometry(self, types: set[Any]) -> None:
+        layer = self._layer
+        has_z = any(map(QgsWkbTypes.hasZ, {layer.wkb_type, *types}))
+        kind = QgsWkbTypes.addZ(layer.wkb_type) if has_z else layer.wkb_type
+        if any(map(QgsWkbTypes.hasM, types)):
+            kind = QgsWkbTypes.addM(kind)
+        own_text = field_names.matching(layer.wkt_name, layer.fields.names())
+        wkt_field = own_text[0] if layer.wkt_name and own_text else None
+        self.schema = replace(
+            self.schema, wkb_type=kind, crs=layer.crs, has_z=has_z, wkt_field=wkt_field
+        )
+
+    def _may_be_view(self) -> bool:
+        """Whether a GeoPackage's layer is a view or a query, or is not known to be neither."""
+        if not (self._layer.is_geopackage and self.storage):
+            return False
+        if self.storage.query.lstrip().upper().startswith("SELECT"):
+            return True
+        with suppress(sqlite3.Error), closing(read_only(self.storage.path)) as database:
+            return not is_table(database, self.storage.table)
+        return True
 
     def _fill(self, blanks: list[QgsFeature], read_into: Callable[[QgsFeature], bool]) -> int:
         """Read the next batch into the first of the blanks, and say into how many."""

@@ -23,8 +23,9 @@ class Schema:
     wkb_type: Any = QgsWkbTypes.Type.NoGeometry
     crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
     has_z: bool = False
-    # A GeoPackage's primary key.
+    # A GeoPackage's primary key. A view may repeat its values.
     key: int | None = None
+    is_view: bool = False
     # The text from which the geometry was made.
     wkt_field: int | None = None
     # Whether cells of that text name their CRS, as in SRID=4326;POINT (1 2).
