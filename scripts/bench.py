@@ -86,10 +86,13 @@ def layers(folder: Path) -> None:
         compare(title, times["ours"], times["theirs"], "calculator")
 
     print("\nGeoids, tables and granules")
+    existing = "into_existing", folder
     for title, yardstick, *work in (
         ("EGM96 at 1 million points, bilinear", "vgridshift", "geoid_grid", "bilinear"),
         ("the same by spline", "vgridshift", "geoid_grid", "spline"),
         ("ICESat to EGM96, GeoPackage of 300,000 points", "changeellipsoid", "geoid_run", folder),
+        ("into an existing GeoPackage, 300,000 points", "new file", *existing, "medium.gpkg"),
+        ("the same with 1,000 lines of 1,000 vertices", "new file", *existing, "lines.gpkg"),
         ("CSV to GeoPackage points, 300,000 rows", "ogr2ogr", "to_points", folder, "medium.csv"),
         ("granule to GeoPackage, 1 million points", "ogr2ogr", "to_points", folder, "1.h5"),
     ):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -115,6 +116,16 @@ def geoid_run(folder: str) -> dict[str, float]:
             for _ in range(5)
         ]
     )
+
+
+def into_existing(folder: str, source: str) -> dict[str, float]:
+    """A table that replaces one of its own size among others, beside a new file."""
+    common = {"INPUT": f"{folder}/{source}", **PAIR}
+    shutil.copy(f"{folder}/small.gpkg", f"{folder}/several.gpkg")
+    among_others = {**common, "OUTPUT": f"{folder}/several.gpkg|layername=new"}
+    alone = {**common, "OUTPUT": f"{folder}/out.gpkg"}
+    algorithm = "ellipsoidtools:changeellipsoid"
+    return least([(timed(algorithm, among_others), timed(algorithm, alone)) for _ in range(5)])
 
 
 def geoid_grid(method: str) -> dict[str, float]:

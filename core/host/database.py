@@ -27,6 +27,11 @@ def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def literal(text: str) -> str:
+    """Text as an SQL string, for GDAL's connection, which takes no bound values."""
+    return "'" + text.replace("'", "''") + "'"
+
+
 def sql(template: str, **names: str | Sequence[str]) -> str:
     """The statement with its identifiers, or lists of them, quoted."""
     identifiers = {}

@@ -88,7 +88,10 @@ class FileSink:
         # QGIS insists on the driver's own suffix, in lower case.
         staging.path = staging.path.with_suffix(self._format.suffix or staging.path.suffix.lower())
         self._staging = staging
-        target = Target(staging, self.driver, self.layer_name, self._encoding, self._format)
+        self._is_copied = bool(self._table) and self._path.exists()
+        target = Target(
+            staging, self.driver, self.layer_name, self._encoding, self._format, self._is_copied
+        )
         kind = DIRECT_WRITERS.get(self.driver, FeatureWriter)
         if not kind.suits(target):
             kind = FeatureWriter
@@ -97,7 +100,7 @@ class FileSink:
         self.manner = self._writer.manner
 
     def _finish_geopackage(self, metadata: QgsLayerMetadata) -> str:
-        if self._table and self._path.exists():
+        if self._is_copied:
             self._copy_into_existing()
         else:
             self._staging.publish()

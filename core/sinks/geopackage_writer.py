@@ -37,6 +37,8 @@ class GeoPackageWriter(Writer):
         with self._reporting():
             # A staged file that fails is thrown away, so it needs no journal.
             database.execute("PRAGMA journal_mode = OFF")
+            if target.is_copied:
+                database.execute("PRAGMA synchronous = OFF")
             database.execute("BEGIN")
             # They keep the index and the count row by row, with functions that only GDAL has.
             listing = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"

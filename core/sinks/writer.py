@@ -36,6 +36,8 @@ class Target(NamedTuple):
     layer_name: str
     encoding: str
     format: Any
+    # Whether its table is copied into another file, so that it need never reach the disk itself.
+    is_copied: bool = False
 
     def failure(self, cause: OSError | str) -> RunError:
         if self.driver == "GPKG":
@@ -104,10 +106,11 @@ class FeatureWriter(Writer):
         self._count += len(features)
 
     def close(self) -> None:
+        target = self._target
         with calling_gdal(self._complaints) as complaints:
             self._writer = None
-            if self._target.driver == "GPKG" and not complaints.errors:
-                geopackage.add_spatial_index(self._target.staging.path, self._log)
+            if target.driver == "GPKG" and not complaints.errors:
+                geopackage.add_spatial_index(target.staging.path, self._log, target.is_copied)
         stop_if_cancelled(self._log)
         if complaints.errors:
             raise self._target.failure(complaints.errors[0])

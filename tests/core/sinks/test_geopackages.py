@@ -5,7 +5,7 @@ from osgeo import gdal, ogr, osr
 from osgeo_utils.samples import validate_gpkg
 from qgis.core import QgsFeatureRequest, QgsRectangle, QgsVectorLayer
 
-from support import change, change_fields, close, fails, save, sql, table
+from support import change, change_fields, close, fails, files_limited_to, save, sql, table
 
 pytestmark = pytest.mark.usefixtures("plugin")
 
@@ -61,13 +61,13 @@ def test_a_name_that_no_table_may_have_is_refused(tmp_path):
 def test_a_table_among_others_is_as_sound_as_a_new_file(tmp_path, count, wkt):
     path, custom = tmp_path / "file.gpkg", "PROJ:+proj=longlat +a={} +rf=300"
     save(equator(1, custom.format(6378000)), path, "other")
-    save(equator(5), path, "it's")
+    save(equator(5), path, "a b")
     source = equator(count, custom.format(6378100), wkt)
     alone = change_fields(source, OUTPUT=tmp_path / "alone.gpkg").layer
-    among = change_fields(source, OUTPUT=f"{path}|layername=it's").layer
+    among = change_fields(source, OUTPUT=f"{path}|layername=a b").layer
     assert not validate_gpkg.check(str(path))
     assert sql(path, "PRAGMA integrity_check") == [("ok",)]
-    assert sql(path, "SELECT rtreecheck('rtree_it''s_geom')") == [("ok",)]
+    assert sql(path, "SELECT rtreecheck('rtree_a b_geom')") == [("ok",)]
     assert (among.fields(), among.crs(), among.wkbType()) == (
         alone.fields(),
         alone.crs(),
@@ -77,7 +77,7 @@ def test_a_table_among_others_is_as_sound_as_a_new_file(tmp_path, count, wkt):
     window = QgsFeatureRequest(QgsRectangle(0.005, -1, 0.025, 1))
     assert sorted(f["h"] for f in among.getFeatures(window)) == [1, 2][:count]
     assert among.dataProvider().deleteFeatures([1] if count else [])
-    assert sql(path, '''SELECT count(*) FROM "rtree_it's_geom"''') == [(max(count - 1, 0),)]
+    assert sql(path, '''SELECT count(*) FROM "rtree_a b_geom"''') == [(max(count - 1, 0),)]
     assert QgsVectorLayer(f"{path}|layername=other").featureCount() == 1
 
 
@@ -90,3 +90,32 @@ def test_the_coordinate_epoch_is_kept(tmp_path, table_name):
     file = ogr.Open(paths[1])
     crs = file.GetLayer("new" if table_name else "out").GetSpatialRef()
     assert osr.SpatialReference.GetCoordinateEpoch(crs) == 2015.5
+
+
+def test_a_file_without_gdals_tally_takes_a_table_of_curves(tmp_path):
+    path = tmp_path / "file.gpkg"
+    save(equator(), tmp_path / "first.gpkg")
+    gdal.VectorTranslate(
+        str(path), str(tmp_path / "first.gpkg"), options="-dsco ADD_GPKG_OGR_CONTENTS=NO"
+    )
+    arcs = equator(2, wkt="CircularStringZ ({} 0 1, 1 1 1, 2 0 1)")
+    result = change_fields(arcs, OUTPUT=f"{path}|layername=arcs")
+    assert [each.wkbType() for each in result.geometries] == [arcs.wkbType()] * 2
+    assert not validate_gpkg.check(str(path))
+
+
+def test_a_full_disk_spares_the_old_table(tmp_path):
+    path = tmp_path / "file.gpkg"
+    save(equator(5000), path, "t")
+    with fails("disk"), files_limited_to(path.stat().st_size + 200_000):
+        change_fields(equator(4000), OUTPUT=f"{path}|layername=t")
+    assert sql(path, "SELECT table_name FROM gpkg_contents") == [("t",)]
+    assert sql(path, "SELECT count(*) FROM t") == [(5000,)]
+
+
+def test_a_table_whose_name_holds_quotes(tmp_path):
+    path, name = tmp_path / "it's.gpkg", """it's "t" {0}"""
+    save(equator(), path, "other")
+    for _ in range(2):
+        layer = change_fields(equator(3), OUTPUT=f"{path}|layername={name}").layer
+    assert [f["h"] for f in layer.getFeatures(QgsRectangle(0.005, -1, 0.015, 1))] == [1]
