@@ -19,25 +19,15 @@ def find_ellipsoid(text: str) -> Ellipsoid:
         return get_ellipsoid(text)
     except UnknownEllipsoidError:
         key = name_key(text)
-    named = [
-        e for e in proj_ellipsoids() if key in map(name_key, (e.source, e.name, _listed_as(e)))
-    ]
-    if not named:
-        if re.fullmatch(r"epsg\d{4,6}", key):
-            crs = QgsCoordinateReferenceSystem(f"EPSG:{key[4:]}")
-            if crs.isValid() and crs.ellipsoidAcronym():
-                raise ValueError(
-                    tr(
-                        "'{0}' is a CRS, not an ellipsoid. If the heights are on its ellipsoid, "
-                        "give {1}."
-                    ).format(text, crs.ellipsoidAcronym())
-                )
-        raise unknown_name(text, (e.name for e in proj_ellipsoids()))
-    if len(set(named)) > 1:
-        raise ValueError(
-            tr("'{0}' is ambiguous. Give {1}.").format(text, " or ".join(e.source for e in named))
-        )
-    return next((e for e in ELLIPSOIDS if e.source == named[0].source), named[0])
+    matches = [each for each in proj_ellipsoids() if key in _keys_of(each)]
+    if not matches:
+        _refuse_a_crs(text, key)
+        raise unknown_name(text, (each.name for each in proj_ellipsoids()))
+    if len(set(matches)) > 1:
+        codes = " or ".join(each.source for each in matches)
+        raise ValueError(tr("'{0}' is ambiguous. Give {1}.").format(text, codes))
+    found = matches[0]
+    return next((each for each in ELLIPSOIDS if each.source == found.source), found)
 
 
 def other_ellipsoid_names() -> list[str]:
@@ -90,3 +80,19 @@ def proj_ellipsoids() -> tuple[Ellipsoid, ...]:
 
 def _listed_as(ellipsoid: Ellipsoid) -> str:
     return f"{ellipsoid.name} ({ellipsoid.source})"
+
+
+def _keys_of(ellipsoid: Ellipsoid) -> list[str]:
+    return [name_key(text) for text in (ellipsoid.source, ellipsoid.name, _listed_as(ellipsoid))]
+
+
+def _refuse_a_crs(text: str, key: str) -> None:
+    if not re.fullmatch(r"epsg\d{4,6}", key):
+        return
+    crs = QgsCoordinateReferenceSystem(f"EPSG:{key.removeprefix('epsg')}")
+    if crs.isValid() and crs.ellipsoidAcronym():
+        raise ValueError(
+            tr(
+                "'{0}' is a CRS, not an ellipsoid. If the heights are on its ellipsoid, give {1}."
+            ).format(text, crs.ellipsoidAcronym())
+        )

@@ -33,7 +33,12 @@ def named(parameter: str, value: str | None = None) -> str:
 
 def for_screen(message: str, where: Callable[[str], str] = lambda parameter: "") -> str:
     """The message without ids. ``where`` gives what leads a user to each parameter."""
-    return _NAMED.sub(lambda m: where(m[2]) + m[1] if m[2] in LABELS else m[0], message)
+
+    def without_id(found: re.Match[str]) -> str:
+        label, parameter = found.groups()
+        return where(parameter) + label if parameter in LABELS else found[0]
+
+    return _NAMED.sub(without_id, message)
 
 
 def shortened(text: str, length: int) -> str:
@@ -56,7 +61,10 @@ def counted(count: int, noun: str) -> str:
 
 def unit_for(metres: float) -> tuple[float, str]:
     """The size and symbol of the unit that suits a length."""
-    return next((each for each in _PREFIXES if abs(metres) >= each[0]), _PREFIXES[-1])
+    for size, symbol in _PREFIXES:
+        if abs(metres) >= size:
+            return size, symbol
+    return _PREFIXES[-1]
 
 
 def length(metres: float, digits: int = 3) -> str:

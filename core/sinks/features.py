@@ -12,35 +12,45 @@ from qgis.core import QgsFeature, QgsGeometry
 
 from ..values.batch import Batch
 from ..values.schema import Schema
+from ..values.shapes import Shapes
 
 
 class FeatureMaker:
     """One set of feature objects serves all batches."""
 
     def __init__(self, schema: Schema) -> None:
-        self._width, self._has_geometry = schema.fields.count(), schema.has_geometry
+        self._width = schema.fields.count()
+        self._has_geometry = schema.has_geometry
         self._blanks: list[QgsFeature] = []
 
     def features(self, batch: Batch) -> list[QgsFeature]:
-        features, shapes = batch.features, batch.new_shapes
-        if features is None:
-            self._blanks += (QgsFeature() for _ in range(len(batch) - len(self._blanks)))
-            features = self._blanks[: len(batch)]
-            rows = zip(*map(batch.values, range(self._width)))
-            _call_all(QgsFeature.setAttributes, features, map(list, rows))
-            shapes = batch.shapes if self._has_geometry else None
-        else:
-            _call_all(QgsFeature.resizeAttributes, features, repeat(self._width))
-            for index in batch.new_columns:
-                _call_all(setitem, features, repeat(index), batch.values(index))
-        geometry = QgsGeometry()
-        for feature, wkb in zip(features, shapes.wkb() if shapes else ()):
-            if wkb:
-                geometry.fromWkb(wkb)
-                feature.setGeometry(geometry)
-            else:
-                feature.clearGeometry()
+        if batch.features is None:
+            return self._made_from(batch)
+        _call_all(QgsFeature.resizeAttributes, batch.features, repeat(self._width))
+        for index in batch.new_columns:
+            _call_all(setitem, batch.features, repeat(index), batch.values(index))
+        if batch.new_shapes is not None:
+            _set_geometries(batch.features, batch.new_shapes)
+        return batch.features
+
+    def _made_from(self, batch: Batch) -> list[QgsFeature]:
+        self._blanks += (QgsFeature() for _ in range(len(batch) - len(self._blanks)))
+        features = self._blanks[: len(batch)]
+        rows = zip(*map(batch.values, range(self._width)))
+        _call_all(QgsFeature.setAttributes, features, map(list, rows))
+        if self._has_geometry:
+            _set_geometries(features, batch.shapes)
         return features
+
+
+def _set_geometries(features: list[QgsFeature], shapes: Shapes) -> None:
+    geometry = QgsGeometry()
+    for feature, wkb in zip(features, shapes.wkb()):
+        if wkb:
+            geometry.fromWkb(wkb)
+            feature.setGeometry(geometry)
+        else:
+            feature.clearGeometry()
 
 
 def _call_all(function: Callable[..., object], *arguments: Iterable[Any]) -> None:

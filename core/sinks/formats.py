@@ -55,14 +55,17 @@ class Format:
     suffix = ""
     name_bytes: int | None = None
     text_length = 0
-    keeps_m = keeps_curves = keeps_any_crs = True
+    keeps_m = True
+    keeps_curves = True
+    keeps_any_crs = True
     keeps_fine_times = WRITES_RICH_TYPES
     lacking_types: tuple[Any, ...] = (JSON,)
     # Most drivers refuse a Z of NaN or drop its geometry. This is a fill that reads as missing.
     missing_z = -3.4028235e38
 
     def __init__(self, schema: Schema) -> None:
-        self.schema, self.wkb_type = schema, schema.wkb_type
+        self.schema = schema
+        self.wkb_type = schema.wkb_type
         self.doubles = [index for index, field in enumerate(schema.fields) if is_double(field)]
         self.names = self._fit_names(schema.fields.names())
         self.text_fields = TextFields(
@@ -109,21 +112,21 @@ class Format:
 
     def warnings(self) -> Iterator[str]:
         """What the format has lost, once all is written."""
-        lost = {
-            "M values": QgsWkbTypes.hasM(self.wkb_type) and not self.keeps_m,
-            "true curves": QgsWkbTypes.isCurvedType(self.wkb_type) and not self.keeps_curves,
-            "this CRS": not self.keeps_any_crs and self._has_unlisted_crs(),
-        }
-        if any(lost.values()):
-            listed = " or ".join(filter(lost.__getitem__, lost))
+        lost = []
+        if QgsWkbTypes.hasM(self.wkb_type) and not self.keeps_m:
+            lost.append("M values")
+        if QgsWkbTypes.isCurvedType(self.wkb_type) and not self.keeps_curves:
+            lost.append("true curves")
+        if self._has_unlisted_crs() and not self.keeps_any_crs:
+            lost.append("this CRS")
+        if lost:
             yield tr(
                 "This file format cannot hold {0}. For a full copy, write a GeoPackage."
-            ).format(listed)
+            ).format(" or ".join(lost))
 
     def _has_unlisted_crs(self) -> bool:
-        return self.schema.crs.isValid() and not self.schema.crs.authid().startswith(
-            ("EPSG", "OGC")
-        )
+        crs = self.schema.crs
+        return crs.isValid() and not crs.authid().startswith(("EPSG", "OGC"))
 
     def _fit_names(self, wished: Sequence[str]) -> list[str]:
         """Names that fit and differ in more than case. Those that fit as they are go first."""
@@ -196,8 +199,10 @@ class GeoPackage(Format):
 
 
 class _Shapefile(Format):
-    name_bytes, text_length = SHAPEFILE_NAME_BYTES, 254
-    keeps_curves = keeps_fine_times = False
+    name_bytes = SHAPEFILE_NAME_BYTES
+    text_length = 254
+    keeps_curves = False
+    keeps_fine_times = False
     lacking_types = (JSON, BLOB)
 
     def __init__(self, schema: Schema) -> None:
@@ -295,7 +300,9 @@ class Csv(Format):
 
 class _GeoJson(Format):
     suffix = ".geojson"
-    keeps_m = keeps_curves = keeps_any_crs = False
+    keeps_m = False
+    keeps_curves = False
+    keeps_any_crs = False
 
     def layer_options(self) -> list[str]:
         return ["COORDINATE_PRECISION=17", "SIGNIFICANT_FIGURES=17"]
@@ -307,11 +314,8 @@ class _GeoJsonLines(_GeoJson):
         about = QgsVectorFileWriter.MetaData()
         QgsVectorFileWriter.driverMetadata("GeoJSONSeq", about)
         self.suffix = f".{about.ext.split()[0]}"  # .json on QGIS 3.22
-        if schema.crs.isValid() and schema.crs.authid() not in (
-            "EPSG:4326",
-            "EPSG:4979",
-            "OGC:CRS84",
-        ):
+        is_wgs84 = schema.crs.authid() in ("EPSG:4326", "EPSG:4979", "OGC:CRS84")
+        if schema.crs.isValid() and not is_wgs84:
             raise RunError(
                 tr("GeoJSON lines can hold WGS 84 only. Write .geojson or a GeoPackage.")
             )
@@ -326,8 +330,10 @@ class _FlatGeobuf(Format):
 
 
 def _is_utc(schema: Schema, index: int) -> bool:
-    if index in schema.utc_times or schema.fields[index].type() != DATE_TIME:
-        return index in schema.utc_times
+    if index in schema.utc_times:
+        return True
+    if schema.fields[index].type() != DATE_TIME:
+        return False
     cells = filter(None, schema.peek(index))
     return all(isinstance(c, QDateTime) and c.timeSpec() == Qt.TimeSpec.UTC for c in cells)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -31,43 +31,25 @@ class GeoPackageWriter(Writer):
     def __init__(self, target: Target, log: QgsProcessingFeedback) -> None:
         super().__init__(target, log)
         FeatureWriter(target, log).close()
-        self._table, self._index = target.layer_name, None
-        self._low, self._high = np.full(2, np.inf), np.full(2, -np.inf)
-        self._database = database = sqlite3.connect(target.staging.path, isolation_level=None)
+        self._table = target.layer_name
+        self._index: RTree | None = None
+        # The corners of the extent, each as X and Y.
+        self._low = np.full(2, np.inf)
+        self._high = np.full(2, -np.inf)
+        self._database = sqlite3.connect(target.staging.path, isolation_level=None)
         with self._reporting():
-            # A staged file that fails is thrown away, so it needs no journal.
-            database.execute("PRAGMA journal_mode = OFF")
-            if target.is_copied:
-                database.execute("PRAGMA synchronous = OFF")
-            database.execute("BEGIN")
-            # They keep the index and the count row by row, with functions that only GDAL has.
-            listing = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
-            self._triggers = database.execute(listing, [self._table]).fetchall()
-            for name, _ in self._triggers:
-                database.execute(sql("DROP TRIGGER {name}", name=name))
-            if self._schema.has_geometry:
-                (self._crs,) = database.execute(
-                    "SELECT srs_id FROM gpkg_geometry_columns"
-                ).fetchone()
-                self._index = RTree(database, f"rtree_{self._table}_{self._format.geometry}")
+            self._begin()
 
     def add(self, batch: Batch) -> None:
-        form, names = self._format, list(self._format.names)
-        columns = [typed_values(batch, *each) for each in enumerate(form.fields)]
-        for index, field in enumerate(form.fields):
-            if field.type() == BOOLEAN and None not in columns[index]:  # sqlite3 binds int faster
-                columns[index] = bytes(columns[index])
+        form = self._format
+        columns = {name: self._values(batch, index) for index, name in enumerate(form.names)}
         if form.key_index is None:
-            names.append(form.key)
-            columns.append(range(self._count + 1, self._count + len(batch) + 1))
+            columns[form.key] = range(self._count + 1, self._count + len(batch) + 1)
         with self._reporting():
             if self._index is not None:
-                self._note_places(
-                    self._index, np.array(columns[names.index(form.key)]), batch.shapes
-                )
-                names.append(form.geometry)
-                columns.append(self._blobs(batch.shapes))
-            insert_rows(self._database, self._table, names, columns)
+                self._note_places(self._index, np.array(columns[form.key]), batch.shapes)
+                columns[form.geometry] = self._blobs(batch.shapes)
+            insert_rows(self._database, self._table, list(columns), list(columns.values()))
         self._count += len(batch)
 
     def close(self) -> None:
@@ -87,6 +69,29 @@ class GeoPackageWriter(Writer):
     def abandon(self) -> None:
         self._database.close()
 
+    def _begin(self) -> None:
+        database = self._database
+        # A staged file that fails is thrown away, so it needs no journal.
+        database.execute("PRAGMA journal_mode = OFF")
+        if self._target.is_copied:
+            database.execute("PRAGMA synchronous = OFF")
+        database.execute("BEGIN")
+        # They keep the index and the count row by row, with functions that only GDAL has.
+        listing = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?"
+        self._triggers = database.execute(listing, [self._table]).fetchall()
+        for name, _ in self._triggers:
+            database.execute(sql("DROP TRIGGER {name}", name=name))
+        if self._schema.has_geometry:
+            (self._crs,) = database.execute("SELECT srs_id FROM gpkg_geometry_columns").fetchone()
+            self._index = RTree(database, f"rtree_{self._table}_{self._format.geometry}")
+
+    def _values(self, batch: Batch, index: int) -> Sequence[Any]:
+        field = self._format.fields[index]
+        values = typed_values(batch, index, field)
+        if field.type() == BOOLEAN and None not in values:
+            return bytes(values)  # sqlite3 binds an int faster than a bool
+        return values
+
     def _blobs(self, shapes: Shapes) -> list[Any]:
         header = struct.pack("<2sBBi", b"GP", 0, 1, self._crs)  # little-endian, with no envelope
         if shapes.is_points:
@@ -100,16 +105,18 @@ class GeoPackageWriter(Writer):
 
     def _note_places(self, index: RTree, keys: np.ndarray, shapes: Shapes) -> None:
         placed = ~(np.isnan(shapes.x) | np.isnan(shapes.y))
-        owners, points = shapes.owner[placed], np.column_stack([shapes.x, shapes.y])[placed]
-        if owners.size:
-            firsts = np.flatnonzero(np.diff(owners, prepend=-1))
-            low, high = (
-                points if shapes.is_points else end.reduceat(points, firsts)
-                for end in (np.minimum, np.maximum)
-            )
-            index.add(keys[owners[firsts]], low, high)
-            self._low = np.minimum(self._low, [axis.min() for axis in low.T])
-            self._high = np.maximum(self._high, [axis.max() for axis in high.T])
+        owners = shapes.owner[placed]
+        if not owners.size:
+            return
+        points = np.column_stack([shapes.x, shapes.y])[placed]
+        firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+        low = high = points
+        if not shapes.is_points:
+            low = np.minimum.reduceat(points, firsts)
+            high = np.maximum.reduceat(points, firsts)
+        index.add(keys[owners[firsts]], low, high)
+        self._low = np.minimum(self._low, [axis.min() for axis in low.T])
+        self._high = np.maximum(self._high, [axis.max() for axis in high.T])
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:

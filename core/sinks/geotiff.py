@@ -27,7 +27,8 @@ class GeoTiffSink:
         nodata: float,
         unit: str,
     ) -> None:
-        size, self._nodata = (like.RasterXSize, like.RasterYSize), nodata
+        self._nodata = nodata
+        size = like.RasterXSize, like.RasterYSize
         options = ["TILED=YES", "BIGTIFF=IF_SAFER", "SPARSE_OK=YES"]
         driver = gdal.GetDriverByName("GTiff")
         self._file = file = driver.Create(str(staging.path), *size, 1, gdal.GDT_Float64, options)
@@ -42,7 +43,8 @@ class GeoTiffSink:
 
     def write(self, left: int, top: int, values: Array) -> None:
         values[np.isnan(values)] = self._nodata
-        self._file.GetRasterBand(1).WriteRaster(left, top, *values.shape[::-1], values.tobytes())
+        height, width = values.shape
+        self._file.GetRasterBand(1).WriteRaster(left, top, width, height, values.tobytes())
         # GDAL's cache would otherwise grow to a twentieth of the machine's memory.
         self._file.FlushCache()
 

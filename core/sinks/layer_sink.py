@@ -27,7 +27,9 @@ from .text_fields import TextFields
 class LayerSink:
     """``create(fields, wkb_type, crs)`` returns Processing's sink and its id."""
 
-    missing_z, needs_features, manner = math.nan, True, "features"
+    missing_z = math.nan
+    needs_features = True
+    manner = "features"
 
     def __init__(
         self,
@@ -35,7 +37,9 @@ class LayerSink:
         context: QgsProcessingContext,
         storage: Storage | None,
     ) -> None:
-        self._create, self._context, self._storage = create, context, storage
+        self._create = create
+        self._context = context
+        self._storage = storage
         self._count = 0
         self._sink: Any = None
         self._id = ""
@@ -44,7 +48,9 @@ class LayerSink:
     def open(self, schema: Schema, spared: Storage | None, log: QgsProcessingFeedback) -> None:
         if self._storage:
             self._storage.refuse_to_replace(spared)
-        self.names, self._log, self._maker = schema.names, log, FeatureMaker(schema)
+        self.names = schema.names
+        self._log = log
+        self._maker = FeatureMaker(schema)
         self._text_fields = TextFields(schema, UNWRITABLE_TYPES)
         self._text_fields.report(log)
         fields = as_fields(self._text_fields.fields)

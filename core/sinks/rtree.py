@@ -19,13 +19,17 @@ _CELL = np.dtype([("id", ">i8"), ("bounds", ">f4", 4)])
 # Points are sorted into leaves this many at a time, which bounds the memory.
 _CHUNK = 65_536
 _ROOT = 1
+# The bounds are the least X, the greatest X, the least Y and the greatest Y.
+_LOW, _HIGH = slice(0, 4, 2), slice(1, 4, 2)
+_LEAST_X, _LEAST_Y = 0, 2
 
 
 class RTree:
     """Fills the empty R-tree of this name, inside the caller's transaction."""
 
     def __init__(self, database: sqlite3.Connection, name: str) -> None:
-        self._database, self._name = database, name
+        self._database = database
+        self._name = name
         query = sql("SELECT length(data) FROM {t}", t=f"{name}_node")
         (self._node_size,) = database.execute(query).fetchone()
         database.execute(sql("DELETE FROM {t}", t=f"{name}_node"))  # the empty root
@@ -38,38 +42,46 @@ class RTree:
         """Index boxes by their corners, each a row of X and Y that are not NaN."""
         cells = np.empty(ids.size, _CELL)
         cells["id"] = ids
-        cells["bounds"][:, ::2], cells["bounds"][:, 1::2] = _rounded(low, -1), _rounded(high, 1)
+        cells["bounds"][:, _LOW] = _rounded(low, -1)
+        cells["bounds"][:, _HIGH] = _rounded(high, 1)
         if sum(map(len, self._waiting)) >= _CHUNK:
-            self._leaves.append(self._pack(np.concatenate(self._waiting), "_rowid"))
+            self._leaves.append(self._pack(np.concatenate(self._waiting), are_rows=True))
             self._waiting = []
         self._waiting.append(cells)
 
     def finish(self) -> None:
-        cells, depth = np.concatenate(self._waiting), 0
+        """Pack level upon level, until the cells fit into the root."""
+        cells = np.concatenate(self._waiting)
+        depth = 0
         while self._leaves or cells.size > self._capacity:
-            nodes = self._pack(cells, "_parent" if depth else "_rowid")
-            cells, depth, self._leaves = np.concatenate([*self._leaves, nodes]), depth + 1, []
-        self._store([_ROOT], cells, "_parent" if depth else "_rowid", depth)
+            nodes = self._pack(cells, are_rows=depth == 0)
+            cells = np.concatenate([*self._leaves, nodes])
+            self._leaves = []
+            depth += 1
+        self._store([_ROOT], cells, are_rows=depth == 0, depth=depth)
 
-    def _pack(self, cells: np.ndarray, owners: str) -> np.ndarray:
+    def _pack(self, cells: np.ndarray, are_rows: bool) -> np.ndarray:
         """Store the cells in nodes, slice by slice (STR), and return a cell for each node."""
         count = math.ceil(cells.size / self._capacity)
         nodes = np.empty(count, _CELL)
-        if count:
-            bounds = cells["bounds"].astype(np.float32)
-            order = np.argsort(bounds[:, 0])
-            slices = np.arange(cells.size) // (math.ceil(math.sqrt(count)) * self._capacity)
-            order = order[np.lexsort((bounds[order, 2], slices))]
-            starts = np.arange(count) * self._capacity
-            nodes["id"] = self._next_node + np.arange(count)
-            nodes["bounds"][:, ::2] = np.minimum.reduceat(bounds[order, ::2], starts)
-            nodes["bounds"][:, 1::2] = np.maximum.reduceat(bounds[order, 1::2], starts)
-            self._next_node += count
-            self._store(nodes["id"].tolist(), cells[order], owners)
+        if not count:
+            return nodes
+        bounds = cells["bounds"].astype(np.float32)
+        order = np.argsort(bounds[:, _LEAST_X])
+        slices = np.arange(cells.size) // (math.ceil(math.sqrt(count)) * self._capacity)
+        order = order[np.lexsort((bounds[order, _LEAST_Y], slices))]
+        starts = np.arange(count) * self._capacity
+        nodes["id"] = self._next_node + np.arange(count)
+        nodes["bounds"][:, _LOW] = np.minimum.reduceat(bounds[order, _LOW], starts)
+        nodes["bounds"][:, _HIGH] = np.maximum.reduceat(bounds[order, _HIGH], starts)
+        self._next_node += count
+        self._store(nodes["id"].tolist(), cells[order], are_rows)
         return nodes
 
-    def _store(self, numbers: list[int], cells: np.ndarray, owners: str, depth: int = 0) -> None:
-        packed, size = cells.astype(_CELL).tobytes(), self._capacity * _CELL.itemsize
+    def _store(self, numbers: list[int], cells: np.ndarray, are_rows: bool, depth: int = 0) -> None:
+        """Write the nodes of these numbers, and in which of them each row or node is found."""
+        packed = cells.astype(_CELL).tobytes()
+        size = self._capacity * _CELL.itemsize
         blobs = []
         for place in range(len(numbers)):
             body = packed[place * size : (place + 1) * size]
@@ -78,8 +90,10 @@ class RTree:
         insert_rows(self._database, f"{self._name}_node", ["nodeno", "data"], [numbers, blobs])
         order = np.argsort(cells["id"].astype(np.int64))
         links = [cells["id"][order].tolist(), (numbers[0] + order // self._capacity).tolist()]
-        names = ["rowid", "nodeno"] if owners == "_rowid" else ["nodeno", "parentnode"]
-        insert_rows(self._database, self._name + owners, names, links)
+        if are_rows:
+            insert_rows(self._database, f"{self._name}_rowid", ["rowid", "nodeno"], links)
+        else:
+            insert_rows(self._database, f"{self._name}_parent", ["nodeno", "parentnode"], links)
 
 
 def _rounded(values: Array, direction: int) -> np.ndarray:

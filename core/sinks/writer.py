@@ -20,7 +20,7 @@ from ..host.compat import NULL_TYPES
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import Complaints, calling_gdal
 from ..host.wording import tr
-from ..values.batch import Batch
+from ..values.batch import Batch, Cells
 from . import geopackage
 from .features import FeatureMaker
 from .formats import PLAIN_TYPES, SHAPEFILE
@@ -53,8 +53,11 @@ class Writer:
     manner: str
 
     def __init__(self, target: Target, log: QgsProcessingFeedback) -> None:
-        self._target, self._log, self._count = target, log, 0
-        self._format, self._schema = target.format, target.format.schema
+        self._target = target
+        self._log = log
+        self._format = target.format
+        self._schema = target.format.schema
+        self._count = 0
 
     @staticmethod
     def suits(target: Target) -> bool:
@@ -78,10 +81,14 @@ class FeatureWriter(Writer):
 
     def __init__(self, target: Target, log: QgsProcessingFeedback) -> None:
         super().__init__(target, log)
-        self._maker, self._complaints = FeatureMaker(self._schema), Complaints()
-        options, path = QgsVectorFileWriter.SaveVectorOptions(), target.staging.path
-        options.driverName, options.layerName = target.driver, target.layer_name
-        options.fileEncoding, options.layerOptions = target.encoding, self._format.layer_options()
+        self._maker = FeatureMaker(self._schema)
+        self._complaints = Complaints()
+        options = QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName = target.driver
+        options.layerName = target.layer_name
+        options.fileEncoding = target.encoding
+        options.layerOptions = self._format.layer_options()
+        path = target.staging.path
         with calling_gdal():
             self._writer = QgsVectorFileWriter.create(
                 str(path.with_suffix(".shp") if target.driver == SHAPEFILE else path),
@@ -151,14 +158,10 @@ def typed_values(batch: Batch, index: int, field: QgsField) -> Sequence[Any]:
 
     Times in UTC become text.
     """
-    cells, kind = batch.column(index), PLAIN_TYPES.get(field.type())
-    if kind is None and isinstance(cells, np.ndarray):
-        texts = np.datetime_as_string(cells, "ms", "UTC").tolist()
-        return (
-            [None if text == "NaT" else text for text in texts] if np.isnat(cells).any() else texts
-        )
+    cells = batch.column(index)
+    kind = PLAIN_TYPES.get(field.type())
     if kind is None:
-        return list(map(as_text, cells))
+        return _times_as_text(cells)
     values = batch.values(index)
     if isinstance(cells, np.ndarray) and cells.dtype == kind:
         return values
@@ -173,3 +176,12 @@ def typed_values(batch: Batch, index: int, field: QgsField) -> Sequence[Any]:
             )
         ) from error
     return [None if type(cell) in NULL_TYPES else cell for cell in converted]
+
+
+def _times_as_text(cells: Cells) -> Sequence[str | None]:
+    if not isinstance(cells, np.ndarray):
+        return list(map(as_text, cells))
+    texts = np.datetime_as_string(cells, "ms", "UTC").tolist()
+    for row in np.flatnonzero(np.isnat(cells)).tolist():
+        texts[row] = None
+    return texts
