@@ -2,9 +2,11 @@
 
 import shutil
 
+import numpy as np
 import pytest
+from osgeo import gdal
 
-from support import ROOT, change, change_fields, close, run
+from support import ROOT, Log, change, change_fields, close, execute, run
 
 pytestmark = pytest.mark.usefixtures("plugin")
 BACK = {"SOURCE_ELLIPSOID": "WGS84", "TARGET_ELLIPSOID": "TOPEX"}
@@ -34,3 +36,17 @@ def test_the_record_of_format_1(stored):
     path = stored / "second_release.csv"
     back = run("changeheightreference", path, TARGET_ELLIPSOID="ICESat", **fields)
     assert (back["h_topex_mean"], back.warned) == (close([100]), "")
+
+
+def test_heights_in_feet_above_a_geoid(stored):
+    asked = {"TARGET_ELLIPSOID": "ICESat-2", "INTERPOLATION": "bilinear", "LENGTH_UNIT": "ft"}
+    back = run("changeheightreference", stored / "second_release_feet.gpkg", **asked)
+    assert (back.geometries[0].vertexAt(0).z(), back.warned) == (close(1000, 1e-6), "")
+
+
+def test_the_record_of_a_raster(stored):
+    log, ends = Log(), {"INPUT": stored / "second_release_dem.tif", "OUTPUT": stored / "back.tif"}
+    asked = {"TARGET_ELLIPSOID": "ICESat-2", "INTERPOLATION": "bilinear"}
+    execute("changerasterheightreference", log, **ends, **asked)
+    values = np.frombuffer(gdal.Open(str(ends["OUTPUT"])).ReadRaster())
+    assert (values.tolist(), log.warnings) == (close([100, 100], 1e-6), [])

@@ -110,6 +110,15 @@ def test_the_second_formats_settings(desktop):
     assert user.shown(*PAIR, "LENGTH_UNIT", "PREFIX") == ["ICESat", "ICESat-2", "mm", "new_"]
 
 
+def test_all_that_the_second_release_stored_of_a_run(desktop):
+    stored = (ROOT / "tests" / "stored" / "second_release_whole_settings.json").read_text()
+    QgsSettings().setValue("ellipsoid_tools/dialog", stored)
+    user = User(desktop)
+    user.form.source.set_files(["/data/points.csv"])
+    assert (user.form.conversion.id, user.shown("ELLIPSOID")) == ("geodetictoecef", ["TOPEX"])
+    assert (user.calculator.source.value(), user.calculator.target.value()) == ("TOPEX", "WGS84")
+
+
 @pytest.mark.parametrize(
     "stored",
     [{"conversion": 7, "LENGTH_UNIT": "league"}, [], {"format": 2, "recent": {"ELLIPSOID": 3}}],
