@@ -39,7 +39,7 @@ class EllipsoidChange(HeightChange):
         self._named_target = new
         self.goal = self.source._replace(ellipsoid=self.target)
         if settings[options.MOVE_VERTICES]:
-            if subject.has_geometry and not subject.frame.is_geocentric:
+            if subject.has_geometry and not subject.system.is_geocentric:
                 self.moves_vertices, self.reshape = True, Reshape.SHIFT
             else:
                 self.notes.append(
@@ -61,7 +61,7 @@ class EllipsoidChange(HeightChange):
 
     def entry(self, reference: Reference, unit: str) -> Entry:
         """Heights that were above a geoid for certain are now on nothing that can be trusted."""
-        place, vertical = self.subject.place, self.subject.frame.vertical
+        place, vertical = self.subject.place, self.subject.system.vertical
         is_declared = vertical and vertical.name and place and place.kind != "field"
         was_on_geoid = self.recorded.reference.geoid if self.recorded else is_declared
         return Entry(reference, "mixed" if was_on_geoid else "whole", unit)

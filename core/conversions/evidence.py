@@ -29,7 +29,7 @@ class Evidence(NamedTuple):
 
 def evidence_of(subject: Subject) -> Evidence:
     """A layer's 2D CRS proves nothing: altimetry on TOPEX is nearly always labelled EPSG:4326."""
-    place, frame = subject.place, subject.frame
+    place, system = subject.place, subject.system
     if place and place in subject.record:
         (shape, tide, geoid), state, *_ = subject.record[place]
         if state != "whole":
@@ -45,14 +45,14 @@ def evidence_of(subject: Subject) -> Evidence:
         named = [each.name for each in ELLIPSOIDS if names_ellipsoid(place.name, each)]
         if len(named) == 1:
             return Evidence(reason, named[0], tide)
-    elif place and frame.vertical and frame.vertical.name:
-        reason = tr("From the vertical CRS, {0}.").format(frame.vertical.name)
-        geoid = frame.vertical.code or frame.vertical.name
+    elif place and system.vertical and system.vertical.name:
+        reason = tr("From the vertical CRS, {0}.").format(system.vertical.name)
+        geoid = system.vertical.code or system.vertical.name
         return Evidence(reason, geoid=GLOBAL_MODELS.get(geoid, geoid))
-    elif place and frame.vertical and frame.ellipsoid:
-        return Evidence(tr("From the CRS, which has heights."), _as_typed(frame.ellipsoid))
-    if frame.ellipsoid and different_bodies(frame.ellipsoid, WGS84):
-        return Evidence(tr("From the CRS, which is not on the Earth."), _as_typed(frame.ellipsoid))
+    elif place and system.vertical and system.ellipsoid:
+        return Evidence(tr("From the CRS, which has heights."), _as_typed(system.ellipsoid))
+    if system.ellipsoid and different_bodies(system.ellipsoid, WGS84):
+        return Evidence(tr("From the CRS, which is not on the Earth."), _as_typed(system.ellipsoid))
     return Evidence()
 
 

@@ -21,7 +21,7 @@ from .option_kinds import Option, Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE
 
 if TYPE_CHECKING:
-    from ..host.crs import Frame
+    from ..host.crs import CoordinateSystem
 
 
 class Conversion(NamedTuple):
@@ -50,7 +50,7 @@ class Conversion(NamedTuple):
 class Subject(NamedTuple):
     """What an operation may know of its input. ``place`` is where its heights are, if anywhere."""
 
-    frame: Frame
+    system: CoordinateSystem
     record: Record
     place: Place | None = None
     fields: Mapping[Quantity, str] = {}

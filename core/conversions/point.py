@@ -11,7 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ..geodesy import Ellipsoid, change_ellipsoid
 from ..geodesy.elementwise import Array
-from ..host.crs import Frame
+from ..host.crs import CoordinateSystem
 from ..host.record import Z
 from ..host.wording import tr
 from ..values.columns import ColumnReader
@@ -32,7 +32,7 @@ SYSTEMS = {
     "geocentric": tr("Geocentric"),
     "ellipsoidal": tr("Ellipsoidal"),
 }
-_POINT = Subject(Frame(QgsCoordinateReferenceSystem()), {}, Z)
+_POINT = Subject(CoordinateSystem(QgsCoordinateReferenceSystem()), {}, Z)
 _ELLIPSOIDAL = HEIGHT._replace(label=tr("Height, by ellipsoid alone"))
 _PARAMETRIC = LATITUDE._replace(label=tr("Parametric latitude"))
 

@@ -49,7 +49,7 @@ class ReferenceChange(HeightChange):
             self.dispensable = (HEIGHT, LONGITUDE)
         is_moved = (self.ellipsoid, self.source.geoid) != (self.target, self.goal.geoid)
         in_field = subject.place is None or subject.place.kind == "field"
-        self.outdates_vertical_crs = bool(subject.frame.vertical) and is_moved and not in_field
+        self.outdates_vertical_crs = bool(subject.system.vertical) and is_moved and not in_field
         if self.source.tide != self.goal.tide and different_bodies(self.ellipsoid, WGS84):
             raise RunError(tr("Tide systems are defined for the Earth alone. Leave both at auto."))
 

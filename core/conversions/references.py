@@ -171,7 +171,7 @@ class Sides:
 
     def _declared_geoid(self, subject: Subject) -> str:
         """A vertical CRS speaks of Z and of bands, and not of fields."""
-        vertical = subject.frame.vertical
+        vertical = subject.system.vertical
         if not (vertical and vertical.name and subject.place and subject.place.kind != "field"):
             return ""
         if vertical.is_depth:

@@ -55,7 +55,7 @@ def ellipsoid_of(settings: Settings, subject: Subject, notes: list[str]) -> Elli
         said = tr("The layer's record says that {0} is on {1}.")
         notes.append(said.format(subject.place, known.reference))
         return known.reference.ellipsoid
-    return subject.frame.ellipsoid or WGS84
+    return subject.system.ellipsoid or WGS84
 
 
 class SystemChange(Operation):
@@ -79,7 +79,7 @@ class SystemChange(Operation):
             )
         if quantities.GEOCENTRIC_LATITUDE in conversion.reads:
             self.latitude_kind = "geocentric"
-        is_cartesian = subject.frame.is_geocentric or (
+        is_cartesian = subject.system.is_geocentric or (
             quantities.X in conversion.reads and quantities.X not in subject.fields
         )
         if settings[options.ECEF_GEOMETRY]:

@@ -35,7 +35,7 @@ class Vertical(NamedTuple):
     is_depth: bool = False
 
 
-class Frame:
+class CoordinateSystem:
     """What a layer's CRS says about its coordinates. With no CRS they count as degrees."""
 
     def __init__(self, crs: QgsCoordinateReferenceSystem, storage: Storage | None = None) -> None:

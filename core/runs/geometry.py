@@ -88,7 +88,7 @@ class BatchGeometry:
         keep = np.ones(faults.size, dtype=bool)
         if plan.operation.moves_vertices:
             if plan.keeps_crs:
-                new_x, new_y = plan.frame.moved(x, y, lon, lat, dlat)
+                new_x, new_y = plan.system.moved(x, y, lon, lat, dlat)
                 x, y = np.where(np.isnan(new_y), x, new_x), np.where(np.isnan(new_y), y, new_y)
             else:
                 x, y = lon, lat + dlat
@@ -131,7 +131,7 @@ class BatchGeometry:
                 column = reader.screen(
                     self._latitudes() if quantity.axis == "lat" else self._degrees[0]
                 )
-                if not plan.frame.is_degrees:
+                if not plan.system.is_degrees:
                     off = np.isnan(column.numbers) & ~np.isnan(vertices.x + vertices.y)
                     off &= ~is_fill(vertices.x) & ~is_fill(vertices.y)
                     column.faults[off] = Fault.OFF_THE_CRS
@@ -145,8 +145,8 @@ class BatchGeometry:
     def _latitudes(self) -> Array:
         """Of the kind that is read. A planetocentric CRS holds geocentric ones, at any height."""
         plan, lat = self._plan, self._degrees[1]
-        shape, kind = plan.frame.ellipsoid, plan.operation.latitude_kind
-        if not plan.frame.is_planetocentric or shape is None:
+        shape, kind = plan.system.ellipsoid, plan.operation.latitude_kind
+        if not plan.system.is_planetocentric or shape is None:
             return lat
         # PROJ has made it geodetic as if the point lay on the surface.
         lat = convert_latitude(lat, 0, shape, "geodetic", "geocentric")
@@ -167,7 +167,7 @@ class BatchGeometry:
 
     @cached_property
     def _degrees(self) -> tuple[Array, Array]:
-        return self._plan.frame.to_degrees(self._vertices.x, self._vertices.y)
+        return self._plan.system.to_degrees(self._vertices.x, self._vertices.y)
 
     @cached_property
     def _anchors(self) -> np.ndarray:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ..conversions import options
 from ..conversions.option_kinds import Settings
 from ..host.compat import is_text
-from ..host.crs import Frame
+from ..host.crs import CoordinateSystem
 from ..host.errors import RunError
 from ..host.wording import named, tr
 from ..values import field_names
@@ -37,14 +37,14 @@ def find_origin(
     fields: Mapping[Quantity, str],
     settings: Settings,
     schema: Schema,
-    frame: Frame,
+    system: CoordinateSystem,
 ) -> Origin:
     angles, lengths = settings[options.ANGLE_UNIT], settings[options.LENGTH_UNIT]
     unit = ANGLE_UNITS[angles] if quantity.is_angle else LENGTH_UNITS[lengths]
     if wanted := fields.get(quantity):
         index = _field_index(quantity, wanted, schema)
         return Origin(quantity, unit, index, schema.names[index])
-    obstacle = _why_not_in_geometry(quantity, schema, frame)
+    obstacle = _why_not_in_geometry(quantity, schema, system)
     return Origin(quantity, DEGREE if quantity.is_angle else unit, obstacle=obstacle)
 
 
@@ -85,15 +85,15 @@ def _list_fields(schema: Schema) -> str:
     return f"{text} {schema.advice}".strip()
 
 
-def _why_not_in_geometry(quantity: Quantity, schema: Schema, frame: Frame) -> str:
+def _why_not_in_geometry(quantity: Quantity, schema: Schema, system: CoordinateSystem) -> str:
     is_cartesian = quantity.axis in ("x", "y", "z")
     if not schema.has_geometry:
         return tr("the layer has none")
     if not quantity.axis:
         return tr("no geometry holds it")
-    if is_cartesian and frame.ellipsoid and not frame.is_geocentric:
+    if is_cartesian and system.ellipsoid and not system.is_geocentric:
         return tr("the layer's CRS is not geocentric, as EPSG:4978 is")
-    if frame.is_geocentric and not is_cartesian:
+    if system.is_geocentric and not is_cartesian:
         return tr("it holds ECEF coordinates, which 'ECEF to geodetic' puts on any ellipsoid")
     if quantity.axis in ("height", "z") and not schema.has_z:
         return tr("it has no Z")

@@ -15,7 +15,7 @@ from ..conversions.option_kinds import Settings
 from ..conversions.quantities import HEIGHT, LONGITUDE
 from ..host import record
 from ..host.compat import as_fields, new_field
-from ..host.crs import Frame, geocentric_crs
+from ..host.crs import CoordinateSystem, geocentric_crs
 from ..host.errors import RunError
 from ..host.record import Entry, Place, Record
 from ..host.wording import tr
@@ -62,10 +62,10 @@ class Plan:
 
     def __init__(self, job: Job, source: Source, log: QgsProcessingFeedback) -> None:
         self.settings, self.given, self._log = job.settings, source.schema, log
-        self.frame = Frame(self.given.crs, source.storage)
+        self.system = CoordinateSystem(self.given.crs, source.storage)
         self.length_unit = LENGTH_UNITS[job.settings[options.LENGTH_UNIT]]
         self.origins = {
-            quantity: find_origin(quantity, job.fields, job.settings, self.given, self.frame)
+            quantity: find_origin(quantity, job.fields, job.settings, self.given, self.system)
             for quantity in job.conversion.reads
         }
         in_geometry = {each.quantity.axis for each in self.origins.values() if each.in_geometry}
@@ -131,13 +131,13 @@ class Plan:
         fields = {quantity: each.name for quantity, each in self.origins.items() if each.name}
         place = record.Z if HEIGHT in self.origins and self.reads_z else None
         place = Place("field", fields[HEIGHT]) if HEIGHT in fields else place
-        sign = self.given.sea_level or self.frame.sea_level
+        sign = self.given.sea_level or self.system.sea_level
         if field_names.means_sea_level(fields.get(HEIGHT, "")):
             sign = tr("The name {0}").format(place)
         if place in known:
             sign = tr("The layer's record") if known[place].reference.geoid else ""
         return Subject(
-            self.frame,
+            self.system,
             known,
             place,
             fields,
@@ -159,34 +159,34 @@ class Plan:
                     tr("By its name, '{0}' is taken as the points' longitude.").format(name)
                 )
             self.longitude = find_origin(
-                LONGITUDE, {LONGITUDE: name}, job.settings, self.given, self.frame
+                LONGITUDE, {LONGITUDE: name}, job.settings, self.given, self.system
             )
         self.reshape = Reshape.TO_POINTS
 
     def _plan_geometry(self) -> dict[str, Any]:
-        given, frame, target = self.given, self.frame, self.operation.target
+        given, system, target = self.given, self.system, self.operation.target
         if self.reshape is Reshape.TO_POINTS:
             return {
-                "crs": frame.map_crs(self.operation.ellipsoid),
+                "crs": system.map_crs(self.operation.ellipsoid),
                 "wkb_type": QgsWkbTypes.Type.Point,
             }
         if self.reshape is Reshape.TO_ECEF:
-            if frame.is_geocentric and not given.has_points:
+            if system.is_geocentric and not given.has_points:
                 raise RunError(tr("The geometry is in ECEF already. Switch [ECEF_GEOMETRY] off."))
             crs = geocentric_crs(target)
         elif self.reshape is Reshape.TO_GEODETIC:
-            crs = frame.geographic_crs(target)
+            crs = system.geographic_crs(target)
         elif self.operation.outdates_vertical_crs:
-            return {"crs": frame.horizontal_crs()}
-        elif self.operation.moves_vertices and frame.ellipsoid != target:
-            return {"crs": frame.geographic_crs(target)}
+            return {"crs": system.horizontal_crs()}
+        elif self.operation.moves_vertices and system.ellipsoid != target:
+            return {"crs": system.geographic_crs(target)}
         elif (
             self.makes_points
             and given.wkt_field is not None
-            and not frame.ellipsoid
+            and not system.ellipsoid
             and self.reads_geometry
         ):
-            return {"crs": frame.map_crs(self.operation.ellipsoid)}  # as the coordinates are read
+            return {"crs": system.map_crs(self.operation.ellipsoid)}  # as the coordinates are read
         else:
             return {}
         shape = given.wkb_type if given.has_geometry else QgsWkbTypes.Type.Point

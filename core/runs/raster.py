@@ -18,7 +18,7 @@ from ..conversions.option_kinds import Settings
 from ..conversions.quantities import HEIGHT, LATITUDE, LONGITUDE
 from ..geodesy.elementwise import Array
 from ..host import history
-from ..host.crs import Frame
+from ..host.crs import CoordinateSystem
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import Complaints, calling_gdal
 from ..host.record import Place, after_run, read_record
@@ -55,8 +55,8 @@ class RasterRun:
         with calling_gdal():
             self._band = band = Band(raster, log)
             geotransform = band.dataset.GetGeoTransform(can_return_null=True)
-        self._frame = frame = Frame(band.crs, raster.storage)
-        if frame.ellipsoid is None or frame.is_geocentric:
+        self._system = system = CoordinateSystem(band.crs, raster.storage)
+        if system.ellipsoid is None or system.is_geocentric:
             raise RunError(
                 tr(
                     "The raster has no CRS that gives its cells a latitude. Assign one in the "
@@ -66,18 +66,18 @@ class RasterRun:
         if geotransform is None:
             raise RunError(tr("The raster is not on a map grid. Put it on one with 'Warp' first."))
         subject = Subject(
-            frame,
+            system,
             read_record(raster.metadata),
             Place("band", str(raster.band)),
-            sea_level=frame.sea_level,
+            sea_level=system.sea_level,
         )
         self.operation = change = cast(HeightChange, conversion.settle(settings, subject))
         tolerance = _INTERPOLATION_ERROR / change.sensitivity
-        self._grid = GridPositions(frame, geotransform, tolerance, change.needs_longitude)
+        self._grid = GridPositions(system, geotransform, tolerance, change.needs_longitude)
         self._heights = HeightCheck(change.ellipsoid)
         for note in change.notes:
             log.pushInfo(note)
-        for warning in (*change.warnings(), *self._unit_warnings(frame)):
+        for warning in (*change.warnings(), *self._unit_warnings(system)):
             log.pushWarning(warning)
 
     def write(self, destination: Path) -> None:
@@ -87,7 +87,9 @@ class RasterRun:
         for name in band.files:
             Storage(destination).refuse_to_replace(Storage(Path(name)))
         with calling_gdal() as complaints, Staging(destination, log) as staging:
-            crs = self._frame.horizontal_crs() if self.operation.outdates_vertical_crs else band.crs
+            crs = (
+                self._system.horizontal_crs() if self.operation.outdates_vertical_crs else band.crs
+            )
             about = crs, band.spare_value, band.unit or self._unit.name
             with closing(GeoTiffSink(staging, band.dataset, *about)) as sink:
                 self._convert_all(sink, complaints)
@@ -146,10 +148,10 @@ class RasterRun:
         tally.invalid = self._heights.span.count - tally.converted
         return values + self._unit.from_base(dh)
 
-    def _unit_warnings(self, frame: Frame) -> Iterator[str]:
+    def _unit_warnings(self, system: CoordinateSystem) -> Iterator[str]:
         declared = length_unit_named(self._band.unit)
         if declared is None:
-            yield from frame.unit_warnings(self._unit.name, self._unit.in_base)
+            yield from system.unit_warnings(self._unit.name, self._unit.in_base)
         elif declared != self._unit.name:
             yield (
                 tr(

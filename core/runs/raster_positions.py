@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..geodesy.elementwise import Array, Mask
-from ..host.crs import Frame
+from ..host.crs import CoordinateSystem
 
 _LATTICE_STEPS = (32, 8)
 
@@ -20,15 +20,19 @@ class GridPositions:
     """
 
     def __init__(
-        self, frame: Frame, geotransform: Sequence[float], tolerance: float, needs_longitude: bool
+        self,
+        system: CoordinateSystem,
+        geotransform: Sequence[float],
+        tolerance: float,
+        needs_longitude: bool,
     ) -> None:
-        self._frame, self._geotransform, self._tolerance = frame, geotransform, tolerance
+        self._system, self._geotransform, self._tolerance = system, geotransform, tolerance
         self._needs_longitude = needs_longitude
 
     def window(self, left: int, top: int, needed: Mask) -> tuple[Array, Array]:
         """For the window with this corner and the mask's shape; NaN off the CRS or not needed."""
         height, width = needed.shape
-        if self._frame.is_degrees:
+        if self._system.is_degrees:
             return self.exact(left + np.arange(width), top + np.arange(height)[:, np.newaxis])
         for step in _LATTICE_STEPS:
             # Twice as fine as the step, so that the nodes in between can test the interpolation.
@@ -59,7 +63,7 @@ class GridPositions:
         x0, x_across, x_down, y0, y_across, y_down = self._geotransform
         x = x0 + (columns + 0.5) * x_across + (rows + 0.5) * x_down
         y = y0 + (columns + 0.5) * y_across + (rows + 0.5) * y_down
-        lon, lat = (part.reshape(x.shape) for part in self._frame.to_degrees(x.ravel(), y.ravel()))
+        lon, lat = (part.reshape(x.shape) for part in self._system.to_degrees(x.ravel(), y.ravel()))
         # A grid whose outer cells are centred on the poles misses them by its rounding.
         return lon, np.where(np.abs(lat) < 90 + 1e-6, np.clip(lat, -90, 90), np.nan)
 

@@ -86,8 +86,8 @@ def _unit_warnings(origin: Origin, schema: Schema) -> Iterator[str]:
 
 
 def _crs_warnings(plan: Plan) -> Iterator[str]:
-    frame, ellipsoid = plan.frame, plan.operation.ellipsoid
-    if frame.ellipsoid is None:
+    system, ellipsoid = plan.system, plan.operation.ellipsoid
+    if system.ellipsoid is None:
         first = next(iter(plan.origins.values()))
         if plan.operation.moves_vertices or not plan.given.has_points or first.in_geometry:
             taken = (
@@ -99,19 +99,19 @@ def _crs_warnings(plan: Plan) -> Iterator[str]:
                     "assign the right CRS."
                 ).format(taken)
             )
-    elif different_bodies(frame.ellipsoid, ellipsoid):
+    elif different_bodies(system.ellipsoid, ellipsoid):
         yield (
             tr(
                 "The layer's CRS is on {0}, another body than {1}. Check the ellipsoid and the CRS."
-            ).format(frame.ellipsoid.name, ellipsoid.name)
+            ).format(system.ellipsoid.name, ellipsoid.name)
         )
     unit = plan.length_unit.in_base
-    if plan.reads_z and not frame.is_geocentric:
-        yield from frame.unit_warnings(plan.length_unit.name, unit)
-    if frame.is_geocentric and abs(frame.metres_a_unit / unit - 1) > 1e-9:
+    if plan.reads_z and not system.is_geocentric:
+        yield from system.unit_warnings(plan.length_unit.name, unit)
+    if system.is_geocentric and abs(system.metres_a_unit / unit - 1) > 1e-9:
         yield (
             tr(
                 "The unit of the layer's CRS is {0:g} m, but its coordinates are read in {1}. "
                 "Check [LENGTH_UNIT]."
-            ).format(frame.metres_a_unit, plan.length_unit.name)
+            ).format(system.metres_a_unit, plan.length_unit.name)
         )

@@ -30,7 +30,7 @@ from ..host.compat import (
     is_text,
     new_field,
 )
-from ..host.crs import Frame, is_same_crs, read_prj
+from ..host.crs import CoordinateSystem, is_same_crs, read_prj
 from ..host.errors import RunError
 from ..host.wording import tr
 from ..values import field_names
@@ -206,7 +206,7 @@ class _Shapefile(Format):
     lacking_types = (JSON, BLOB)
 
     def __init__(self, schema: Schema) -> None:
-        if Frame(schema.crs).is_geocentric:
+        if CoordinateSystem(schema.crs).is_geocentric:
             raise RunError(tr("A shapefile cannot hold a geocentric CRS. Write a GeoPackage."))
         super().__init__(schema)
         self._overflowed: set[int] = set()

@@ -19,7 +19,7 @@ from qgis.core import (
 )
 
 from ..host.compat import is_text
-from ..host.crs import Frame
+from ..host.crs import CoordinateSystem
 from ..host.errors import RunError
 from ..host.wording import tr
 from ..values.batch import Batch
@@ -133,7 +133,7 @@ def _common_crs(
     if all(crs == first for crs in found):
         return first
     names = ", ".join(sorted({crs.authid() or crs.description() for crs in found}))
-    if any(frame.is_geocentric or frame.vertical for frame in map(Frame, found)):
+    if any(system.is_geocentric or system.vertical for system in map(CoordinateSystem, found)):
         raise RunError(
             tr(
                 "The geometries are in several CRSs ({0}), which also differ in what Z means. "

@@ -23,7 +23,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.conversions import point, references
 from ...core.conversions.option_kinds import Settings
-from ...core.host.crs import Frame
+from ...core.host.crs import CoordinateSystem
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
 from ..widgets.editors import editor_for
@@ -164,9 +164,9 @@ class CalculatorTab(QWidget):
 
     def _picked(self, where: QgsPointXY) -> None:
         self.stop_picking()
-        frame = Frame(self._canvas.mapSettings().destinationCrs())
+        system = CoordinateSystem(self._canvas.mapSettings().destinationCrs())
         try:
-            position = frame.to_degrees(np.array([where.x()]), np.array([where.y()]))
+            position = system.to_degrees(np.array([where.x()]), np.array([where.y()]))
         except RunError as error:
             self.message.setText(str(error))
             return

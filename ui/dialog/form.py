@@ -142,8 +142,8 @@ class Form(QWidget):
         self.input = given
         for quantity, box in self._field_boxes.items():
             box.offer(given.fields, self._without_field(quantity), state.get(quantity.parameter))
-        name = given.frame.ellipsoid.name if given.frame.ellipsoid else "WGS84"
-        hint = tr("That of the CRS: {0}") if given.frame.ellipsoid else "{0}"
+        name = given.system.ellipsoid.name if given.system.ellipsoid else "WGS84"
+        hint = tr("That of the CRS: {0}") if given.system.ellipsoid else "{0}"
         hint = tr("That of the record, else {0}") if given.record else hint
         self.editor(options.ELLIPSOID).box.lineEdit().setPlaceholderText(hint.format(name))
         self._show_rows()
@@ -216,8 +216,8 @@ class Form(QWidget):
     def _without_field(self, quantity: Quantity) -> str:
         """What the first entry says. It offers no geometry that the input lacks."""
         given, is_cartesian = self.input, quantity.axis in ("x", "y", "z")
-        fits = given.frame.is_geocentric == is_cartesian or (
-            is_cartesian and not given.frame.ellipsoid
+        fits = given.system.is_geocentric == is_cartesian or (
+            is_cartesian and not given.system.ellipsoid
         )
         is_there = given.has_z if quantity.axis in ("height", "z") else given.has_geometry
         if quantity.axis and is_there and fits:

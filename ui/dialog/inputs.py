@@ -27,7 +27,7 @@ from ...core.conversions.operation import Conversion
 from ...core.conversions.option_kinds import Option
 from ...core.host import history
 from ...core.host.compat import is_text, open_quietly
-from ...core.host.crs import Frame
+from ...core.host.crs import CoordinateSystem
 from ...core.host.errors import RunError
 from ...core.host.record import Record, read_record
 from ...core.host.storage import Storage
@@ -73,7 +73,7 @@ class Input:
         self.fields: dict[str, list[str]] = {}
         self.record: Record = {}
         self.granules: list[About] = []
-        self.frame = Frame(QgsCoordinateReferenceSystem())
+        self.system = CoordinateSystem(QgsCoordinateReferenceSystem())
         self.has_geometry = self.has_z = False
         self.bands, self.summary = 0, ""
 
@@ -97,7 +97,10 @@ class TableInput(Input):
 
     def _look_at(self, source: Source) -> None:
         schema = source.schema
-        self.record, self.frame = read_record(source.metadata), Frame(schema.crs, source.storage)
+        self.record, self.system = (
+            read_record(source.metadata),
+            CoordinateSystem(schema.crs, source.storage),
+        )
         self.has_geometry, self.has_z = schema.has_geometry, schema.has_z
         with closing(source.batches()) as batches:
             batch = next(batches, None)
@@ -116,7 +119,7 @@ class RasterInput(Input):
         super().__init__(None if paths else raster, paths)
         storage = Storage.of(raster)
         self.record = read_record(history.metadata_of(raster, storage and storage.path))
-        self.frame, self.bands = Frame(raster.crs(), storage), raster.bandCount()
+        self.system, self.bands = CoordinateSystem(raster.crs(), storage), raster.bandCount()
 
 
 class GranuleInput(Input):

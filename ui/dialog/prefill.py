@@ -107,4 +107,4 @@ class Prefill(QObject):
             Place("field", form.height_field) if form.height_field else Z if given.has_z else None
         )
         place = Place("band", str(form.band.value())) if given.bands else place
-        return evidence_of(Subject(given.frame, given.record, place))
+        return evidence_of(Subject(given.system, given.record, place))

@@ -6,19 +6,19 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
 
 from ...geodesy.elementwise import Array, Mask
-from ...host.crs import Frame
+from ...host.crs import CoordinateSystem
 
 
 class Window:
     """A box in a polar CRS may hold the pole, so its corners alone say little."""
 
     def __init__(self, box: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> None:
-        self._frame = frame = Frame(crs)
+        self._system = system = CoordinateSystem(crs)
         self._x, self._y = (box.xMinimum(), box.xMaximum()), (box.yMinimum(), box.yMaximum())
         self._latitudes = self._y
-        if not frame.is_degrees:
+        if not system.is_degrees:
             x, y = np.meshgrid(np.linspace(*self._x, 65), np.linspace(*self._y, 65))
-            lat = frame.to_degrees(x.ravel(), y.ravel())[1].reshape(x.shape)
+            lat = system.to_degrees(x.ravel(), y.ravel())[1].reshape(x.shape)
             # Between the samples, latitudes go further by no more than from one to the next.
             step = max(np.abs(np.diff(lat, axis=axis)).max() for axis in (0, 1))
             is_whole = not np.isnan(step)
@@ -29,8 +29,8 @@ class Window:
 
     def holds(self, lon: Array, lat: Array) -> Mask:
         (left, right), (bottom, top), inside = self._x, self._y, self.may_hold(lat)
-        if self._frame.is_degrees:
+        if self._system.is_degrees:
             return inside & ((lon - left) % 360 <= right - left)
-        x, y = self._frame.from_degrees(lon[inside], lat[inside])
+        x, y = self._system.from_degrees(lon[inside], lat[inside])
         inside[inside] = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)
         return inside
