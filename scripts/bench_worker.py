@@ -132,7 +132,7 @@ def geoid_grid(method: str) -> dict[str, float]:
     """Each side opens the grid anew in every round."""
     import pyproj
 
-    from ..core.host.geoid_grid import open_geoid
+    from ..core.references.geoids.grid import open_geoid
 
     lon, lat = np.random.default_rng(1).uniform((-180, -90), (180, 90), (1_000_000, 2)).T.copy()
     step = f"+proj=vgridshift +grids={open_geoid('EGM96').path} +multiplier=1"

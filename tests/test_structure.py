@@ -8,7 +8,7 @@ from ellipsoid_tools.core.host.wording import LABELS
 from support import ROOT, SOURCES
 
 # Each imports only from those after it.
-ORDER = ("ui", "runs", "conversions", "sources", "sinks", "values", "host", "geodesy")
+ORDER = ("ui", "runs", "conversions", "sources", "sinks", "references", "values", "host", "geodesy")
 
 
 def folder_of(parts):

@@ -83,7 +83,7 @@ def geoid_height(lon: float, lat: float, geoid: str, interpolation: str = "auto"
 
 @lru_cache(maxsize=4)
 def _cached_geoid(name: str) -> Any:
-    from ..core.host.geoid_grid import open_geoid
+    from ..core.references.geoids.grid import open_geoid
 
     return open_geoid(name)
 

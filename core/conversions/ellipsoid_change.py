@@ -11,8 +11,8 @@ from ..geodesy.elementwise import Array
 from ..geodesy.method_errors import WorstError, worst_shift_error
 from ..geodesy.results import Shift
 from ..host.ellipsoids import field_suffix
-from ..host.record import Entry, Place, Reference
 from ..host.wording import tr
+from ..references.record import Entry, Place, Reference
 from ..values.span import Span
 from . import options
 from .heights import EVERY_LATITUDE, HeightChange, height_sentence, pair_warnings

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from ..geodesy import Ellipsoid
 from ..geodesy.catalogue import ELLIPSOIDS, WGS84
 from ..host.ellipsoids import different_bodies
-from ..host.geoids import GLOBAL_MODELS
-from ..host.record import Reference
 from ..host.wording import tr
+from ..references.geoids.models import GLOBAL_MODELS
+from ..references.record import Reference
 from ..values import field_names
 from .heights import names_ellipsoid
 from .operation import Subject

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from ..geodesy.catalogue import WGS84
 from ..geodesy.elementwise import Array
 from ..host.errors import RunError
-from ..host.record import Entry, Place, Reference
 from ..host.wording import tr
+from ..references.record import Entry, Place, Reference
 from ..values.span import Span
 from . import references
 from .operation import Conversion, Operation, Result, Subject

@@ -12,8 +12,8 @@ from ..geodesy.elementwise import Array
 from ..geodesy.results import Shift
 from ..host.ellipsoids import different_bodies, field_suffix, require_one_body
 from ..host.errors import RunError
-from ..host.record import Reference, Z
 from ..host.wording import tr
+from ..references.record import Reference, Z
 from ..values import field_names
 from ..values.span import Span
 from . import options

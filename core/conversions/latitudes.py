@@ -9,8 +9,8 @@ import numpy as np
 from ..geodesy import convert_latitude, latitudes
 from ..geodesy.elementwise import Array
 from ..geodesy.method_errors import WorstError, worst_latitude_error
-from ..host.record import Place
 from ..host.wording import tr
+from ..references.record import Place
 from ..values.quantity import Quantity
 from ..values.span import Span
 from . import options

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
 from ..geodesy.method_errors import WorstError
-from ..host.record import Entry, Place, Record, Reference
 from ..host.wording import tr
+from ..references.record import Entry, Place, Record, Reference
 from ..values.faults import Fault
 from ..values.quantity import Quantity
 from ..values.span import Span

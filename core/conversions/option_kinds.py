@@ -11,8 +11,8 @@ from ..geodesy import Ellipsoid
 from ..geodesy.names import mission_tide
 from ..host.ellipsoids import find_ellipsoid
 from ..host.errors import RunError
-from ..host.geoids import find_geoid
 from ..host.wording import LABELS, named, tr
+from ..references.geoids.models import find_geoid
 
 T = TypeVar("T")
 _TRUTH = {

@@ -12,8 +12,8 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ..geodesy import Ellipsoid, change_ellipsoid
 from ..geodesy.elementwise import Array
 from ..host.crs import CoordinateSystem
-from ..host.record import Z
 from ..host.wording import tr
+from ..references.record import Z
 from ..values.columns import ColumnReader
 from ..values.faults import Fault, describe
 from ..values.units import DEGREE, METRE

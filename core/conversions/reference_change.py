@@ -12,9 +12,9 @@ from ..geodesy.elementwise import Array
 from ..geodesy.results import Shift
 from ..host.ellipsoids import different_bodies, field_suffix
 from ..host.errors import RunError
-from ..host.geoids import GLOBAL_MODELS
-from ..host.record import Entry, Place, Reference
 from ..host.wording import length, tr
+from ..references.geoids.models import GLOBAL_MODELS
+from ..references.record import Entry, Place, Reference
 from ..values.faults import Fault
 from ..values.span import Span
 from . import options, references

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..geodesy import Ellipsoid
 from ..geodesy.tides import TIDE_SYSTEMS
 from ..host.errors import RunError
-from ..host.record import Reference
 from ..host.wording import tr
+from ..references.record import Reference
 from . import options
 from .operation import Subject
 from .option_kinds import Choice, EllipsoidName, GeoidName, Named, Option, Settings
 
 if TYPE_CHECKING:
-    from ..host.geoid_grid import Geoid
+    from ..references.geoids.grid import Geoid
 
 _TIDES = ("auto", *TIDE_SYSTEMS)
 _GEOIDS = tr("Give none, EGM96, EGM2008, a vertical CRS such as EPSG:5773, or a grid file.")
@@ -194,7 +194,7 @@ class Sides:
         """The grid of this name, if it names one, and the ellipsoid of its values."""
         if name in ("", "none"):
             return None, None
-        from ..host.geoid_grid import open_geoid
+        from ..references.geoids.grid import open_geoid
 
         geoid = self._geoids[name] = self._geoids.get(name) or open_geoid(name)
         stated = self._settings[GEOID_ELLIPSOID] if geoid.is_file else None

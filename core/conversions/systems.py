@@ -11,8 +11,8 @@ from ..geodesy.catalogue import WGS84
 from ..geodesy.elementwise import Array
 from ..geodesy.trigonometry import east
 from ..host.errors import RunError
-from ..host.record import Place, Reference
 from ..host.wording import tr
+from ..references.record import Place, Reference
 from ..values.quantity import Quantity
 from . import options, quantities
 from .operation import Conversion, Operation, Reshape, Result, Subject

@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingFeedback
 
 from ..conversions.operation import Operation
 from ..host.errors import stop_if_cancelled
-from ..host.record import after_run
+from ..references.record import after_run
 from ..sinks.sink import Sink
 from ..sources.source import Source
 from .converter import Converter

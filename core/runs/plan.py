@@ -13,12 +13,12 @@ from ..conversions.catalogue import USUAL_NAMES
 from ..conversions.operation import Conversion, Reshape, Result, Subject
 from ..conversions.option_kinds import Settings
 from ..conversions.quantities import HEIGHT, LONGITUDE
-from ..host import record
 from ..host.compat import as_fields, new_field
 from ..host.crs import CoordinateSystem, geocentric_crs
 from ..host.errors import RunError
-from ..host.record import Entry, Place, Record
 from ..host.wording import tr
+from ..references import record
+from ..references.record import Entry, Place, Record
 from ..sources.source import Request, Source, Subset
 from ..sources.typed import detect_types
 from ..values import field_names

@@ -21,9 +21,9 @@ from ..host import history
 from ..host.crs import CoordinateSystem
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import Complaints, calling_gdal
-from ..host.record import Place, after_run, read_record
 from ..host.storage import Storage
 from ..host.wording import counted, named, tr
+from ..references.record import Place, after_run, read_record
 from ..sinks.geotiff import GeoTiffSink
 from ..sinks.staging import Staging
 from ..sources.band import Band, RasterSource

@@ -10,8 +10,8 @@ from ..conversions.operation import Operation
 from ..conversions.quantities import HEIGHT
 from ..geodesy.method_errors import TOLERABLE_ERROR
 from ..host.errors import RunError
-from ..host.record import Place
 from ..host.wording import counted, length, tr
+from ..references.record import Place
 from .plan import Plan
 from .tally import Tally
 

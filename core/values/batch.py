@@ -9,7 +9,6 @@ from typing import Any, Union
 import numpy as np
 from qgis.PyQt.QtCore import QDateTime, Qt
 
-from ..host.record import Reference
 from .shapes import Shapes
 
 BATCH_ROWS = 4096
@@ -32,7 +31,8 @@ class Batch:
         features: list[Any] | None = None,
     ) -> None:
         self.ids, self.features = ids, features
-        self.reference: Reference | None = None
+        # What the heights are on, where the source's batches differ in that.
+        self.reference: Any = None
         self.new_columns: dict[int, Cells] = {}
         self.new_shapes: Shapes | None = None
         self._read_column, self._read_shapes = read_column, read_shapes

@@ -8,8 +8,6 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsWkbTypes
 
-from ..host.record import Reference
-
 
 @dataclass(frozen=True)
 class Schema:
@@ -35,7 +33,7 @@ class Schema:
     # Date-times that are known to be in UTC.
     utc_times: frozenset[int] = frozenset()
     # Where each batch says what its heights are on: all such references, and a file on each.
-    references: Mapping[Reference | None, str] = field(default_factory=dict)
+    references: Mapping[Any, str] = field(default_factory=dict)
     # What a row of units says of each field.
     units: tuple[str, ...] = ()
     # Who says that the heights are above sea level, if anyone does.

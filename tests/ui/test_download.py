@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ellipsoid_tools.core.host import geoids
+from ellipsoid_tools.core.references.geoids import models as geoids
 from ellipsoid_tools.ui.widgets import download
 
 from dialog_user import User, add, click, result, wait_until

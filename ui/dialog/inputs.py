@@ -29,9 +29,9 @@ from ...core.host import history
 from ...core.host.compat import is_text, open_quietly
 from ...core.host.crs import CoordinateSystem
 from ...core.host.errors import RunError
-from ...core.host.record import Record, read_record
 from ...core.host.storage import Storage
 from ...core.host.wording import counted, tr
+from ...core.references.record import Record, read_record
 from ...core.sources.granules.arrays import is_container
 from ...core.sources.granules.granule import Wanted, is_granule
 from ...core.sources.granules.granule_source import About, inspect

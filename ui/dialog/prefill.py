@@ -8,8 +8,8 @@ from ...core.conversions import options, references
 from ...core.conversions.evidence import Evidence, common_target, evidence_of
 from ...core.conversions.operation import Subject
 from ...core.geodesy.names import mission_tide
-from ...core.host.record import Place, Z
 from ...core.host.wording import tr
+from ...core.references.record import Place, Z
 from .form import Form
 from .settings import HABITS, Memory
 

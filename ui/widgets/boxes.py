@@ -10,8 +10,8 @@ from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QLineEdit, QTableWidget, 
 
 from ...core.geodesy.catalogue import ELLIPSOIDS, MISSIONS
 from ...core.host.ellipsoids import other_ellipsoid_names
-from ...core.host.geoids import geoid_names
 from ...core.host.wording import tr
+from ...core.references.geoids.models import geoid_names
 
 # Readable in any theme: the dark ones hide a disabled entry's own colour.
 _HEADING = QColor("#3d8fd1")

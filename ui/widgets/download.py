@@ -10,9 +10,9 @@ from qgis.PyQt.QtCore import QFile, QIODevice, QObject, QUrl, pyqtSignal
 from qgis.PyQt.QtNetwork import QNetworkReply, QNetworkRequest
 
 from ...core.host.errors import RunError
-from ...core.host.geoid_grid import Geoid
-from ...core.host.geoids import Model, own_folder
 from ...core.host.wording import tr
+from ...core.references.geoids.grid import Geoid
+from ...core.references.geoids.models import Model, own_folder
 
 
 class Download(QObject):

@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QProgressBar, QToolButton
 
 from ...core.conversions.option_kinds import Option
-from ...core.host.geoids import Model, find_geoid
 from ...core.host.wording import tr
+from ...core.references.geoids.models import Model, find_geoid
 from .box_editor import BoxEditor
 from .boxes import GeoidBox
 

@@ -15,8 +15,8 @@ from ...geodesy import Ellipsoid, get_ellipsoid
 from ...geodesy.catalogue import TOPEX, WGS84
 from ...geodesy.names import mission_tide
 from ...host.errors import RunError
-from ...host.record import Reference
 from ...host.wording import named, tr
+from ...references.record import Reference
 from ...values import field_names
 from .arrays import Container, Variable, is_container
 from .products import GEDI_BEAMS, ICESAT2_BEAMS, PRODUCTS, SEA_SURFACE, Flag, Product

@@ -19,8 +19,8 @@ from qgis.core import (
 from ...geodesy.elementwise import Mask
 from ...geodesy.trigonometry import east
 from ...host.compat import BOOLEAN, DATE_TIME, DOUBLE, LONG, TEXT, as_fields, new_field
-from ...host.record import Entry, Place, Reference, with_record
 from ...host.wording import counted, tr
+from ...references.record import Entry, Place, Reference, with_record
 from ...values import field_names
 from ...values.batch import Batch, Cells
 from ...values.schema import Schema

@@ -9,7 +9,7 @@ import pyproj
 import pytest
 from osgeo import gdal
 
-from ellipsoid_tools.core.host.geoids import find_geoid, geoid_names
+from ellipsoid_tools.core.references.geoids.models import find_geoid, geoid_names
 
 import oracle
 from support import (

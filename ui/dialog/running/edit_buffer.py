@@ -18,9 +18,9 @@ from ....core.conversions.operation import Reshape
 from ....core.host import history
 from ....core.host.compat import is_double, new_field
 from ....core.host.errors import RunError
-from ....core.host.record import KEYWORD, SOME_ROWS, Record, after_run
 from ....core.host.storage import Storage
 from ....core.host.wording import tr
+from ....core.references.record import KEYWORD, SOME_ROWS, Record, after_run
 from ....core.runs.loop import Outcome
 from ....core.runs.plan import Plan
 from ....core.sinks.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES

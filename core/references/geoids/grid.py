@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from osgeo import gdal, osr
 
-from ..geodesy import Ellipsoid
-from ..geodesy.elementwise import Array
-from ..geodesy.grids import Grid, Lattice
-from .ellipsoids import recognise
-from .errors import RunError
-from .gdal_calls import calling_gdal
-from .geoids import GLOBAL_MODELS, Model, find_geoid
-from .wording import tr
+from ...geodesy import Ellipsoid
+from ...geodesy.elementwise import Array
+from ...geodesy.grids import Grid, Lattice
+from ...host.ellipsoids import recognise
+from ...host.errors import RunError
+from ...host.gdal_calls import calling_gdal
+from ...host.wording import tr
+from .models import GLOBAL_MODELS, Model, find_geoid
 
 # The Earth's geoid lies between -107 and 86 m from WGS84, and within this of any ellipsoid.
 _HIGHEST = 400

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from qgis.core import QgsApplication, QgsProjUtils
 
-from ..geodesy.names import name_key
-from .database import read_only
-from .wording import tr
+from ...geodesy.names import name_key
+from ...host.database import read_only
+from ...host.wording import tr
 
 GLOBAL_MODELS = {"EPSG:5773": "EGM96", "EPSG:3855": "EGM2008"}
 _ALIASES = {"egm08": "EGM2008", "egm1996": "EGM96"}

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from qgis.core import QgsLayerMetadata
 
 from ..geodesy import Ellipsoid
-from .ellipsoids import recognise
+from ..host.ellipsoids import recognise
 
 FORMAT = 1
 KEYWORD = "ellipsoid_tools:heights"

@@ -1,0 +1,1 @@
+"""Geoids: the models that PROJ knows, and their grids."""
