@@ -65,17 +65,12 @@ def is_table(database: sqlite3.Connection, name: str) -> bool:
 def inspect_before_writing(path: Path, query: str) -> list[Any]:
     """The rows of a query that decides whether a write is safe.
 
-    A file that is absent, or is no such database, has none. One that cannot be looked into raises
-    ``RunError``, since nothing is then known to be safe.
+    If the file cannot be looked into this raises ``RunError``, since nothing is known to be safe.
     """
-    if not path.is_file():
-        return []
     try:
         with closing(read_only(path)) as database:
             return database.execute(query).fetchall()
     except sqlite3.Error as error:
-        if str(error).startswith(("file is not a database", "no such table")):
-            return []
         raise RunError(
             tr(
                 "{0} cannot be checked for what the output would replace: {1}. Close any program "

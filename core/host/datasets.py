@@ -45,6 +45,7 @@ _PARTS = {
 }
 # These follow the file's whole name, as in dem.tif.ovr, and so are never shared.
 _ENDINGS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk", ".msk.ovr", ".qmd")
+_HOLD_THEIR_CRS = (".gpkg", ".sqlite", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab")
 _NO_DATA = {".qmd", ".qml", *(suffix for parts in _PARTS.values() for suffix in parts.side_files)}
 
 
@@ -83,7 +84,12 @@ def other_owner(file: Path, path: Path) -> Path | None:
     is_text = path.suffix.lower() in TEXT_SUFFIXES
     if same_file(file, path) or (_was_written(_main_file(path)) and not is_text):
         return None
-    claimants = (other for other in namesakes(path) if is_among(file, _files_read_with(other)))
+    if path.is_file() and path.suffix.lower() == ".csv" and file.suffix.lower() == ".csvt":
+        return None
+    others = namesakes(path)
+    claimants = [other for other in others if is_among(file, _files_read_with(other))]
+    if file.suffix.lower() == ".prj":  # other programs keep one beside files of any kind
+        claimants += (other for other in others if other.suffix.lower() not in _HOLD_THEIR_CRS)
     # A text file takes any .prj that lies beside it, whereas other formats write their own.
     return min(claimants, key=lambda other: other.suffix.lower() in TEXT_SUFFIXES, default=None)
 
@@ -112,6 +118,9 @@ def sidecar_to_read(path: Path) -> Path | None:
 def sidecar_to_write(path: Path) -> Path:
     """pts.qmd, which QGIS loads; but pts.csv.qmd where pts.qmd may be a namesake's."""
     private, shared = _sidecars(path)
+    # The shared sidecar of pts.csv.geojson would be the private one of pts.csv.
+    if private.is_file() or path.with_suffix("").is_file():
+        return private
     if shared.is_file() and _identifier_in(shared) != path.name and namesakes(path):
         return private
     return shared

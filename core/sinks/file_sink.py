@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sqlite3
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -76,7 +77,8 @@ class FileSink:
         except OSError as error:
             raise self._staging.failure(error) from error
         self._check_companions()
-        self._staging.publish()
+        side_files = datasets.side_files(self._path)
+        self._staging.publish([path for path in side_files if self._format.is_described_by(path)])
         return str(self._path)
 
     def discard(self) -> None:
@@ -105,7 +107,11 @@ class FileSink:
         else:
             self._staging.publish()
         uri = f"{self._path}|layername={self.layer_name}"
-        metadata.setIdentifier(self._path.name)
+        # A sidecar's identifier names its file. Any other, such as a DOI, is the user's.
+        identifier = metadata.identifier()
+        names_input = self._spared is not None and identifier == self._spared.path.name
+        if names_input or datasets.names_a_namesake(identifier, self._path):
+            metadata.setIdentifier(self.layer_name)
         if not history.write_into_geopackage(metadata, uri):
             self._log.pushWarning(
                 tr("The output is complete, but its history could not be stored in it.")
@@ -163,7 +169,16 @@ class FileSink:
                 )
 
     def _report_present_layers(self) -> None:
-        names = geopackage.layer_names(self._path)
+        try:
+            names = geopackage.layer_names(self._path)
+        except sqlite3.Error as error:
+            if not self._table:
+                self._log.pushWarning(
+                    tr(
+                        "The output replaces all of {0}, whose layers cannot be listed: {1}."
+                    ).format(self._path.name, error)
+                )
+            return
         if self._table:
             if left := ", ".join(n for n in names if re.fullmatch("unfinished_[0-9a-f]{8}", n)):
                 self._log.pushWarning(
@@ -188,5 +203,5 @@ class FileSink:
         if not is_copied:
             stop_if_cancelled(self._log)
             cause = next(iter(complaints.errors), tr("it is not a GeoPackage"))
-            raise self._staging.failure(cause, tr("Write a new file."))
+            raise self._staging.failure(cause, tr("Choose another table, or write a new file."))
         self._staging.discard()

@@ -104,11 +104,15 @@ class Format:
         """Whether the file lacks an end that counting its features would not miss."""
         return False
 
+    def is_described_by(self, side_file: Path) -> bool:
+        """Whether an existing side file is a .prj that holds the output's CRS."""
+        is_prj = side_file.suffix.lower() == ".prj" and self.schema.has_geometry
+        return is_prj and is_same_crs(read_prj(side_file), self.schema.crs)
+
     def is_misled_by(self, side_file: Path) -> bool:
         """Whether the output would be misread with this side file of another dataset."""
-        if side_file.suffix.lower() != ".prj":
-            return True
-        return self.schema.has_geometry and not is_same_crs(read_prj(side_file), self.schema.crs)
+        is_unused = side_file.suffix.lower() == ".prj" and not self.schema.has_geometry
+        return not (is_unused or self.is_described_by(side_file))
 
     def warnings(self) -> Iterator[str]:
         """What the format has lost, once all is written."""

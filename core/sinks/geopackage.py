@@ -5,7 +5,7 @@ from __future__ import annotations
 import struct
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from osgeo import gdal, ogr
 from qgis.core import QgsFeedback
 from qgis.PyQt.QtCore import Qt
 
-from ..host.database import inspect_before_writing, literal, quoted, sql
+from ..host.database import literal, quoted, read_only, sql
 
 # SQLite keeps an R-tree in these three ordinary tables.
 _INDEX_PARTS = ("_node", "_parent", "_rowid")
@@ -44,9 +44,11 @@ def add_spatial_index(path: Path, feedback: QgsFeedback, is_copied: bool) -> Non
 
 
 def layer_names(path: Path) -> list[str]:
-    """The vector layers and rasters in a GeoPackage."""
-    rows = inspect_before_writing(path, "SELECT table_name FROM gpkg_contents")
-    return [name for (name,) in rows]
+    """The vector layers and rasters in a GeoPackage. Raises ``sqlite3.Error``."""
+    if not path.is_file():
+        return []
+    with closing(read_only(path)) as database:
+        return [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
 
 
 def copy_layer(source: Path, destination: Path, feedback: QgsFeedback) -> bool:

@@ -11,6 +11,7 @@ import os
 import re
 import shutil
 import uuid
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import ClassVar
@@ -107,14 +108,18 @@ class Staging:
                     )
                 )
 
-    def publish(self) -> None:
-        """Move the file and its companions into place: all of them, or none."""
+    def publish(self, kept: Collection[Path] = ()) -> None:
+        """Move the file and its companions into place: all of them, or none.
+
+        The side files of an earlier file go, but for those that are ``kept``.
+        """
         earlier = self._folder / ".earlier"
         done: list[tuple[Path, Path]] = []
         try:
             self.check_companions()
             companions = self.companions()
-            moves = [(path, earlier / path.name) for path in (*self._outdated(), *companions)]
+            outdated = [path for path in self._outdated() if path not in kept]
+            moves = [(path, earlier / path.name) for path in (*outdated, *companions)]
             moves += [(self._folder / path.name, path) for path in companions]
             earlier.mkdir()
             for old, new in moves:

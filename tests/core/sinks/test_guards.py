@@ -1,7 +1,7 @@
 """The guards that look into a database work on a share, and refuse where they cannot look."""
 
+import os
 import sqlite3
-from contextlib import closing
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pytest
@@ -41,23 +41,21 @@ def test_the_base_of_a_view_is_spared_on_a_share(with_view, monkeypatch):
     assert sql(with_view, "SELECT * FROM t") == [(1, 0, 1)]
 
 
-@pytest.mark.parametrize("output", ["|layername=t", ""])
-def test_a_guard_that_cannot_look_refuses(with_view, monkeypatch, output):
-    source = f"{with_view}|layername=v" if output else table("lat h", [(0, 5)])
-
-    def refuse(*arguments, **keywords):
-        raise sqlite3.OperationalError("unable to open database file")
+def test_a_guard_that_cannot_look_refuses(with_view, monkeypatch):
+    def refuse(path, uri=False, **more):
+        if uri:
+            raise sqlite3.OperationalError("unable to open database file")
+        return connect(path, **more)
 
     connect = sqlite3.connect
-    monkeypatch.setattr(
-        sqlite3, "connect", lambda *a, **k: (refuse if k.get("uri") else connect)(*a, **k)
-    )
+    monkeypatch.setattr(sqlite3, "connect", refuse)
     with fails("file.gpkg.*unable to open.*another"):
-        change_fields(source, OUTPUT=f"{with_view}{output}")
-    with closing(connect(with_view)) as unchanged:
-        assert unchanged.execute("SELECT * FROM t").fetchall() == [(1, 0, 1)]
+        change_fields(f"{with_view}|layername=v", OUTPUT=f"{with_view}|layername=t")
+    assert sql(with_view, "SELECT * FROM t") == [(1, 0, 1)]
 
 
-def test_a_file_that_is_no_database_is_replaced(tmp_path):
-    (tmp_path / "out.gpkg").write_text("cut short " * 100)
-    assert change_fields(table("lat h", [(0, 1)]), OUTPUT=tmp_path / "out.gpkg")["h"] == [1]
+def test_a_damaged_file_is_replaced_with_a_warning(with_view):
+    os.truncate(with_view, 5000)
+    result = change_fields(table("lat h", [(0, 7)]), OUTPUT=with_view)
+    assert result["h"] == [7]
+    assert "cannot be listed" in result.warned

@@ -152,3 +152,38 @@ def test_a_stored_geopackage_with_a_copied_identifier_keeps_its_record(tmp_path)
     assert layer.saveDefaultMetadata()[1]
     assert sql(path, "SELECT 1 FROM gpkg_metadata WHERE metadata LIKE '%track.csv%'")
     assert "already" in change(path).warned
+
+
+@pytest.mark.parametrize("name", ["pts.pos", "pts.png"])
+def test_the_prj_beside_a_file_of_any_kind_is_spared(tmp_path, name):
+    write(tmp_path, "someone's data", name)
+    write_prj(tmp_path / "pts.prj", "EPSG:32633")
+    for _ in range(2):
+        change_fields(table("lat h", [(0, 1)]), OUTPUT=tmp_path / "pts.csv")
+    with fails(f"pts.prj, which belongs to {name}"):
+        change_fields(equator(), OUTPUT=tmp_path / "pts.csv")
+    assert (tmp_path / "pts.prj").exists()
+
+
+def test_the_side_files_of_an_earlier_csv_stay_only_while_they_are_true(tmp_path):
+    write(tmp_path, f"WKT,n\n{IN_UTM},1\n", "pts.csv")
+    write(tmp_path, "WKT,Integer", "pts.csvt")
+    write(tmp_path, "Read me", "pts.txt")
+    write_prj(tmp_path / "pts.prj", "EPSG:32633")
+    result = change(equator(IN_UTM, "EPSG:32633"), OUTPUT=tmp_path / "pts.csv")
+    assert (result.layer.crs().authid(), (tmp_path / "pts.csvt").exists()) == ("EPSG:32633", False)
+
+
+def test_a_name_that_holds_anothers_whole_name(tmp_path):
+    change_fields(equator(), OUTPUT=tmp_path / "g.csv")
+    change_fields(tmp_path / "g.csv", REPLACE=True, OUTPUT=tmp_path / "g.csv.geojson")
+    assert not change_fields(tmp_path / "g.csv").warned
+    assert "already" in change_fields(tmp_path / "g.csv.geojson").warned
+
+
+def test_a_geopackage_keeps_the_users_identifier(tmp_path):
+    source, metadata = equator(), QgsLayerMetadata()
+    metadata.setIdentifier("doi:10.1/xyz")
+    source.setMetadata(metadata)
+    result = change_fields(source, OUTPUT=tmp_path / "out.gpkg")
+    assert result.layer.metadata().identifier() == "doi:10.1/xyz"
