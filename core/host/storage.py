@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from osgeo import gdal
-from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry
+from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
 from . import datasets
 from .database import inspect_before_writing
@@ -36,12 +36,18 @@ class Storage(NamedTuple):
             return None
         path = Path(parts["path"])
         table = parts.get("layerName") or ""
-        if not table and path.suffix.lower() == ".gpkg" and hasattr(layer, "subsetString"):
+        has_tables = path.suffix.lower() == ".gpkg" or parts.get("layerId")
+        if not table and has_tables and isinstance(layer, QgsVectorLayer):
             with suppress(RunError), calling_gdal():
                 file = gdal.OpenEx(str(path), gdal.OF_VECTOR)
                 found = file.GetLayer(parts.get("layerId") or 0) if file else None
                 table = "" if found is None else found.GetName()
         return cls(path, table, parts.get("subset") or "")
+
+    @property
+    def is_query(self) -> bool:
+        """Whether the rows are those of a whole SELECT statement, rather than some of a table's."""
+        return self.query.lstrip().upper().startswith("SELECT")
 
     def replaced_part(self, other: Storage | None, companions: Sequence[Path] = ()) -> str:
         """The name of a file or table that the other reads, and writing here would take away.

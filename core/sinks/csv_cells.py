@@ -17,8 +17,8 @@ from ..values.schema import Schema
 _SEPARATORS = '",;\t\n\r'
 _HAS_SEPARATOR = re.compile(f"[{_SEPARATORS}]")
 _COMMENT_MARKS = ("#", "%")
-# A double holds 15 digits for certain.
-_LONG_INTEGER = re.compile(r"-?\d{16,}")
+# A number would lose its plus, and a double holds only 15 digits for certain.
+_ALTERED_INTEGER = re.compile(r"\+\d+|-?\d{16,}")
 _FORMULA_MARKS = ("=", "+", "-", "@")
 # Quick tests of a whole column, with a line break before and after each cell. They pass over plain
 # numbers and words, and find at least what ``_is_ambiguous`` and ``_is_formula`` would.
@@ -135,7 +135,7 @@ def _in_quotes(cell: str) -> str:
 def _is_ambiguous(cell: str) -> bool:
     if cell.lstrip().startswith(_COMMENT_MARKS):
         return True
-    return bool(CODE.fullmatch(cell) or _LONG_INTEGER.fullmatch(cell)) and _is_number(cell)
+    return bool(CODE.fullmatch(cell) or _ALTERED_INTEGER.fullmatch(cell)) and _is_number(cell)
 
 
 def _is_formula(cell: str) -> bool:

@@ -61,11 +61,11 @@ class LayerSource(Source):
         blanks = [QgsFeature() for _ in range(BATCH_ROWS)]
         read_into, read = self._layer.reader(only), 0
         while features := blanks[: self._fill(blanks, read_into)]:
-            read += len(features)
             batch = Batch(
                 _Ids(features), partial(_column, features), partial(_shapes, features), features
             )
-            self._zones.restore(batch)
+            self._zones.restore(batch, read)
+            read += len(features)
             yield batch
         is_file = self._layer.is_as_stored and self._layer.provider == "ogr"
         if is_file and read < self.count and read < (count := self._true_count()):
@@ -92,7 +92,7 @@ class LayerSource(Source):
         """Whether a GeoPackage's layer is a view or a query, or is not known to be neither."""
         if not (self._layer.is_geopackage and self.storage):
             return False
-        if self.storage.query.lstrip().upper().startswith("SELECT"):
+        if self.storage.is_query:
             return True
         with suppress(sqlite3.Error), closing(read_only(self.storage.path)) as database:
             return not is_table(database, self.storage.table)

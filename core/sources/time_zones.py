@@ -29,9 +29,12 @@ class TimeZones:
 
     def __init__(self, layer: Snapshot, poll: Callable[[], None]) -> None:
         self._layer = layer
-        # By field: the zone of its first time, and the features whose time has another.
+        # By field: the zone of its first time, and the rows whose time has another. A row goes by
+        # its number where all are read, since ids may repeat; else by its id.
         self._usual: dict[int, int] = {}
         self._others: dict[int, dict[int, int]] = {}
+        if layer.storage is None or layer.storage.is_query:
+            return
         unknown = []
         for index, field in enumerate(layer.fields):
             if field.type() == DATE_TIME and field.name() in layer.stored_names:
@@ -42,10 +45,10 @@ class TimeZones:
                     unknown.append(index)
         if unknown and layer.provider == "ogr" and not WRITES_RICH_TYPES:
             with calling_gdal():
-                for index, feature_id, zone in self._stored_zones(unknown):
+                for index, row, zone in self._stored_zones(unknown):
                     poll()
                     if zone != self._usual.setdefault(index, zone):
-                        self._others[index][feature_id] = zone
+                        self._others[index][row] = zone
 
     @property
     def utc_fields(self) -> frozenset[int]:
@@ -53,16 +56,17 @@ class TimeZones:
         usually_utc = (index for index, zone in self._usual.items() if zone == _UTC)
         return frozenset(index for index in usually_utc if not self._others[index])
 
-    def restore(self, batch: Batch) -> None:
+    def restore(self, batch: Batch, rows_before: int) -> None:
         """Give the batch's times their zones back."""
         if WRITES_RICH_TYPES:
             return
+        numbers = range(rows_before, rows_before + len(batch))
+        rows = numbers if self._layer.is_as_stored else batch.ids
         for index, usual in self._usual.items():
             others = self._others[index]
             if usual > _LOCAL or others:
-                rows = zip(batch.ids, batch.column(index))
-                times = [_in_zone(time, others.get(row_id, usual)) for row_id, time in rows]
-                batch.new_columns[index] = times
+                zones = (others.get(row, usual) for row in rows)
+                batch.new_columns[index] = list(map(_in_zone, batch.column(index), zones))
 
     def _is_utc_in_geopackage(self, name: str) -> bool:
         """The quick way for the common case. Where it fails, GDAL is asked."""
@@ -75,7 +79,7 @@ class TimeZones:
         return False
 
     def _stored_zones(self, indices: list[int]) -> Iterator[tuple[int, int, int]]:
-        """The field, the feature's id and the zone of every time that GDAL finds."""
+        """The field, the row and the zone of every time that GDAL finds."""
         layer, storage = self._layer, self._layer.storage
         file = gdal.OpenEx(str(storage.path), gdal.OF_VECTOR) if storage else None
         table = file.GetLayer(storage.table or 0) if file and storage else None
@@ -84,11 +88,11 @@ class TimeZones:
         find_column = table.GetLayerDefn().GetFieldIndex
         columns = {index: find_column(layer.fields[index].name()) for index in indices}
         limit = layer.subset.plain_limit if layer.has_all_rows else None
-        for feature in islice(table, limit):
+        for number, feature in enumerate(islice(table, limit)):
             for index, column in columns.items():
                 if column >= 0 and feature.IsFieldSetAndNotNull(column):
                     *_, zone = feature.GetFieldAsDateTime(column)
-                    yield index, feature.GetFID(), zone
+                    yield index, number if layer.is_as_stored else feature.GetFID(), zone
 
 
 def _in_zone(time: Any, zone: int) -> Any:

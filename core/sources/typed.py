@@ -30,6 +30,9 @@ class Typing:
     kind: Any = None
     marks: Marks = field(default_factory=Marks)
     has_long_integers: bool = False
+    # +49 is a code, unless negative numbers or decimals stand in its column.
+    has_plus: bool = False
+    has_minus: bool = False
     # A cell such as 1.234 or 1,234, with the mark that it has.
     doubtful: frozenset[str] = frozenset()
 
@@ -38,6 +41,7 @@ class Typing:
         text = "\n".join(filter(None, cells)) + "\n"
         if not text.strip():
             return True
+        self.has_minus |= "-" in text and bool(re.search(r"-\d", text))
         if text.count("\n") == sum(map(bool, cells)):  # else a cell has several lines
             if _INTEGERS.fullmatch(text):
                 self._widen(LONG if re.search(r"\d{10}", text) else INTEGER)
@@ -73,7 +77,9 @@ class Typing:
                 parse_number(f"1{mark}234", self.marks)
         except BadValueError:
             return False
-        return self.kind is not None and not (self.kind == DOUBLE and self.has_long_integers)
+        if self.kind == DOUBLE:
+            return not self.has_long_integers
+        return self.kind is not None and (self.has_minus or not self.has_plus)
 
     def _watch_one(self, cell: str) -> bool:
         text = tidy(cell[: LONGEST_CELL + 1])
@@ -84,6 +90,7 @@ class Typing:
         is_spaced = " " in text and not re.search("[.,]", text)
         if (with_point is None and with_comma is None) or CODE.fullmatch(text) or is_spaced:
             return False
+        self.has_plus |= text.startswith("+")
         if re.fullmatch(r"[-+]?\d+", text):
             self.has_long_integers |= abs(int(text)) > 2**53
             self._widen(INTEGER if len(text) < 10 else LONG)

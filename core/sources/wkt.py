@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import closing
 from dataclasses import replace
 from itertools import islice
@@ -48,8 +48,10 @@ def wkt_field(source: Source) -> int | None:
     return None
 
 
-def has_srid(cell: Any) -> bool:
-    return isinstance(cell, str) and bool(_SRID.match(cell))
+def srids_in(cells: Iterable[Any]) -> set[int]:
+    """The codes of the CRSs that the cells name."""
+    prefixes = (_SRID.match(cell) for cell in cells if isinstance(cell, str))
+    return {int(prefix[1]) for prefix in prefixes if prefix}
 
 
 def with_geometry(source: Source, index: int, declared: QgsCoordinateReferenceSystem) -> Source:
@@ -103,7 +105,7 @@ def _parse(cell: Any) -> tuple[int, QgsGeometry]:
         return _NO_SRID, QgsGeometry()
     prefix = _SRID.match(cell)
     code = int(prefix[1]) if prefix else _NO_SRID
-    text = cell[prefix.end() if prefix else 0 :].strip()
+    text = cell[prefix.end() if prefix else 0 :].strip().rstrip(";")
     # QGIS would take a cell that was cut short, perhaps within a number, or has a note at its end.
     is_whole = text.count("(") == text.count(")") and text[-5:].upper().endswith((")", "EMPTY"))
     return code, QgsGeometry.fromWkt(text) if is_whole else QgsGeometry()
@@ -133,7 +135,7 @@ def _common_crs(
     if all(crs == first for crs in found):
         return first
     names = ", ".join(sorted({crs.authid() or crs.description() for crs in found}))
-    if any(system.is_geocentric or system.vertical for system in map(CoordinateSystem, found)):
+    if any(system.is_geocentric or system.sea_level for system in map(CoordinateSystem, found)):
         raise RunError(
             tr(
                 "The geometries are in several CRSs ({0}), which also differ in what Z means. "

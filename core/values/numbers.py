@@ -13,8 +13,8 @@ MISSING_WORDS = frozenset(
     {"", "na", "n/a", "#n/a", "null", "none", "-", "--", "nan", "-nan", "+nan"}
 )
 
-# Text that reading as a number would alter, such as 0071, +49 and 12E3. It may be a name.
-CODE = re.compile(r"[-+]?0\d.*|\+\d+|\d+[dDeE]\d+")
+# Text that reading as a number would alter, such as 0071 and 12E3. It may be a name.
+CODE = re.compile(r"[-+]?0\d.*|\d+[dDeE]\d+")
 
 _LOOKALIKES = str.maketrans(
     {

@@ -29,7 +29,7 @@ _WORDS = {
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 # A spreadsheet may quote a comment. With further cells after the quotation, the line is a row.
 _COMMENT = re.compile(
-    r'[ \t]*(?![ \t]|"?#N/A)(?:#|%(?:\s|$)|"#(?:[^"]|"")*"?[,;|\s]*$)', re.IGNORECASE
+    r'[ \t]*(?![ \t]|"?#N/A)(?:#|%(?:\s|$)|"#(?:[^"]|"")*"[,;|\s]*$)', re.IGNORECASE
 )
 _HEADER_MARK = re.compile(r" *(?:#+|%+ *|[!/*]+ +)?")
 

@@ -23,7 +23,7 @@ from ..layer import LayerSource
 from ..snapshot import Snapshot
 from ..source import Request, Source
 from ..typed import with_types
-from ..wkt import has_srid, with_geometry
+from ..wkt import srids_in, with_geometry
 from .encodings import find_encoding
 from .finder import Names
 from .table import Table
@@ -56,6 +56,7 @@ def open_text(
         )
         is_same = layer.is_as_stored and _is_read_rightly(layer, table) and not has_more
         if request.needs_features or not is_same:
+            _warn_of_ignored_srids(layer, table, log)
             return _with_srids_heeded(LayerSource(layer, log), layer)
     else:
         _report(table, log)
@@ -98,10 +99,25 @@ def _wkt_column(source: Source) -> int | None:
 def _with_srids_heeded(source: Source, layer: Snapshot) -> Source:
     """GDAL makes no geometry of a cell that names its CRS, or ignores that CRS."""
     index = _wkt_column(source)
-    if layer.provider != "ogr" or index is None or not any(map(has_srid, source.cells(index))):
+    if layer.provider != "ogr" or index is None or not srids_in(source.cells(index)):
         return source
     source.has_layers_ids = False  # the layer could not take the geometries back
     return with_geometry(source, index, layer.crs)
+
+
+def _warn_of_ignored_srids(layer: Snapshot, table: Table, log: QgsProcessingFeedback) -> None:
+    """A delimited-text layer puts every geometry into the layer's CRS, and hides the text."""
+    found = field_names.matching(layer.wkt_name, table.layout.names)
+    if layer.provider != "delimitedtext" or not layer.wkt_name or not found:
+        return
+    codes = srids_in(TableSource(table, layer.metadata, log).cells(found[0]))
+    if others := sorted(codes - {0, layer.crs.postgisSrid()}):
+        log.pushWarning(
+            tr(
+                "Some geometries name another CRS than the layer's (SRID={0}), but QGIS has read "
+                "all in the layer's. Choose the file itself as the input."
+            ).format(others[0])
+        )
 
 
 def _typed_by_gdal(table: TextTable, request: Request) -> Snapshot | None:

@@ -31,16 +31,22 @@ def test_codes_are_quoted_and_plain_numbers_are_not(tmp_path, more):
 
 @by_either_writer
 def test_every_row_is_read_back(tmp_path, more):
-    rows = [("0071", 0, 1, True), ("#7", 0, 2, True), ("#8", None, None, None), ("+49", 0, 3, True)]
+    rows = [
+        ("0071", 0, 1, True),
+        ("#7\nb", 0, 2, True),
+        ("#8", None, None, None),
+        ("+49", 0, 3, True),
+    ]
     change_fields(table(f"note:string lat h{more}", rows), OUTPUT=tmp_path / "out.csv")
     again = change_fields(tmp_path / "out.csv", DETECT_TYPES=True)
-    assert again["note"] == ["0071", "#7", "#8", "+49"]
+    assert again["note"] == ["0071", "#7\nb", "#8", "+49"]
 
 
-def test_numbers_with_a_plus_are_codes(tmp_path):
-    source = write(tmp_path, "phone,lat,h\n+49,0,+1.5\n+33,0,-1.5\n")
+def test_integers_with_a_plus_are_codes_unless_their_column_measures(tmp_path):
+    source = write(tmp_path, "phone,lat,h\n+49,+10,+1.5\n+33,-10,+2\n")
     result = change_fields(source, DETECT_TYPES=True)
-    assert (result["phone"], result["h"]) == (["+49", "+33"], [1.5, -1.5])
+    assert result["phone"] == ["+49", "+33"]
+    assert (result["lat"], result["h"]) == ([10, -10], [1.5, 2])
 
 
 @by_either_writer

@@ -54,3 +54,25 @@ def test_a_temporary_layer_keeps_the_zone(tmp_path, suffix):
     options = "-f GeoJSON" if suffix == ".json" else "-lco SPATIAL_INDEX=NO"
     gdal.VectorTranslate(source, str(geojson(tmp_path, times)), options=options)
     assert [each.toString(Qt.DateFormat.ISODateWithMs) for each in change(source)["at"]] == times
+
+
+def test_rows_with_one_id_keep_their_own_zones(tmp_path):
+    times = [SKIPPED + "+05:00", SKIPPED + "-08:00"]
+    source = geojson(tmp_path, times)
+    source.write_text(
+        source.read_text().replace('"type": "Feature",', '"type": "Feature", "id": 1,')
+    )
+    assert [each.toString(Qt.DateFormat.ISODateWithMs) for each in change(source)["at"]] == times
+
+
+@pytest.mark.parametrize("part", ["layerid=1", "subset=SELECT * FROM b"])
+def test_no_zone_comes_from_another_table(tmp_path, part):
+    path = str(tmp_path / "in.sqlite")
+    for options, zone in (("-nln a", "+05:00"), ("-nln b -update", "-08:00")):
+        table = geojson(tmp_path, [f"2020-01-01T12:00:00{zone}"])
+        gdal.VectorTranslate(path, str(table), options=options)
+    (found,) = change(f"{path}|{part}")["at"]
+    assert found.toString(Qt.DateFormat.ISODate) in (
+        "2020-01-01T12:00:00-08:00",
+        "2020-01-01T12:00:00",
+    )

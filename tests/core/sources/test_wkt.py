@@ -73,3 +73,8 @@ def test_a_row_whose_crs_is_unknown_gets_no_position(tmp_path, cell):
 def test_srids_that_differ_in_their_heights_are_refused(tmp_path):
     with fails("4978.*Split"):
         change(with_wkt(tmp_path, NORTH, "SRID=4978;POINT Z (6378137 0 0)"))
+
+
+def test_a_delimited_text_layer_that_ignores_an_srid_draws_a_warning(tmp_path):
+    uri = f"{with_wkt(tmp_path, NORTH, SOUTH).as_uri()}?wktField=WKT&crs=EPSG:32633"
+    assert "SRID=32756" in change(QgsVectorLayer(uri, "in", "delimitedtext")).warned
