@@ -5,6 +5,8 @@ The record is JSON under a keyword of the metadata, and so travels as the histor
     {"format": 1, "heights": [{"in": "field", "name": "h", "ellipsoid": ["WGS84", 6378137.0,
      298.257223563], "tide": "tide-free", "geoid": "", "state": "whole", "unit": "m",
      "grid": ""}]}
+
+The heights that were written last come last.
 """
 
 from __future__ import annotations
@@ -12,46 +14,21 @@ from __future__ import annotations
 import json
 import re
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qgis.core import QgsLayerMetadata
 
-from ..geodesy import Ellipsoid
 from ..host.ellipsoids import recognise
+from .reference import Place, Reference, Z
 
 FORMAT = 1
 KEYWORD = "ellipsoid_tools:heights"
 SOME_ROWS = " Only some of the layer's rows."
 # The first release kept no record. Its line of history gives the ellipsoid alone.
 _FIRST_FORM = re.compile(
-    r"Ellipsoid Tools: changed from .* to (.+?) \(a=(\S+) rf=(\S+)\).*; heights written to (.+?); "
+    r"Ellipsoid Tools: changed from .* to (?P<name>.+?) \(a=(?P<a>\S+) rf=(?P<rf>\S+)\).*; "
+    r"heights written to (?P<places>.+?); "
 )
-
-
-class Place(NamedTuple):
-    """Where heights are: ``kind`` is field, z or band."""
-
-    kind: str
-    name: str = ""
-
-    def __str__(self) -> str:
-        return {"field": f"'{self.name}'", "z": "Z"}.get(self.kind, f"band {self.name}")
-
-
-Z = Place("z")
-
-
-class Reference(NamedTuple):
-    """What heights are measured from. An empty ``tide`` is unknown; an empty ``geoid``, none."""
-
-    ellipsoid: Ellipsoid
-    tide: str = ""
-    geoid: str = ""
-
-    def __str__(self) -> str:
-        return ", ".join(
-            filter(None, (re.split(r"[/\\]", self.geoid)[-1] or self.ellipsoid.name, self.tide))
-        )
 
 
 class Entry(NamedTuple):
@@ -66,30 +43,72 @@ class Entry(NamedTuple):
     unit: str = ""
     grid: str = ""
 
+    @property
+    def is_whole(self) -> bool:
+        return self.state == "whole"
+
 
 Record = dict[Place, Entry]
 
 
 def read_record(metadata: QgsLayerMetadata) -> Record:
-    record: Record = {}
+    """Whatever cannot be read counts as not recorded."""
     # QGIS's editor of metadata splits a keyword at its commas.
-    if text := ",".join(metadata.keywords(KEYWORD)):
-        with suppress(ValueError, LookupError, TypeError):
-            stored = json.loads(text)
-            for each in stored["heights"] if stored["format"] == FORMAT else ():
-                name, a, inverse_flattening = each["ellipsoid"]
-                shape = recognise(a, inverse_flattening, name)
-                reference = Reference(shape, each["tide"], each["geoid"])
-                about = (each[key] for key in ("state", "unit", "grid"))
-                record[Place(each["in"], each["name"])] = Entry(reference, *about)
-        return record
-    for line in metadata.history():
+    text = ",".join(metadata.keywords(KEYWORD))
+    if not text:
+        return _read_first_form(metadata.history())
+    record: Record = {}
+    with suppress(ValueError, LookupError, TypeError):
+        stored = json.loads(text)
+        if stored["format"] == FORMAT:
+            for heights in stored["heights"]:
+                record[Place(heights["in"], heights["name"])] = _from_json(heights)
+    return record
+
+
+def with_record(metadata: QgsLayerMetadata, record: Record) -> QgsLayerMetadata:
+    heights = [_as_json(place, entry) for place, entry in record.items()]
+    copy = QgsLayerMetadata(metadata)
+    copy.addKeywords(KEYWORD, [json.dumps({"format": FORMAT, "heights": heights})])
+    return copy
+
+
+def _from_json(heights: dict[str, Any]) -> Entry:
+    name, a, inverse_flattening = heights["ellipsoid"]
+    reference = Reference(recognise(a, inverse_flattening, name), heights["tide"], heights["geoid"])
+    return Entry(reference, state=heights["state"], unit=heights["unit"], grid=heights["grid"])
+
+
+def _as_json(place: Place, entry: Entry) -> dict[str, Any]:
+    ellipsoid = entry.reference.ellipsoid
+    return {
+        "in": place.kind,
+        "name": place.name,
+        "ellipsoid": [ellipsoid.name, ellipsoid.a, ellipsoid.inverse_flattening],
+        "tide": entry.reference.tide,
+        "geoid": entry.reference.geoid,
+        "state": entry.state,
+        "unit": entry.unit,
+        "grid": entry.grid,
+    }
+
+
+def _read_first_form(history: list[str]) -> Record:
+    record: Record = {}
+    for line in history:
         if found := _FIRST_FORM.match(line):
             with suppress(ValueError):
-                shape = recognise(float(found[2]), float(found[3]), found[1])
-                entry = Entry(Reference(shape), "partial" if line.endswith(SOME_ROWS) else "whole")
-                record.update(dict.fromkeys(map(_place, found[4].split(" and ")), entry))
+                ellipsoid = recognise(float(found["a"]), float(found["rf"]), found["name"])
+                state = "partial" if line.endswith(SOME_ROWS) else "whole"
+                for text in found["places"].split(" and "):
+                    record[_place(text)] = Entry(Reference(ellipsoid), state)
     return record
+
+
+def _place(text: str) -> Place:
+    if text.startswith("'"):
+        return Place("field", text[1:-1])
+    return Z if text == "Z" else Place("band", text.removeprefix("band "))
 
 
 def after_run(metadata: QgsLayerMetadata, line: str, record: Record) -> QgsLayerMetadata:
@@ -97,28 +116,3 @@ def after_run(metadata: QgsLayerMetadata, line: str, record: Record) -> QgsLayer
     copy = with_record(metadata, record)
     copy.addHistoryItem(line)
     return copy
-
-
-def with_record(metadata: QgsLayerMetadata, record: Record) -> QgsLayerMetadata:
-    heights = [
-        {
-            "in": place.kind,
-            "name": place.name,
-            "ellipsoid": [shape.name, shape.a, shape.inverse_flattening],
-            "tide": tide,
-            "geoid": geoid,
-            "state": state,
-            "unit": unit,
-            "grid": grid,
-        }
-        for place, ((shape, tide, geoid), state, unit, grid) in record.items()
-    ]
-    copy = QgsLayerMetadata(metadata)
-    copy.addKeywords(KEYWORD, [json.dumps({"format": FORMAT, "heights": heights})])
-    return copy
-
-
-def _place(text: str) -> Place:
-    if text.startswith("'"):
-        return Place("field", text[1:-1])
-    return Z if text == "Z" else Place("band", text.removeprefix("band "))
