@@ -1,0 +1,61 @@
+"""What a witness says of some heights."""
+
+from __future__ import annotations
+
+from enum import Enum, IntEnum, auto
+from typing import Any, NamedTuple
+
+# The values of a claim about the geoid, besides a geoid's name.
+NO_GEOID = ""
+SOME_GEOID = "sea level"
+# The values of a claim about the kind. Without one, heights are those of a surface.
+ALTITUDE = "altitude"
+DIFFERENCE = "difference"
+
+
+class Aspect(Enum):
+    """What a claim is about, and what its value then is."""
+
+    GEOID = auto()  # a geoid's name, NO_GEOID or SOME_GEOID
+    ELLIPSOID = auto()  # a Named
+    TIDE = auto()  # a tide system
+    UNIT = auto()  # the name of a unit of length
+    DIRECTION = auto()  # "down", for depths
+    KIND = auto()  # ALTITUDE or DIFFERENCE
+    MIXTURE = auto()  # the state of an entry whose rows are not all on one reference
+    FLAW = auto()  # the remedy for something that the values lack
+
+
+class Strength(IntEnum):
+    # The dialog offers it, but another choice is no cause for doubt.
+    HINT = auto()
+    # It is never acted on unasked, but to go against it draws a doubt.
+    SUGGESTION = auto()
+    # It holds unless the user says otherwise.
+    PROOF = auto()
+    # A proof that is newer than any name, since the plugin may have replaced the values.
+    RECORD = auto()
+
+
+class Claim(NamedTuple):
+    """``witness`` and ``saying`` make a sentence: "{witness} says that the heights {saying}"."""
+
+    aspect: Aspect
+    value: Any
+    witness: str
+    strength: Strength
+    saying: str
+
+    @property
+    def proves(self) -> bool:
+        return self.strength >= Strength.PROOF
+
+
+class Voice(NamedTuple):
+    """A witness by its name, such as "the layer's record", and how far it is to be believed."""
+
+    name: str
+    strength: Strength
+
+    def says(self, aspect: Aspect, value: Any, saying: str) -> Claim:
+        return Claim(aspect, value, self.name, self.strength, saying)

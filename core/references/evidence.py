@@ -1,0 +1,51 @@
+"""All that an input shows of what its heights are on, before anyone has judged it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from .record import Entry
+from .reference import Place
+
+if TYPE_CHECKING:
+    from ..host.crs import CoordinateSystem
+
+
+class HeightAxis(NamedTuple):
+    """A CRS's third axis. ``name`` and ``code`` are those of its vertical CRS, if it has one.
+
+    ``is_ellipsoidal`` marks a 3D CRS. An axis that is neither gives only a unit.
+    """
+
+    metres_a_unit: float
+    name: str = ""
+    code: str = ""
+    is_depth: bool = False
+    is_ellipsoidal: bool = False
+
+
+class Declared(NamedTuple):
+    """What a file says of itself. A source fills in what it finds."""
+
+    file_name: str = ""
+    # GDAL's name for the format.
+    format: str = ""
+    # The height axis of the CRS that the file stores, which QGIS may have dropped.
+    axis: HeightAxis | None = None
+    # The lines above a table.
+    preamble: str = ""
+    # A band's unit, or a field's in a row of units, as it is spelled.
+    units: Mapping[Place, str] = {}
+    # A band's metadata, such as the attributes of a netCDF variable.
+    attributes: Mapping[str, str] = {}
+
+
+class Evidence(NamedTuple):
+    """``axis`` is that of the layer's CRS, else that of its file's."""
+
+    system: CoordinateSystem
+    record: Mapping[Place, Entry] = {}
+    axis: HeightAxis | None = None
+    field_names: Sequence[str] = ()
+    declared: Declared = Declared()
