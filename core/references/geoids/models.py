@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 from contextlib import closing, suppress
@@ -14,6 +15,7 @@ from qgis.core import QgsApplication, QgsProjUtils
 from ...geodesy.names import name_key
 from ...host.database import read_only
 from ...host.wording import tr
+from ..reference import short_name
 
 GLOBAL_MODELS = {"EPSG:5773": "EGM96", "EPSG:3855": "EGM2008"}
 _ALIASES = {"egm08": "EGM2008", "egm1996": "EGM96"}
@@ -30,6 +32,14 @@ _LISTING = """
 _DATUM = """
     SELECT datum_auth_name || ':' || datum_code FROM vertical_crs
     WHERE auth_name = 'EPSG' AND code = ? AND name NOT LIKE '%depth%'
+"""
+_CRS_OF_DATUM = """
+    SELECT v.auth_name || ':' || v.code, u.conv_factor FROM vertical_crs v
+    JOIN axis a ON (a.coordinate_system_auth_name, a.coordinate_system_code)
+        = (v.coordinate_system_auth_name, v.coordinate_system_code)
+    JOIN unit_of_measure u ON (u.auth_name, u.code) = (a.uom_auth_name, a.uom_code)
+    WHERE v.datum_auth_name || ':' || v.datum_code = ? AND a.orientation = 'up' AND NOT v.deprecated
+    ORDER BY v.auth_name, v.code
 """
 
 
@@ -126,6 +136,41 @@ def find_geoid(text: str) -> Model | Path:
             "CRS such as EPSG:5701, a grid file, or none."
         ).format(text)
     )
+
+
+def is_same_geoid(first: str, second: str, if_unknown: bool = True) -> bool:
+    """Whether two names, codes or files stand for one height system.
+
+    Nothing tells which system a user's own file is for, so against a code that is ``if_unknown``.
+    """
+    if short_name(first) == short_name(second):
+        return True
+    datums = [_datums_of(first), _datums_of(second)]
+    if all(datums):
+        return not datums[0].isdisjoint(datums[1])
+    are_files = [bool(re.search(r"[/\\]", name)) for name in (first, second)]
+    is_global = first in GLOBAL_MODELS.values() or second in GLOBAL_MODELS.values()
+    return if_unknown and not all(are_files) and (any(are_files) or not is_global)
+
+
+def vertical_code_of(geoid: str, metres_a_unit: float) -> str:
+    """The vertical CRS of heights above a geoid in this unit; empty if there is not just one."""
+    datums = _datums_of(geoid)
+    if len(datums) != 1:
+        return ""
+    for code, size in _ask_proj(_CRS_OF_DATUM, *datums):
+        if math.isclose(size, metres_a_unit, rel_tol=1e-9):
+            return str(code)
+    return ""
+
+
+def _datums_of(geoid: str) -> set[str]:
+    """The vertical datums that a model's name, a code or a grid's file name stands for."""
+    key = name_key(short_name(geoid))
+    datums = {model.datum for model in models() if key in model.keys}
+    if not datums and re.fullmatch(r"epsg\d+", key):
+        datums = {datum for (datum,) in _ask_proj(_DATUM, key.removeprefix("epsg"))}
+    return datums
 
 
 def geoid_names() -> tuple[list[str], list[str]]:

@@ -1,0 +1,127 @@
+"""The one answer to "what are these heights on?", from the user's settings and the witnesses.
+
+The user wins over proof, and proof over silence. Whatever is overruled, and any suggestion that
+disagrees, becomes a doubt.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from ..geodesy import Ellipsoid
+from ..values.units import LENGTH_UNITS
+from .claims import NO_GEOID, SOME_GEOID, Aspect, Claim, Strength
+from .evidence import Evidence
+from .geoids.models import is_same_geoid
+from .record import Entry
+from .reference import Named, Place, is_same_surface
+from .witnesses import WITNESSES
+
+# Where no heights are read, the CRS may still hint at an ellipsoid.
+_NOWHERE = Place("field")
+
+
+class Stated(NamedTuple):
+    """What the user has said of one end of a change, and what can be said at all."""
+
+    ellipsoid: Named | None = None
+    tide: str = ""
+    # None if nothing is said, and NO_GEOID for "none".
+    geoid: str | None = None
+    unit: str = ""
+    ellipsoid_parameter: str = "SOURCE_ELLIPSOID"
+    takes_geoid: bool = True
+    # What counts if neither the user nor a proof gives an ellipsoid.
+    fallback: Ellipsoid | None = None
+
+    @property
+    def tide_or_missions(self) -> str:
+        return self.tide or (self.ellipsoid.tide if self.ellipsoid else "")
+
+
+@dataclass(frozen=True)
+class Account:
+    """What the heights in ``place`` are taken to be on. ``claims`` come strongest first."""
+
+    place: Place | None
+    stated: Stated
+    claims: Sequence[Claim]
+    recorded: Entry | None
+    ellipsoid: Ellipsoid | None
+    tide: str
+    geoid: str
+    unit: str
+    # The claims that go against it.
+    doubts: Sequence[Claim] = ()
+
+    def best(self, aspect: Aspect) -> Claim | None:
+        return next((claim for claim in self.claims if claim.aspect is aspect), None)
+
+    def proof(self, aspect: Aspect) -> Claim | None:
+        claim = self.best(aspect)
+        return claim if claim and claim.proves else None
+
+    def doubt(self, *aspects: Aspect) -> Claim | None:
+        return next((claim for claim in self.doubts if claim.aspect in aspects), None)
+
+
+def account_of(evidence: Evidence, place: Place | None, stated: Stated) -> Account:
+    claims = _hear_witnesses(evidence, place)
+
+    def proved(aspect: Aspect, otherwise: Any) -> Any:
+        return next((c.value for c in claims if c.aspect is aspect and c.proves), otherwise)
+
+    geoid = proved(Aspect.GEOID, NO_GEOID) if stated.geoid is None else stated.geoid
+    named = stated.ellipsoid or proved(Aspect.ELLIPSOID, None)
+    unit = stated.unit or proved(Aspect.UNIT, "m")
+    account = Account(
+        place=place,
+        stated=stated,
+        claims=claims,
+        recorded=evidence.record.get(place) if place else None,
+        ellipsoid=named.ellipsoid if named else stated.fallback,
+        tide=stated.tide_or_missions or proved(Aspect.TIDE, ""),
+        geoid=geoid if stated.takes_geoid and geoid != SOME_GEOID else NO_GEOID,
+        unit=unit if unit in LENGTH_UNITS else "m",
+    )
+    heeded = (claim for claim in claims if claim.strength > Strength.HINT)
+    return replace(account, doubts=[claim for claim in heeded if not _agrees(claim, account)])
+
+
+def is_same_unit(first: str, second: str) -> bool:
+    """Few who write "ft" say which foot they mean, and the two differ by 2 mm in a kilometre."""
+    return first == second or {first, second} == {"ft", "us-ft"}
+
+
+def _hear_witnesses(evidence: Evidence, place: Place | None) -> list[Claim]:
+    claims = [claim for witness in WITNESSES for claim in witness(evidence, place or _NOWHERE)]
+    if place is None:
+        return [claim for claim in claims if claim.strength is Strength.HINT]
+    recorded = {claim.aspect for claim in claims if claim.strength is Strength.RECORD}
+    if Aspect.MIXTURE in recorded:  # then nothing else is true of all rows
+        claims = [
+            c for c in claims if c.aspect not in (Aspect.GEOID, Aspect.ELLIPSOID, Aspect.TIDE)
+        ]
+    heard = [claim for claim in claims if claim.proves or claim.aspect not in recorded]
+    return sorted(heard, key=lambda claim: claim.strength, reverse=True)
+
+
+def _agrees(claim: Claim, account: Account) -> bool:
+    if claim.aspect is Aspect.GEOID:
+        if NO_GEOID in (claim.value, account.geoid):
+            return bool(claim.value == account.geoid)
+        if claim.value == SOME_GEOID:
+            return True
+        return is_same_geoid(claim.value, account.geoid, claim.strength is not Strength.RECORD)
+    if claim.aspect is Aspect.ELLIPSOID:
+        if account.geoid or account.ellipsoid is None:  # heights above a geoid depend on none
+            return True
+        return is_same_surface(claim.value.ellipsoid, account.ellipsoid)
+    if claim.aspect is Aspect.TIDE:
+        return account.tide in ("", claim.value)
+    if claim.aspect is Aspect.UNIT:
+        return is_same_unit(claim.value, account.unit)
+    # No setting makes depths, differences, mixed rows or flawed values into sound heights.
+    return False

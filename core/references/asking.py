@@ -1,0 +1,133 @@
+"""What a dialog may fill in from an account, and what it must still ask."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from ..geodesy import Ellipsoid
+from ..geodesy.catalogue import ELLIPSOIDS
+from ..host.wording import tr
+from ..values import field_names
+from ..values.quantity import Quantity
+from .account import Account, Stated, account_of
+from .claims import SOME_GEOID, Aspect, Claim
+from .doubts import testimony
+from .evidence import Evidence
+from .reference import Place, Reference, Z
+
+
+class Offer(NamedTuple):
+    """The parts of a reference as a user would give them, and why."""
+
+    reason: str = ""
+    ellipsoid: str = ""
+    tide: str = ""
+    geoid: str = ""
+    is_proved: bool = False
+
+
+def likeliest_place(
+    evidence: Evidence, height: Quantity, fields: Collection[str], has_z: bool
+) -> Place | None:
+    """The newest heights on one reference; else a surface's, by their name; else Z."""
+    for place, entry in reversed(list(evidence.record.items())):
+        is_there = place.name in fields if place.is_field else has_z and place == Z
+        if is_there and entry.is_whole:
+            return place
+    candidates = list(fields)
+    while name := field_names.guess(height, candidates):
+        if not _objection_to(evidence, name):
+            return Place("field", name)
+        candidates.remove(name)
+    return Z if has_z else None
+
+
+def question_about_place(evidence: Evidence, height: Quantity, fields: Collection[str]) -> str:
+    """What to ask if the field that is named like a height was passed over."""
+    name = field_names.guess(height, list(fields))
+    objection = _objection_to(evidence, name) if name else ""
+    if not objection:
+        return ""
+    return tr(
+        "{0} Choose the field that holds the surface's heights. Over the sea, that is the sum of "
+        "the anomaly and the mean sea surface, which 'Read altimetry granules' makes."
+    ).format(objection)
+
+
+def offer_for(evidence: Evidence, place: Place | None) -> Offer:
+    """What is proved or suggested of the heights' reference."""
+    account = account_of(evidence, place, Stated())
+    if mixture := account.best(Aspect.MIXTURE):
+        return Offer(f"{testimony(mixture, account)}.")
+    geoid, ellipsoid, tide = map(account.best, (Aspect.GEOID, Aspect.ELLIPSOID, Aspect.TIDE))
+    leading = geoid if geoid and geoid.value else ellipsoid
+    if leading is None or leading.value == SOME_GEOID:
+        return Offer()
+    offer = Offer(reason_for(leading), is_proved=leading.proves)
+    if leading is geoid:
+        offer = offer._replace(geoid=leading.value)
+    if ellipsoid and ellipsoid.witness == leading.witness:
+        offer = offer._replace(
+            ellipsoid=ellipsoid.value.text or _as_typed(ellipsoid.value.ellipsoid)
+        )
+    if tide and tide.witness == leading.witness:
+        offer = offer._replace(tide=tide.value)
+    return offer
+
+
+def reason_for(claim: Claim) -> str:
+    return tr("From {0}.").format(claim.witness.rstrip(","))
+
+
+def about_unit(claim: Claim) -> str:
+    """What to show beside the choice of unit."""
+    if claim.proves:
+        return tr("{0} With auto, they are read in {1}.").format(reason_for(claim), claim.value)
+    return tr("{0} Probably {1}.").format(reason_for(claim), claim.value)
+
+
+def question_about_reference(account: Account) -> str:
+    """What the user has still to say of what the input is on, if anything."""
+    stated = account.stated
+    geoid = account.doubt(Aspect.GEOID)
+    if geoid and geoid.value and stated.geoid is None and stated.takes_geoid:
+        return tr("{0}. Choose their geoid under “From geoid”, or none.").format(
+            testimony(geoid, account)
+        )
+    if not (stated.ellipsoid or account.geoid):
+        if stated.fallback:
+            return tr("Which ellipsoid is meant? The input does not say, so choose “Ellipsoid”.")
+        return tr("What are these heights on? The input does not say, so choose “From”.")
+    return ""
+
+
+def question_about_unit(account: Account) -> str:
+    unit = account.doubt(Aspect.UNIT)
+    if unit and not (account.stated.unit or account.proof(Aspect.UNIT)):
+        return tr("{0}. Choose their unit under “Unit of lengths”.").format(
+            testimony(unit, account)
+        )
+    return ""
+
+
+def common_target(references: Sequence[Reference | None]) -> Offer:
+    """A target to offer for granules, where they need one."""
+    if len(set(references)) < 2:
+        return Offer()
+    is_free = any(each and each.tide == "tide-free" for each in references)
+    reason = tr("Suggested, since the granules are on different references.")
+    return Offer(reason, "ICESat-2" if is_free else "Sentinel-6")
+
+
+def _objection_to(evidence: Evidence, name: str) -> str:
+    """Why a field should not be taken, unasked, for the heights of a surface."""
+    account = account_of(evidence, Place("field", name), Stated())
+    claim = account.doubt(Aspect.KIND, Aspect.DIRECTION)
+    return f"{testimony(claim, account)}." if claim else ""
+
+
+def _as_typed(ellipsoid: Ellipsoid) -> str:
+    if any(each == ellipsoid and each.name == ellipsoid.name for each in ELLIPSOIDS):
+        return ellipsoid.name
+    return f"a={ellipsoid.a:.15g} rf={ellipsoid.inverse_flattening:.15g}"

@@ -1,0 +1,126 @@
+"""An account in words: what was taken from whom, and each doubt with its remedy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..host.wording import named, tr
+from ..values.units import LENGTH_UNITS
+from .account import Account
+from .claims import ALTITUDE, NO_GEOID, SOME_GEOID, Aspect, Claim, Strength
+from .reference import Reference, short_name
+
+_PARTS_OF_A_REFERENCE = (Aspect.GEOID, Aspect.ELLIPSOID, Aspect.TIDE)
+
+
+def testimony(claim: Claim, account: Account) -> str:
+    """Such as "The name 'wse' suggests that the heights in 'wse' are above the geoid"."""
+    text = tr("{0} says that {1} {2}") if claim.proves else tr("{0} suggests that {1} {2}")
+    names_place = account.place is None or str(account.place) in claim.witness
+    subject = tr("the values") if names_place else tr("the heights in {0}").format(account.place)
+    if claim.value == "partial":
+        subject = tr("some of {0}").format(subject)
+    return text.format(claim.witness[:1].upper() + claim.witness[1:], subject, claim.saying)
+
+
+def notes(account: Account) -> list[str]:
+    """What was decided for the user, and on what evidence."""
+    stated = account.stated
+    used = []
+    if account.geoid and stated.geoid is None:
+        used.append(account.proof(Aspect.GEOID))
+    elif not account.geoid and stated.ellipsoid is None:
+        used.append(account.proof(Aspect.ELLIPSOID))
+    kind = account.best(Aspect.KIND)
+    if kind and kind.value == ALTITUDE:  # which is a height like any other
+        used.append(kind)
+    found = [f"{testimony(claim, account)}." for claim in used if claim]
+    found += unit_notes(account)
+    if stated.fallback and not (stated.ellipsoid or account.proof(Aspect.ELLIPSOID)):
+        found.append(
+            tr("{0} is empty, so {1} is used: that of the layer's CRS, or else WGS84.").format(
+                named(stated.ellipsoid_parameter), stated.fallback.name
+            )
+        )
+    return found
+
+
+def unit_notes(account: Account) -> list[str]:
+    proof = account.proof(Aspect.UNIT)
+    if proof is None or account.stated.unit or account.unit == "m":
+        return []
+    return [f"{testimony(proof, account)}."]
+
+
+def warnings(account: Account, only: Aspect | None = None) -> Iterator[str]:
+    """A sentence for each doubt. A witness that disputes a whole reference is quoted once."""
+    quoted = set()
+    for claim in account.doubts:
+        if only not in (None, claim.aspect) or claim.value == ALTITUDE:
+            continue
+        topic = _PARTS_OF_A_REFERENCE if claim.aspect in _PARTS_OF_A_REFERENCE else claim.aspect
+        if (claim.witness, topic) not in quoted:
+            quoted.add((claim.witness, topic))
+            yield warning(claim, account)
+
+
+def warning(claim: Claim, account: Account) -> str:
+    said = testimony(claim, account)
+    if claim.aspect is Aspect.UNIT:
+        text = tr("{0}, but they are read in {1}. {2}")
+        return text.format(said, account.unit, _unit_remedy(claim))
+    if claim.aspect in _PARTS_OF_A_REFERENCE:
+        text = tr("{0}, but they are taken as {1}. {2}")
+        return text.format(said, _taken_as(account), _reference_remedy(claim, account))
+    if claim.aspect is Aspect.MIXTURE:
+        return tr(
+            "{0}. All are taken as {1}: check that these rows are, since converting twice doubles "
+            "the change."
+        ).format(said, _taken_as(account))
+    if claim.aspect is Aspect.DIRECTION:
+        return tr(
+            "{0}, and not heights. Change their sign in a copy that does not call them depths, "
+            "and convert that."
+        ).format(said)
+    if claim.aspect is Aspect.KIND:
+        return tr(
+            "{0}. A difference is the same on every ellipsoid, and must not be converted. Add it "
+            "to the surface that it counts from, such as the mean sea surface, and convert the sum."
+        ).format(said)
+    return f"{said}. {claim.value}"
+
+
+def _taken_as(account: Account) -> str:
+    if account.geoid:
+        surface = tr("above {0}").format(short_name(account.geoid))
+        return f"{surface}, {account.tide}" if account.tide else surface
+    if account.ellipsoid is None:
+        return tr("above the ellipsoid")
+    return tr("on {0}").format(Reference(account.ellipsoid, account.tide))
+
+
+def _unit_remedy(claim: Claim) -> str:
+    if claim.value in LENGTH_UNITS:
+        return tr("If that is right, set {0}.").format(named("LENGTH_UNIT", claim.value))
+    return tr("Convert them to metres first.")
+
+
+def _reference_remedy(claim: Claim, account: Account) -> str:
+    if claim.aspect is not Aspect.GEOID:
+        return tr("Check {0}: converting twice, or the wrong way, doubles the change.").format(
+            named(account.stated.ellipsoid_parameter)
+        )
+    if not account.stated.takes_geoid:
+        return tr(
+            "The geoid lies up to 100 m from the ellipsoid. Put them on the ellipsoid first, with "
+            "'Change height reference' (changeheightreference)."
+        )
+    if claim.value == NO_GEOID:
+        return tr("If that is right, set [SOURCE_GEOID=none].")
+    if claim.value == SOME_GEOID:
+        return tr(
+            "If that is right, name their geoid in [SOURCE_GEOID]. It matters by up to 100 m."
+        )
+    if claim.strength is Strength.RECORD:
+        return tr("To follow the record, leave [SOURCE_GEOID] empty.")
+    return tr("If that is right, set {0}.").format(named("SOURCE_GEOID", claim.value))
