@@ -14,6 +14,20 @@ _NAMED = re.compile(r"(“[^“”]+”[^“”()]*?) \(([A-Z_]{4,})(?:=[^()]*)?
 _PREFIXES = ((1.0, "m"), (1e-3, "mm"), (1e-6, "µm"), (1e-9, "nm"), (1e-12, "pm"))
 
 
+class Findings:
+    """What there is to tell of a request, each sentence once: choices made, and likely mistakes."""
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def note(self, *texts: str) -> None:
+        self.notes = list(dict.fromkeys([*self.notes, *texts]))
+
+    def warn(self, *texts: str) -> None:
+        self.warnings = list(dict.fromkeys([*self.warnings, *texts]))
+
+
 def tr(text: str) -> str:
     """Translate a text. pylupdate files calls of a bare ``tr`` under this context.
 
