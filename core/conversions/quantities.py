@@ -10,83 +10,92 @@ _FAR = 1e15
 _HIGH = "(h|ht|hgt|height|elev|elevation|alt|altitude)"
 
 
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(text.split())
-
-
 LONGITUDE = Quantity(
-    "LONGITUDE_FIELD",
-    tr("longitude"),
-    tr("Longitude"),
-    tr("East longitude, from -180° to 180° or from 0° to 360°."),
-    -360,
-    360,
-    _names("longitude lon d_lon long lng"),
+    parameter="LONGITUDE_FIELD",
+    noun=tr("longitude"),
+    label=tr("Longitude"),
+    help=tr("East longitude, from -180° to 180° or from 0° to 360°."),
+    low=-360,
+    high=360,
+    usual_names=("longitude", "lon", "d_lon", "long", "lng"),
     axis="lon",
     hemispheres="EW",
 )
 LATITUDE = Quantity(
-    "LATITUDE_FIELD",
-    tr("latitude"),
-    tr("Latitude"),
-    tr("Latitude, as a number or as text such as 34°57'00.8\"S."),
-    -90,
-    90,
-    _names("latitude lat d_lat"),
+    parameter="LATITUDE_FIELD",
+    noun=tr("latitude"),
+    label=tr("Latitude"),
+    help=tr("Latitude, as a number or as text such as 34°57'00.8\"S."),
+    low=-90,
+    high=90,
+    usual_names=("latitude", "lat", "d_lat"),
     axis="lat",
     hemispheres="NS",
 )
 HEIGHT = Quantity(
-    "HEIGHT_FIELD",
-    tr("height"),
-    tr("Height"),
-    tr("Height above the ellipsoid, not above sea level."),
-    -_FAR,
-    _FAR,
-    _names("d_elev h_li h_ph h_ell ellipsoid_height height h hgt elevation elev altitude alt z"),
+    parameter="HEIGHT_FIELD",
+    noun=tr("height"),
+    label=tr("Height"),
+    help=tr("Height above the ellipsoid, not above sea level."),
+    low=-_FAR,
+    high=_FAR,
+    usual_names=tuple(
+        "d_elev h_li h_ph h_ell ellipsoid_height height h hgt elevation elev altitude alt z".split()
+    ),
     axis="height",
     best_name=rf"\b(ell(ip\w*)? ?{_HIGH}|{_HIGH} ?(above )?ell(ip\w*|s)?|hae|d elev|h li|h ph)\b",
 )
-X, Y, Z = (
-    Quantity(f"{n}_FIELD", n, n, text, -_FAR, _FAR, _names(f"ecef_{n} {n}".lower()), n.lower())
-    for n, text in (
-        ("X", tr("Distance from the centre towards longitude 0° on the equator.")),
-        ("Y", tr("Distance from the centre towards longitude 90° east on the equator.")),
-        ("Z", tr("Distance from the centre towards the north pole.")),
+
+
+def _cartesian(letter: str, help_text: str) -> Quantity:
+    axis = letter.lower()
+    return Quantity(
+        parameter=f"{letter}_FIELD",
+        noun=letter,
+        label=letter,
+        help=help_text,
+        low=-_FAR,
+        high=_FAR,
+        usual_names=(f"ecef_{axis}", axis),
+        axis=axis,
     )
-)
+
+
+X = _cartesian("X", tr("Distance from the centre towards longitude 0° on the equator."))
+Y = _cartesian("Y", tr("Distance from the centre towards longitude 90° east on the equator."))
+Z = _cartesian("Z", tr("Distance from the centre towards the north pole."))
 GEOCENTRIC_LATITUDE = LATITUDE._replace(
     label=tr("Geocentric latitude"),
     help=tr("The angle at the body's centre between the equator and the point."),
     usual_names=("gc_lat", *LATITUDE.usual_names),
 )
 RADIUS = Quantity(
-    "RADIUS_FIELD",
-    tr("radius"),
-    tr("Radius"),
-    tr("Distance from the body's centre."),
-    0,
-    _FAR,
-    _names("gc_radius radius r"),
+    parameter="RADIUS_FIELD",
+    noun=tr("radius"),
+    label=tr("Radius"),
+    help=tr("Distance from the body's centre."),
+    low=0,
+    high=_FAR,
+    usual_names=("gc_radius", "radius", "r"),
     axis="height",
 )
 COLATITUDE = Quantity(
-    "COLATITUDE_FIELD",
-    tr("co-latitude"),
-    tr("Co-latitude β"),
-    tr("Ellipsoidal co-latitude: 0° at the north pole and 180° at the south pole."),
-    0,
-    180,
-    _names("ell_beta beta colatitude colat"),
+    parameter="COLATITUDE_FIELD",
+    noun=tr("co-latitude"),
+    label=tr("Co-latitude β"),
+    help=tr("Ellipsoidal co-latitude: 0° at the north pole and 180° at the south pole."),
+    low=0,
+    high=180,
+    usual_names=("ell_beta", "beta", "colatitude", "colat"),
 )
 U = Quantity(
-    "U_FIELD",
-    "u",
-    tr("Semi-minor axis u"),
-    tr("Semi-minor axis of the confocal ellipsoid through the point."),
-    0,
-    _FAR,
-    _names("ell_u u"),
+    parameter="U_FIELD",
+    noun="u",
+    label=tr("Semi-minor axis u"),
+    help=tr("Semi-minor axis of the confocal ellipsoid through the point."),
+    low=0,
+    high=_FAR,
+    usual_names=("ell_u", "u"),
 )
 LABELS.update(
     (each.parameter, each.field_label)
