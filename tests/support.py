@@ -25,6 +25,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ellipsoid_tools.core.references.geoids.models import find_geoid
+
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = [*ROOT.glob("*.py"), *ROOT.glob("core/**/*.py"), *ROOT.glob("ui/**/*.py")]
 SAMPLES = ROOT / "resources" / "samples"
@@ -132,6 +134,12 @@ def raster(path, bands, geotransform=WORLD, crs="EPSG:4326", kind=gdal.GDT_Float
         for name, value in properties.items():
             getattr(band, f"Set{name}")(value)
     return path
+
+
+def egm96(lon, lat):
+    """PROJ's own bilinear value."""
+    grid = f"+proj=vgridshift +grids={find_geoid('EGM96').require()} +multiplier=1"
+    return pyproj.Transformer.from_pipeline(grid).transform(lon, lat, 0 * lon)[2]
 
 
 def sql(path, statement):

@@ -7,13 +7,15 @@ from qgis.core import QgsApplication, QgsExpression, QgsProcessingParameterDefin
 
 from ellipsoid_tools.core import geodesy
 from ellipsoid_tools.core.conversions.latitudes import KIND_PREFIXES
-from ellipsoid_tools.core.conversions.reference_change import TIDE_SUFFIXES
 from ellipsoid_tools.core.host.ellipsoids import field_suffix
+from ellipsoid_tools.core.references.names import TIDE_SUFFIXES
 from ellipsoid_tools.core.sources.granules.granule_source import FIELDS
 
 from support import ROOT, close, height_changes, load_model, table
 
 STORED = json.loads((ROOT / "tests" / "stored" / "names.json").read_text())
+# auto is still metres, unless the input proves another unit: then the old result was wrong.
+NEWER_DEFAULTS = {"LENGTH_UNIT": "auto"}
 
 
 def test_algorithms(plugin):
@@ -27,7 +29,7 @@ def test_algorithms(plugin):
         for parameter, choices in stored["choices"].items():
             choice = parameters.pop(parameter)
             assert choice.usesStaticStrings()
-            assert choice.defaultValue() == choices.split()[0]
+            assert choice.defaultValue() == NEWER_DEFAULTS.get(parameter, choices.split()[0])
             assert set(choice.options()) >= set(choices.split())
         assert set(stored.get("optional", "").split()) <= set(parameters)
         optional = QgsProcessingParameterDefinition.Flag.FlagOptional

@@ -30,7 +30,8 @@ def numbers(result, name):
 
 def test_icesat():
     result = change(DATA / "glah14_points.csv", LATITUDE_FIELD="d_lat", HEIGHT_FIELD="d_elev")
-    assert (result.counts, result.warned) == ((1917, 927, 0), "")
+    assert (result.counts, len(result.log.warnings)) == ((1917, 927, 0), 1)
+    assert "saturation" in result.warned
     nasa = numbers(result, "d_elev") - numbers(result, "d_deltaEllip")
     assert np.nanmax(np.abs(numbers(result, "h_wgs84") - nasa)) < 0.6e-3
 
@@ -98,7 +99,9 @@ def test_lola():
 
 def test_an_rtklib_solution():
     fields = {"LATITUDE_FIELD": "latitude(deg)", "HEIGHT_FIELD": "height(m)"}
-    result = change(DATA / "rtklib_demo5.pos", **fields)
+    result = change(
+        DATA / "rtklib_demo5.pos", **fields, SOURCE_ELLIPSOID="WGS84", TARGET_ELLIPSOID="TOPEX"
+    )
     assert (result["height(m)"][0], result.counts[1:], result.warned) == ("1578.8456", (0, 0), "")
 
 

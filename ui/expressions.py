@@ -92,7 +92,11 @@ DESCRIPTIONS = (
     Description(
         "ellipsoid_height",
         geodesy.change_ellipsoid,
-        tr("Returns the height of a point on another ellipsoid."),
+        tr(
+            "Returns the height of a point on another ellipsoid. It leaves out the tide system, "
+            "even between two missions, which is up to 12 cm. From ICESat to ICESat-2, add "
+            "permanent_tide_shift(lat, 'mean-tide', 'tide-free')."
+        ),
         "ellipsoid_height(90, 100, 'ICESat', 'WGS84')",
         "99.286318",
         part="h",

@@ -9,8 +9,8 @@ from html import escape
 import numpy as np
 
 from ..core import geodesy
-from ..core.conversions.heights import height_sentence
 from ..core.conversions.options import NOT_A_DATUM_SHIFT
+from ..core.conversions.story import height_sentence
 from ..core.geodesy import Ellipsoid
 from ..core.geodesy.elementwise import Array
 from ..core.geodesy.method_errors import TOLERABLE_ERROR, worst_shift_error

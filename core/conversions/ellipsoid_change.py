@@ -6,19 +6,23 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..geodesy import ellipsoid_shift, shift
+from ..geodesy import Ellipsoid, ellipsoid_shift, shift
 from ..geodesy.elementwise import Array
 from ..geodesy.method_errors import WorstError, worst_shift_error
 from ..geodesy.results import Shift
 from ..host.ellipsoids import field_suffix
-from ..host.wording import tr
-from ..references.record import Entry, Place, Reference
+from ..host.wording import Findings, tr
+from ..references import names
+from ..references.reference import Named, Reference, Z, is_same_surface
+from ..references.sides import pair_warnings
+from ..references.steps import IN_ALL, ellipsoid_slope
 from ..values.span import Span
 from . import options
-from .heights import EVERY_LATITUDE, HeightChange, height_sentence, pair_warnings
-from .operation import Conversion, Reshape, Result, Subject
+from .conversion import Conversion, Setup, Subject
+from .operation import HeightChange, Reshape, Result
 from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE
+from .story import EVERY_LATITUDE, Changes, Curves, Story, height_sentence
 
 _METHOD = options.method(
     shift.METHODS,
@@ -30,96 +34,106 @@ _METHOD = options.method(
 
 
 class EllipsoidChange(HeightChange):
-    def __init__(self, conversion: Conversion, settings: Settings, subject: Subject) -> None:
-        super().__init__(conversion, settings, subject)
-        old, new = (settings.required(each) for each in options.PAIR)
-        self.ellipsoid, self.target, self._method = old.ellipsoid, new.ellipsoid, settings[_METHOD]
-        known = self.recorded and self.recorded.state == "whole" and self.recorded.reference.tide
-        self.source = Reference(self.ellipsoid, old.tide or known or "")
-        self._named_target = new
-        self.goal = self.source._replace(ellipsoid=self.target)
-        if settings[options.MOVE_VERTICES]:
-            if subject.has_geometry and not subject.system.is_geocentric:
-                self.moves_vertices, self.reshape = True, Reshape.SHIFT
-            else:
-                self.notes.append(
-                    tr("[MOVE_VERTICES] does nothing here: no vertex holds a latitude.")
-                )
+    def __init__(self, source: Ellipsoid, target: Reference, method: str, has_height: bool) -> None:
+        self.ellipsoid = source
+        self.target = target.ellipsoid
+        self.method = method
+        self.slope = ellipsoid_slope(source, self.target)
+        suffix = field_suffix(self.target)
+        self.results = [
+            Result(f"lat_{suffix}", is_angle=True, replaces=LATITUDE),
+            Result(f"h_{suffix}" if has_height else "", replaces=HEIGHT, reference=target),
+            Result(IN_ALL.field, part=IN_ALL),
+        ]
 
     def shift(self, lon: Array, lat: Array, h: Array) -> Shift:
-        return ellipsoid_shift(lat, h, self.ellipsoid, self.target, self._method)
+        return ellipsoid_shift(lat, h, self.ellipsoid, self.target, self.method)
 
     def apply(self, *inputs: Array) -> Sequence[Array]:
         lat, h = inputs
         dlat, dh = self.shift(np.nan, lat, h)
         return lat + dlat, h + dh, dh
 
-    def results(self) -> list[Result]:
-        lat, h, dh = (n.format(target=field_suffix(self.target)) for n in self.conversion.writes)
-        height = Result(h if self.subject.place else "", False, HEIGHT, self.goal)
-        return [Result(lat, True, LATITUDE), height, Result(dh)]
-
-    def entry(self, reference: Reference, unit: str) -> Entry:
-        """Heights that were above a geoid for certain are now on nothing that can be trusted."""
-        place, vertical = self.subject.place, self.subject.system.vertical
-        is_declared = vertical and vertical.name and place and place.kind != "field"
-        was_on_geoid = self.recorded.reference.geoid if self.recorded else is_declared
-        return Entry(reference, "mixed" if was_on_geoid else "whole", unit)
-
-    def heading(self, places: Sequence[Place]) -> str:
-        written = f"; heights written to {' and '.join(map(str, places))}" if places else ""
-        return f"changed from {self.ellipsoid} to {self.target}, method {self._method}{written}"
-
-    def warnings(self) -> Iterator[str]:
-        yield from pair_warnings(self.ellipsoid, self.target)
-        new = self._named_target
-        if self.source.tide and new.tide and self.source.tide != new.tide:
-            yield (
-                tr(
-                    "The heights are {0} and those of {1} are {2}. That is up to 12 cm, and is not "
-                    "changed here: use 'Change height reference' (changeheightreference)."
-                ).format(self.source.tide, new.text, new.tide)
-            )
-        yield from self.record_warnings()
-        yield from self.geoid_warnings() if self.subject.place else ()
-
     def worst_error(self, heights: Span) -> tuple[str, WorstError] | None:
-        if self._method == "exact":
+        if self.method == "exact":
             return None
         reach = heights.low, heights.high
-        return self._method, worst_shift_error(self.ellipsoid, self.target, self._method, reach)
+        return self.method, worst_shift_error(self.ellipsoid, self.target, self.method, reach)
 
-    @property
-    def label(self) -> str:
-        return self.target.name
 
-    def sentence(self, spans: Sequence[Span], is_sample: bool) -> str:
-        if not self.subject.place:
+class _EllipsoidStory(Story):
+    def __init__(self, change: EllipsoidChange, has_height: bool) -> None:
+        heading = f"changed from {change.ellipsoid} to {change.target}, method {change.method}"
+        super().__init__(change, heading, change.target.name)
+        self._change = change
+        self._has_height = has_height
+
+    def sentence(self, changes: Changes, is_sample: bool) -> str:
+        if not self._has_height:
             return tr("Only latitudes change: no height is chosen.")
-        dh = self.shift(np.nan, EVERY_LATITUDE, 0).dh
-        return height_sentence(
-            *((dh.min(), dh.max()) if is_sample else (spans[-1].low, spans[-1].high))
-        )
+        if is_sample:
+            dh = self._change.shift(np.nan, EVERY_LATITUDE, 0).dh
+            return height_sentence(dh.min(), dh.max())
+        return height_sentence(changes[IN_ALL].low, changes[IN_ALL].high)
 
-    def curves(self, lon: Array, lat: Array) -> tuple[Array, dict[str, Array]]:
-        return EVERY_LATITUDE, {"": self.shift(np.nan, EVERY_LATITUDE, 0).dh}
+    def curves(self, lon: Array, lat: Array) -> Curves:
+        return Curves(EVERY_LATITUDE, {"": self._change.shift(np.nan, EVERY_LATITUDE, 0).dh})
+
+
+def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Setup:
+    source = Reference(settings.required(options.SOURCE_ELLIPSOID).ellipsoid, subject.account.tide)
+    wanted = settings.required(options.TARGET_ELLIPSOID)
+    has_height = subject.place is not None
+    findings = Findings()
+    findings.warn(*pair_warnings(source.ellipsoid, wanted.ellipsoid))
+    findings.warn(*_tide_warnings(source, wanted), *_latitude_warnings(source, subject))
+
+    target = source._replace(ellipsoid=wanted.ellipsoid)
+    change = EllipsoidChange(source.ellipsoid, target, settings[_METHOD], has_height)
+    change.replaces = settings[options.REPLACE]
+    if settings[options.MOVE_VERTICES]:
+        change.moves_vertices = subject.has_geometry and not subject.evidence.system.is_geocentric
+        if not change.moves_vertices:
+            findings.note(tr("[MOVE_VERTICES] does nothing here: no vertex holds a latitude."))
+    if subject.place == Z or change.moves_vertices:
+        change.reshape = Reshape.SHIFT
+    return Setup(change, _EllipsoidStory(change, has_height), findings, source)
+
+
+def _tide_warnings(source: Reference, target: Named) -> Iterator[str]:
+    if source.tide and target.tide and source.tide != target.tide:
+        yield tr(
+            "The heights are {0} and those of {1} are {2}. That is up to 12 cm, and is not "
+            "changed here: use 'Change height reference' (changeheightreference)."
+        ).format(source.tide, target.text, target.tide)
+
+
+def _latitude_warnings(source: Reference, subject: Subject) -> Iterator[str]:
+    """This alone among the conversions changes latitudes, of which the account says nothing."""
+    name = subject.fields.get(LATITUDE, "")
+    named = names.ellipsoid_in(name)
+    if named and not is_same_surface(named, source.ellipsoid):
+        yield tr(
+            "The name '{0}' says that it is on {1} already, not on {2}. Check that you are not "
+            "converting twice, or the wrong way."
+        ).format(name, named.name, source.ellipsoid.name)
 
 
 CHANGE_ELLIPSOID = Conversion(
-    "changeellipsoid",
-    tr("Change ellipsoid"),
-    tr(
+    id="changeellipsoid",
+    title=tr("Change ellipsoid"),
+    help=tr(
         "Moves heights and latitudes from one reference ellipsoid to another, such as from "
         "TOPEX (ICESat, older Jason products) to WGS84 (ICESat-2, the Sentinels). An ellipsoid "
         "is the smooth surface from which heights are measured. The points stay where they are; "
         "only their numbers change. Heights read from Z are converted at every vertex."
     )
     + f" {options.NOT_A_DATUM_SHIFT}",
-    tr("height,elevation,altimetry,topex,wgs84,icesat,jason,sentinel"),
-    (LATITUDE, HEIGHT),
-    ("lat_{target}", "h_{target}", "dh"),
-    (*options.PAIR, _METHOD, options.REPLACE, options.MOVE_VERTICES),
-    EllipsoidChange,
+    tags=tr("height,elevation,altimetry,topex,wgs84,icesat,jason,sentinel"),
+    reads=(LATITUDE, HEIGHT),
+    writes=("lat_{target}", "h_{target}", "dh"),
+    options=(*options.PAIR, _METHOD, options.REPLACE, options.MOVE_VERTICES),
+    set_up=_set_up,
 )
 CHANGE_RASTER_ELLIPSOID = CHANGE_ELLIPSOID._replace(
     id="changerasterellipsoid",

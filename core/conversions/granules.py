@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 
 from ..geodesy.catalogue import WGS84
 from ..geodesy.elementwise import Array
 from ..host.errors import RunError
-from ..host.wording import tr
-from ..references.record import Entry, Place, Reference
-from ..values.span import Span
-from . import references
-from .operation import Conversion, Operation, Result, Subject
+from ..host.wording import Findings, tr
+from ..references.account import Stated, account_of
+from ..references.record import Entry
+from ..references.reference import Place, Reference
+from .conversion import Conversion, Setup, Subject
+from .operation import Operation
 from .option_kinds import Choice, Settings, Text
-from .reference_change import CHANGE_REFERENCE, ReferenceChange
+from .reference_change import CHANGE_REFERENCE, ReferenceChange, heading_of, plan_change
+from .reference_options import TARGET
+from .story import Changes, Story
 
 QUALITY = Choice(
     "QUALITY",
@@ -44,86 +47,90 @@ OWN_VARIABLES = tuple(
 
 
 class GranuleReading(Operation):
-    """With a target, one change of reference for each reference that the granules are on."""
+    """With a target, it has one change for each reference that the granules are on."""
 
-    def __init__(self, conversion: Conversion, settings: Settings, subject: Subject) -> None:
-        super().__init__(conversion, settings, subject)
-        found = subject.references
-        self._changes: dict[Reference, ReferenceChange] = {}
-        listed = "; ".join(f"{name}: {on or tr('unknown')}" for on, name in found.items())
-        self.ellipsoid = self.target = next((on.ellipsoid for on in found if on), WGS84)
-        has_target = any(
-            settings[each] not in (None, "", "auto", "none") for each in references.TARGET
-        )
-        if None in found and (has_target or len(found) > 1):
-            raise RunError(
-                tr(
-                    "What {0} has its heights on is unknown. Read it alone and with no target, "
-                    "and then use 'Change height reference'."
-                ).format(found[None])
-            )
-        for on in filter(None, found) if has_target else ():
-            record = {Place("field", "h"): Entry(on)}
-            self._changes[on] = ReferenceChange(
-                CHANGE_REFERENCE, settings, subject._replace(record=record)
-            )
-        if len({change.goal for change in self._changes.values()} or found) > 1:
-            raise RunError(
-                tr(
-                    "The granules would stay on different references ({0}), and their heights "
-                    "must not be subtracted. Set [TARGET_ELLIPSOID] to a mission, such as "
-                    "ICESat-2."
-                ).format(listed)
-            )
-        self._first = next(iter(self._changes.values()), None)
-        if self._first:
-            self.failure, self.target = self._first.failure, self._first.target
-            self.notes += self._first.target_notes
+    def __init__(
+        self, first: Reference | None, changes: Mapping[Reference, ReferenceChange]
+    ) -> None:
+        self._changes = changes
+        self.ellipsoid = first.ellipsoid if first else WGS84
+        self.target = self.ellipsoid
+        self.results = []
+        if changes:
+            any_change = next(iter(changes.values()))
+            self.target = any_change.target
+            self.results = any_change.results
+            self.failure = any_change.failure
 
-    def on(self, reference: Reference | None) -> Operation:
+    def for_heights_on(self, reference: Reference | None) -> Operation:
         return self._changes[reference] if reference and self._changes else self
 
     def apply(self, *inputs: Array) -> Sequence[Array]:
         return []
 
-    def results(self) -> list[Result]:
-        return self._first.results() if self._first else []
 
-    def heading(self, places: Sequence[Place]) -> str:
-        changes = [change.heading(places) for change in self._changes.values()]
-        read = " and ".join(str(on or "an unknown reference") for on in self.subject.references)
-        return "; ".join([f"read granules on {read}", *changes])
-
-    def ending(self, spans: Sequence[Span]) -> str:
-        return self._first.ending(spans) if self._first else ""
-
-    def entry(self, reference: Reference, unit: str) -> Entry:
-        return self._first.entry(reference, unit) if self._first else Entry(reference, unit=unit)
-
-    def warnings(self) -> Iterator[str]:
-        yield from self._first.grid_warnings() if self._first else ()
-
-    @property
-    def label(self) -> str:
-        return self._first.label if self._first else str(next(iter(self.subject.references)) or "")
-
-    def sentence(self, spans: Sequence[Span], is_sample: bool) -> str:
-        if self._first:
-            return tr("All heights go into {0}, on {1}.").format(self.results()[0].name, self.label)
+class _GranuleStory(Story):
+    def sentence(self, changes: Changes, is_sample: bool) -> str:
+        if height := self._operation.new_height:
+            return tr("All heights go into {0}, on {1}.").format(height.name, self.label)
         return tr("The heights stay on {0}.").format(self.label or tr("their own reference"))
 
 
+def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Setup:
+    references = subject.references
+    wanted = TARGET.stated(settings)
+    has_target = bool(wanted.ellipsoid or wanted.tide or wanted.geoid)
+    if None in references and (has_target or len(references) > 1):
+        raise RunError(
+            tr(
+                "What {0} has its heights on is unknown. Read it alone and with no target, and "
+                "then use 'Change height reference'."
+            ).format(references[None])
+        )
+    findings = Findings()
+    changes = {}
+    if has_target:
+        for reference in filter(None, references):
+            changes[reference] = _change_from(reference, settings, subject, findings)
+    goals: set[Reference | None] = set(references)
+    if changes:
+        goals = {each.change.target.reference for each in changes.values()}
+    if len(goals) > 1:
+        listed = "; ".join(f"{name}: {reference}" for reference, name in references.items())
+        raise RunError(
+            tr(
+                "The granules would stay on different references ({0}), and their heights must "
+                "not be subtracted. Set [TARGET_ELLIPSOID] to a mission, such as ICESat-2."
+            ).format(listed)
+        )
+    operation = GranuleReading(next(iter(references)), changes)
+    read = " and ".join(str(reference or "an unknown reference") for reference in references)
+    headings = [f"read granules on {read}", *(heading_of(each.change) for each in changes.values())]
+    story = _GranuleStory(operation, "; ".join(headings), str(goals.pop() or ""))
+    return Setup(operation, story, findings)
+
+
+def _change_from(
+    reference: Reference, settings: Settings, subject: Subject, findings: Findings
+) -> ReferenceChange:
+    """The change for those granules that are on one reference."""
+    place = Place("field", "h")
+    evidence = subject.evidence._replace(record={place: Entry(reference)})
+    account = account_of(evidence, place, Stated())
+    return ReferenceChange(plan_change(settings, account, findings), has_height=True)
+
+
 READ_GRANULES = Conversion(
-    "readgranules",
-    tr("Read altimetry granules"),
-    tr(
+    id="readgranules",
+    title=tr("Read altimetry granules"),
+    help=tr(
         "Turns the HDF5 and netCDF files of ICESat, ICESat-2, GEDI, Jason, Sentinel-3, Sentinel-6 "
         "and CryoSat-2 into one layer of points. Its field h is on the product's own reference. "
         "With a target, the heights of all missions are appended on one reference."
     ),
-    tr("altimetry,granule,hdf5,netcdf,icesat,atl03,atl06,gedi,jason,sentinel,cryosat,import"),
-    CHANGE_REFERENCE.reads,
-    CHANGE_REFERENCE.writes,
-    (QUALITY, VARIABLES, *OWN_VARIABLES, *references.TARGET),
-    GranuleReading,
+    tags=tr("altimetry,granule,hdf5,netcdf,icesat,atl03,atl06,gedi,jason,sentinel,cryosat,import"),
+    reads=CHANGE_REFERENCE.reads,
+    writes=CHANGE_REFERENCE.writes,
+    options=(QUALITY, VARIABLES, *OWN_VARIABLES, *TARGET),
+    set_up=_set_up,
 )

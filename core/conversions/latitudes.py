@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..geodesy import convert_latitude, latitudes
+from ..geodesy import Ellipsoid, convert_latitude, latitudes
 from ..geodesy.elementwise import Array
 from ..geodesy.method_errors import WorstError, worst_latitude_error
-from ..host.wording import tr
-from ..references.record import Place
+from ..host.wording import Findings, tr
+from ..references.sides import required_ellipsoid
 from ..values.quantity import Quantity
 from ..values.span import Span
 from . import options
-from .operation import Conversion, Operation, Result, Subject
+from .conversion import Conversion, Setup, Subject
+from .operation import Operation, Result
 from .option_kinds import Choice, Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE
-from .systems import ellipsoid_of
+from .story import Story
 
 KIND_PREFIXES = {"geodetic": "gd", "geocentric": "gc", "parametric": "par"}
 SOURCE_KIND = Choice(
@@ -42,54 +43,59 @@ _METHOD = options.method(
 
 
 class LatitudeChange(Operation):
-    def __init__(self, conversion: Conversion, settings: Settings, subject: Subject) -> None:
-        super().__init__(conversion, settings, subject)
-        self.ellipsoid = self.target = ellipsoid_of(settings, subject, self.notes)
-        self._old, self._new = settings[SOURCE_KIND], settings[TARGET_KIND]
-        self.latitude_kind = self._old
-        self._method = settings[_METHOD]
+    def __init__(self, ellipsoid: Ellipsoid, old_kind: str, new_kind: str, method: str) -> None:
+        self.ellipsoid = ellipsoid
+        self.target = ellipsoid
+        self.latitude_kind = old_kind
+        self.results = [Result(f"{KIND_PREFIXES[new_kind]}_lat", is_angle=True)]
+        self._new_kind = new_kind
+        self._method = method
 
     def apply(self, *inputs: Array) -> Sequence[Array]:
         lat, h = inputs
-        return [convert_latitude(lat, h, self.ellipsoid, self._old, self._new, self._method)]
-
-    def results(self) -> list[Result]:
-        return [Result(self.conversion.writes[0].format(kind=KIND_PREFIXES[self._new]), True)]
+        kinds = self.latitude_kind, self._new_kind
+        return [convert_latitude(lat, h, self.ellipsoid, *kinds, self._method)]
 
     def locate(self, inputs: Mapping[Quantity, Array]) -> tuple[Array, Array]:
-        lat, h = inputs[LATITUDE], np.nan_to_num(inputs[HEIGHT])
-        return inputs[LONGITUDE], convert_latitude(lat, h, self.ellipsoid, self._old, "geodetic")
-
-    def heading(self, places: Sequence[Place]) -> str:
-        kinds = f"{self._old} to {self._new}"
-        return f"{self.conversion.id} on {self.ellipsoid}, {kinds}, method {self._method}"
-
-    def warnings(self) -> Iterator[str]:
-        if self._old == self._new:
-            yield tr(
-                "[SOURCE_KIND] and [TARGET_KIND] are the same, so the latitudes are only copied."
-            )
-        yield from super().warnings()
+        h = np.nan_to_num(inputs[HEIGHT])
+        lat = convert_latitude(inputs[LATITUDE], h, self.ellipsoid, self.latitude_kind, "geodetic")
+        return inputs[LONGITUDE], lat
 
     def worst_error(self, heights: Span) -> tuple[str, WorstError] | None:
         if self._method == "exact":
             return None
-        asked = self.ellipsoid, self._old, self._new, self._method
-        return self._method, worst_latitude_error(*asked, (heights.low, heights.high))
+        kinds = self.latitude_kind, self._new_kind
+        reach = heights.low, heights.high
+        return self._method, worst_latitude_error(self.ellipsoid, *kinds, self._method, reach)
+
+
+def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Setup:
+    ellipsoid = required_ellipsoid(subject.account)
+    old_kind = settings[SOURCE_KIND]
+    new_kind = settings[TARGET_KIND]
+    method = settings[_METHOD]
+    findings = Findings()
+    if old_kind == new_kind:
+        findings.warn(
+            tr("[SOURCE_KIND] and [TARGET_KIND] are the same, so the latitudes are only copied.")
+        )
+    operation = LatitudeChange(ellipsoid, old_kind, new_kind, method)
+    heading = f"{conversion.id} on {ellipsoid}, {old_kind} to {new_kind}, method {method}"
+    return Setup(operation, Story(operation, heading, conversion.title), findings)
 
 
 CONVERT_LATITUDE = Conversion(
-    "convertlatitude",
-    tr("Convert latitude"),
-    tr(
+    id="convertlatitude",
+    title=tr("Convert latitude"),
+    help=tr(
         "Converts among three kinds of latitude. Geodetic latitude, the one on maps, is that "
         "of the ellipsoid's normal. Geocentric latitude is the angle at the body's centre, "
         "and depends on the height. Parametric (reduced) latitude is that of the point's "
         "foot on the ellipsoid, stretched to a sphere."
     ),
-    tr("latitude,geocentric,parametric,reduced,planetocentric,planetographic"),
-    (LATITUDE, HEIGHT),
-    ("{kind}_lat",),
-    (options.ELLIPSOID, SOURCE_KIND, TARGET_KIND, _METHOD),
-    LatitudeChange,
+    tags=tr("latitude,geocentric,parametric,reduced,planetocentric,planetographic"),
+    reads=(LATITUDE, HEIGHT),
+    writes=("{kind}_lat",),
+    options=(options.ELLIPSOID, SOURCE_KIND, TARGET_KIND, _METHOD),
+    set_up=_set_up,
 )

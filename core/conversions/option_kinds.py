@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, ClassVar, Generic, NamedTuple, Optional, TypeVar
+from typing import Any, ClassVar, Generic, Optional, TypeVar
 
 from ..geodesy import Ellipsoid
-from ..geodesy.names import mission_tide
 from ..host.ellipsoids import find_ellipsoid
 from ..host.errors import RunError
 from ..host.wording import LABELS, named, tr
 from ..references.geoids.models import find_geoid
+from ..references.reference import Named
 
 T = TypeVar("T")
 _TRUTH = {
@@ -123,21 +123,6 @@ class Number(Option[Optional[float]]):
             ) from None
 
 
-class Named(NamedTuple):
-    """An ellipsoid, and the text by which it was given."""
-
-    ellipsoid: Ellipsoid
-    text: str = ""
-
-    @property
-    def is_mission(self) -> bool:
-        return mission_tide(self.text) is not None
-
-    @property
-    def tide(self) -> str:
-        return mission_tide(self.text) or ""
-
-
 class EllipsoidName(Option[Optional[Named]]):
     kind = "ellipsoid"
 
@@ -151,13 +136,19 @@ class EllipsoidName(Option[Optional[Named]]):
 
 
 class Settings:
-    """The checked values of some options. Any other is at its default."""
+    """The checked values of some options. Any other is at its default.
 
-    def __init__(self, given: Mapping[Option, Any]) -> None:
+    Unless they are ``complete``, an option that is required may still be lacking, and is None.
+    """
+
+    def __init__(self, given: Mapping[Option, Any], complete: bool = True) -> None:
         self._values = {option: option.read(value) for option, value in given.items()}
+        self._complete = complete
 
     def __getitem__(self, option: Option[T]) -> T:
-        return self._values[option] if option in self._values else option.read(None)
+        if option in self._values:
+            return self._values[option]
+        return (option if self._complete else replace(option, required=False)).read(None)
 
     def required(self, option: Option[T | None]) -> T:
         if (value := self[option]) is None:

@@ -43,8 +43,12 @@ PAIR = (SOURCE_ELLIPSOID, TARGET_ELLIPSOID)
 ELLIPSOID = EllipsoidName(
     "ELLIPSOID",
     tr("Ellipsoid"),
-    tr("If empty, that of the layer's record, else of its CRS, else WGS84.") + f" {HOW_TO_NAME}",
-    hint=tr("The layer's own"),
+    tr(
+        "Leave it empty to use the ellipsoid that the layer's record gives for the heights. "
+        "Without a record, that of the layer's CRS is used, and without a CRS, WGS84."
+    )
+    + f" {HOW_TO_NAME}",
+    hint=tr("Mission or ellipsoid"),
 )
 LINEAR_ECCENTRICITY = Number(
     "LINEAR_ECCENTRICITY",
@@ -73,7 +77,13 @@ ECEF_GEOMETRY = Flag(
     required=True,
 )
 LENGTH_UNIT = _choice(
-    "LENGTH_UNIT", tr("Unit of lengths"), tr("The unit of the input's lengths."), LENGTH_UNITS
+    "LENGTH_UNIT",
+    tr("Unit of lengths"),
+    tr(
+        "The unit of the input's lengths. Leave it at auto to use the unit that the layer's "
+        "record, its CRS's height axis, a band or a row of units gives, and otherwise metres."
+    ),
+    ("auto", *LENGTH_UNITS),
 )
 ANGLE_UNIT = _choice(
     "ANGLE_UNIT",

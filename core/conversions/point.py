@@ -12,19 +12,22 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ..geodesy import Ellipsoid, change_ellipsoid
 from ..geodesy.elementwise import Array
 from ..host.crs import CoordinateSystem
-from ..host.wording import tr
-from ..references.record import Z
+from ..host.wording import Findings, tr
+from ..references import asking
+from ..references.evidence import Evidence
+from ..references.reference import Z
+from ..references.sides import pair_warnings
+from ..references.steps import BY_ELLIPSOID, Change
 from ..values.columns import ColumnReader
 from ..values.faults import Fault, describe
 from ..values.units import DEGREE, METRE
 from . import options
 from .catalogue import CONVERSIONS
-from .heights import pair_warnings
+from .conversion import Subject
 from .latitudes import TARGET_KIND
-from .operation import Subject
 from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity
-from .reference_change import CHANGE_REFERENCE, ReferenceChange, part_names
+from .reference_change import CHANGE_REFERENCE, plan_change
 
 SYSTEMS = {
     "geodetic": tr("Geodetic"),
@@ -32,9 +35,13 @@ SYSTEMS = {
     "geocentric": tr("Geocentric"),
     "ellipsoidal": tr("Ellipsoidal"),
 }
-_POINT = Subject(CoordinateSystem(QgsCoordinateReferenceSystem()), {}, Z)
-_ELLIPSOIDAL = HEIGHT._replace(label=tr("Height, by ellipsoid alone"))
+# A typed point has no witnesses.
+_NO_EVIDENCE = Evidence(CoordinateSystem(QgsCoordinateReferenceSystem()))
+_WHOLE_HEIGHT = HEIGHT._replace(label=tr("Height, with tide and geoid"))
+_HEIGHT_BY_ELLIPSOID = HEIGHT._replace(label=tr("Height, by ellipsoid alone"))
 _PARAMETRIC = LATITUDE._replace(label=tr("Parametric latitude"))
+# Each coordinate before and after, by its label.
+Values = dict[Quantity, tuple[float, float]]
 
 
 def quantities_of(system: str) -> tuple[Quantity, ...]:
@@ -58,74 +65,97 @@ def split_pasted(system: str, text: str) -> list[str] | None:
         return None
     for separator in (r"[\t;\n]", r",\s", ",", r"\s+", r"(?<=[NSEW])\s+"):
         parts = [part.strip() for part in re.split(separator, text.strip().strip("()[]"))]
-        swapped = [*parts[1::-1], *parts[2:]]
-        for order in (parts, swapped) if quantities[1].axis == "lat" else (parts,):
-            if len(order) in (2, 3) and _fits(quantities, order):
-                return order
+        if len(parts) not in (2, 3):
+            continue
+        if _fits(quantities, parts):
+            return parts
+        first, second, *rest = parts
+        has_latitude = any(quantity.axis == "lat" for quantity in quantities)
+        if has_latitude and _fits(quantities, [second, first, *rest]):
+            return [second, first, *rest]
     return None
 
 
 class Point(NamedTuple):
-    """Each coordinate before and after, by its label; and the change of reference that was made."""
+    """``height`` is on the target of the change. It leads the ``values`` too."""
 
-    values: dict[Quantity, tuple[float, float]]
-    change: ReferenceChange
+    height: float
+    values: Values
+    change: Change
     warnings: list[str]
+
+
+def question_about(settings: Settings) -> str:
+    """What has still to be chosen before a point can be converted, if anything."""
+    if asking.question_about_reference(CHANGE_REFERENCE.account(settings, _NO_EVIDENCE, Z)):
+        return tr("What is this point on? Choose “From”.")
+    return ""
 
 
 def in_every_system(system: str, texts: Sequence[str], settings: Settings) -> Point | None:
     """For the settings of a change of reference. None while a coordinate is still to be typed."""
-    change = ReferenceChange(CHANGE_REFERENCE, settings, _POINT)
-    source, target = change.ellipsoid, change.target
-    given = [
-        np.array([read_value(quantity, text.strip() or ("0" if quantity is HEIGHT else ""))])
-        for quantity, text in zip(quantities_of(system), texts)
-    ]
+    findings = Findings()
+    account = CHANGE_REFERENCE.account(settings, _NO_EVIDENCE, Z)
+    change = plan_change(settings, account, findings)
+    source, target = change.source.reference.ellipsoid, change.target.reference.ellipsoid
+    if source != target:
+        findings.warn(*pair_warnings(source, target))
+    geodetic = _read_geodetic(system, texts, change)
+    if geodetic is None:
+        return None
+    lon, lat, typed = geodetic
+    added = {part: dh.item() for part, dh in change.by_part(lon, lat, typed).items()}
+    height = typed.item() + sum(added.values())
+    if np.isnan(height):
+        fault = Fault.OFF_THE_GRID if change.needs_longitude else Fault.NO_SOLUTION
+        raise ValueError(tr("The {0}.").format(describe(tr("point"), fault)))
+
+    others = _on_both(source, target, lon, lat, typed + change.source.geoid_heights(lon, lat))
+    by_ellipsoid = others.pop(HEIGHT)
+    if all(step.part == BY_ELLIPSOID for step in change.steps):
+        return Point(height, {HEIGHT: by_ellipsoid, **others}, change, findings.warnings)
+    values = {_WHOLE_HEIGHT: (typed.item(), height)}
+    for part, dh in added.items():
+        values[HEIGHT._replace(label=tr("Change by {0}").format(part.name))] = np.nan, dh
+    values[_HEIGHT_BY_ELLIPSOID] = by_ellipsoid
+    return Point(height, {**values, **others}, change, findings.warnings)
+
+
+def _read_geodetic(system: str, texts: Sequence[str], change: Change) -> Sequence[Array] | None:
+    given = []
+    for quantity, text in zip(quantities_of(system), texts):
+        default = "0" if quantity is HEIGHT else ""
+        given.append(np.array([read_value(quantity, text.strip() or default)]))
     if np.isnan(given).any():
         return None
-    if system != "geodetic":
-        if change.source.geoid:
-            raise ValueError(
-                tr("Only a geodetic height can be above a geoid. Clear [SOURCE_GEOID].")
-            )
-        given = list(_run(f"{system}togeodetic", source, given))
-    lon, lat, typed = given
-    result, *parts, _ = change.apply(lon, lat, typed)
-    if np.isnan(result).any():
-        raise ValueError(tr("The {0}.").format(describe(tr("point"), change.failure)))
-    h = change.above_ellipsoid(lon, lat, typed)
-    new_lat, new_h = change_ellipsoid(lat, h, source, target)
-    before, after = _from_geodetic(source, lon, lat, h), _from_geodetic(target, lon, new_lat, new_h)
-    values = {each: (float(before[each][0]), float(after[each][0])) for each in before}
-    if change.needs_longitude or change.source.tide != change.goal.tide:
-        whole = {
-            HEIGHT._replace(label=tr("Height, with tide and geoid")): (
-                float(typed[0]),
-                float(result[0]),
-            )
-        }
-        for name, part in zip(part_names(), parts):
-            whole[HEIGHT._replace(label=tr("Change by {0}").format(name))] = np.nan, float(part[0])
-        values = {
-            **whole,
-            **{_ELLIPSOIDAL if q is HEIGHT else q: pair for q, pair in values.items()},
-        }
-    doubts = [*pair_warnings(source, target)] if source != target else []
-    return Point(values, change, [*doubts, *change.grid_warnings()])
+    if system == "geodetic":
+        return given
+    if change.source.geoid:
+        raise ValueError(tr("Only a geodetic height can be above a geoid. Clear [SOURCE_GEOID]."))
+    return _run(f"{system}togeodetic", change.source.reference.ellipsoid, given)
 
 
-def _from_geodetic(ellipsoid: Ellipsoid, *geodetic: Array) -> dict[Quantity, Array]:
-    values = dict(zip((LONGITUDE, LATITUDE, HEIGHT), geodetic))
-    for system in list(SYSTEMS)[1:]:
-        results = _run(f"geodeticto{system}", ellipsoid, geodetic)
-        values.update(zip(quantities_of(system), results))
-    (values[_PARAMETRIC],) = _run("convertlatitude", ellipsoid, geodetic[1:])
+def _on_both(source: Ellipsoid, target: Ellipsoid, lon: Array, lat: Array, h: Array) -> Values:
+    before = _from_geodetic(source, lon, lat, h)
+    after = _from_geodetic(target, lon, *change_ellipsoid(lat, h, source, target))
+    return {quantity: (before[quantity].item(), after[quantity].item()) for quantity in before}
+
+
+def _from_geodetic(ellipsoid: Ellipsoid, lon: Array, lat: Array, h: Array) -> dict[Quantity, Array]:
+    values = {LONGITUDE: lon, LATITUDE: lat, HEIGHT: h}
+    for system in SYSTEMS:
+        if system != "geodetic":
+            results = _run(f"geodeticto{system}", ellipsoid, (lon, lat, h))
+            values.update(zip(quantities_of(system), results))
+    (values[_PARAMETRIC],) = _run("convertlatitude", ellipsoid, (lat, h))
     return values
 
 
-def _run(conversion: str, ellipsoid: Ellipsoid, given: Sequence[Array]) -> Sequence[Array]:
+def _run(name: str, ellipsoid: Ellipsoid, given: Sequence[Array]) -> Sequence[Array]:
+    conversion = CONVERSIONS[name]
     settings = Settings({options.ELLIPSOID: ellipsoid, TARGET_KIND: "parametric"})
-    return CONVERSIONS[conversion].settle(settings, _POINT).apply(*given)
+    subject = Subject(_NO_EVIDENCE, conversion.account(settings, _NO_EVIDENCE, Z))
+    return conversion.settle(settings, subject).operation.apply(*given)
 
 
 def _fits(quantities: Sequence[Quantity], texts: Sequence[str]) -> bool:

@@ -6,189 +6,174 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..geodesy import ellipsoid_shift, permanent_tide_shift
-from ..geodesy.catalogue import WGS84
+from ..geodesy import ellipsoid_shift
 from ..geodesy.elementwise import Array
 from ..geodesy.results import Shift
-from ..host.ellipsoids import different_bodies, field_suffix
+from ..host.ellipsoids import field_suffix
 from ..host.errors import RunError
-from ..host.wording import length, tr
+from ..host.wording import Findings, length, tr
+from ..references.account import Account, Stated
 from ..references.geoids.models import GLOBAL_MODELS
-from ..references.record import Entry, Place, Reference
+from ..references.names import TIDE_SUFFIXES
+from ..references.reference import Reference, Z
+from ..references.sides import Side, Sides, pair_warnings
+from ..references.steps import IN_ALL, USUAL_PARTS, Change
 from ..values.faults import Fault
 from ..values.span import Span
-from . import options, references
-from .heights import EVERY_LATITUDE, HeightChange, height_sentence, pair_warnings
-from .operation import Conversion, Result, Subject
+from . import options
+from .conversion import Conversion, Setup, Subject
+from .operation import HeightChange, Reshape, Result
 from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE
-from .references import Side, Sides
+from .reference_options import GRIDS, SOURCE, TARGET, WRITE_VERTICAL_CRS, grid_use
+from .story import EVERY_LATITUDE, Changes, Curves, Story, height_sentence
 
-TIDE_SUFFIXES = {"": "", "tide-free": "_free", "zero-tide": "_zero", "mean-tide": "_mean"}
-# The steepest geoid rises by less than this for each radian of arc.
-_GEOID_SLOPE = 4000.0
+_MOST_PLOTTED = 400
 
 
 class ReferenceChange(HeightChange):
-    """Down from one geoid, across the ellipsoids and tide systems, and up to the other."""
+    """The steps of a change, as an operation."""
 
-    def __init__(self, conversion: Conversion, settings: Settings, subject: Subject) -> None:
-        super().__init__(conversion, settings, subject)
-        self._settings, self._sides = settings, Sides(settings)
-        self._old = self._sides.source(subject)
-        said = len(self._sides.notes)
-        self._new = self._sides.target(self._old.reference)
-        self.target_notes = self._sides.notes[said:]
-        self.source, self.goal = self._old.reference, self._new.reference
-        self.ellipsoid, self.target = self.source.ellipsoid, self.goal.ellipsoid
-        self.notes += self._sides.notes
-        self.needs_longitude = bool(self._old.geoid or self._new.geoid)
-        if self.needs_longitude:
+    def __init__(self, change: Change, has_height: bool) -> None:
+        self.change = change
+        target = change.target.reference
+        self.ellipsoid = change.source.reference.ellipsoid
+        self.target = target.ellipsoid
+        self.slope = change.slope
+        self.needs_longitude = change.needs_longitude
+        if change.needs_longitude:
             self.failure = Fault.OFF_THE_GRID
         else:
             self.dispensable = (HEIGHT, LONGITUDE)
-        is_moved = (self.ellipsoid, self.source.geoid) != (self.target, self.goal.geoid)
-        in_field = subject.place is None or subject.place.kind == "field"
-        self.outdates_vertical_crs = bool(subject.system.vertical) and is_moved and not in_field
-        if self.source.tide != self.goal.tide and different_bodies(self.ellipsoid, WGS84):
-            raise RunError(tr("Tide systems are defined for the Earth alone. Leave both at auto."))
+        name = _field_name(target) if has_height else ""
+        self.results = [
+            Result(name, replaces=HEIGHT, reference=target, grid=change.target.grid),
+            *(Result(part.field, part=part) for part in change.parts),
+            Result("", part=IN_ALL),
+        ]
 
     def shift(self, lon: Array, lat: Array, h: Array) -> Shift:
-        dh = sum(self._parts(lon, lat, h))
+        dh = sum(self.change.by_part(lon, lat, h).values())
         return Shift(0 * dh, dh)
 
     def apply(self, *inputs: Array) -> Sequence[Array]:
-        parts = self._parts(*inputs)
-        return inputs[-1] + (dh := sum(parts)), *parts, dh
+        lon, lat, h = inputs
+        parts = self.change.by_part(lon, lat, h).values()
+        dh = sum(parts)
+        return h + dh, *parts, dh
 
-    def results(self) -> list[Result]:
-        goal, (height, *parts) = self.goal, self.conversion.writes
-        surface = goal.geoid.lower() if goal.geoid in GLOBAL_MODELS.values() else "geoid"
-        target = (surface if goal.geoid else field_suffix(goal.ellipsoid)) + TIDE_SUFFIXES[
-            goal.tide
-        ]
-        name = height.format(target=target) if self.subject.place else ""
-        return [Result(name, False, HEIGHT, goal), *map(Result, parts), Result("")]
 
-    def entry(self, reference: Reference, unit: str) -> Entry:
-        return Entry(reference, unit=unit, grid=self._grid_use(self._new))
+class _ReferenceStory(Story):
+    def __init__(self, operation: ReferenceChange, has_height: bool) -> None:
+        self._change = operation.change
+        self._has_height = has_height
+        label = str(self._change.target.reference)
+        super().__init__(operation, heading_of(self._change), label)
 
-    @property
-    def sensitivity(self) -> float:
-        return super().sensitivity + 0.6 + _GEOID_SLOPE * self.needs_longitude
-
-    def heading(self, places: Sequence[Place]) -> str:
-        written = f"; heights written to {' and '.join(map(str, places))}" if places else ""
-        old, new = map(self._in_full, (self._old, self._new))
-        return f"height reference from {old} to {new}{written}"
-
-    def warnings(self) -> Iterator[str]:
-        if self.source == self.goal:
-            yield tr("Both references are {0}, so nothing changes. Check the target.").format(
-                self.source
-            )
-        elif self.ellipsoid != self.target:
-            yield from pair_warnings(self.ellipsoid, self.target)
-            dlat = ellipsoid_shift(45, 0, self.ellipsoid, self.target).dlat
-            if (moved := abs(float(np.radians(dlat))) * self.target.a) > 1:
-                yield (
-                    tr(
-                        "Between these ellipsoids latitudes move by up to {0}, but only heights "
-                        "are changed. 'Change ellipsoid' (changeellipsoid) changes both."
-                    ).format(length(moved))
-                )
-        yield from self.record_warnings()
-        before, now = self.recorded and self.recorded.grid, self._grid_use(self._old)
-        if before and now and before != now:
-            yield tr(
-                "The layer's record says that {0} was made with ({1}), but it is undone with "
-                "({2}). Set [GEOID_TIDE] and [INTERPOLATION] as they were."
-            ).format(self.subject.place, before, now)
-        if self.subject.sea_level and self.subject.place and not self.source.geoid:
-            yield (
-                tr(
-                    "{0} says that heights are above the geoid (sea level), but they are taken as "
-                    "above the ellipsoid. If it is right, set [SOURCE_GEOID]."
-                ).format(self.subject.sea_level)
-            )
-        yield from self.grid_warnings()
-
-    def grid_warnings(self) -> Iterator[str]:
-        yield from self._sides.warnings
-        given = (
-            self._settings[each]
-            for each in (references.SOURCE_ELLIPSOID, references.TARGET_ELLIPSOID)
-        )
-        if any(each and each.is_mission for each in given) or (self.recorded and self.source.tide):
-            for geoid in {side.geoid for side in (self._old, self._new)}:
-                if geoid and geoid.is_national:
-                    yield (
-                        tr(
-                            "{0} is a regional grid, which expects heights in its own datum. A "
-                            "satellite's may differ from those: from NAD83's by a metre or two."
-                        ).format(geoid.path.name)
-                    )
-
-    @property
-    def label(self) -> str:
-        return str(self.goal)
-
-    def sentence(self, spans: Sequence[Span], is_sample: bool) -> str:
-        if not self.subject.place:
+    def sentence(self, changes: Changes, is_sample: bool) -> str:
+        if not self._has_height:
             return tr("No height is chosen, so only the changes at height 0 are appended.")
-        *parts, total = spans[1:]
-        listed = "; ".join(
-            f"{name} {_signed(span)}" for name, span in zip(part_names(), parts) if span.largest
-        )
-        text = height_sentence(total.low, total.high)
-        text += "\n" + tr("By part: {0}.").format(listed) if listed else ""
+        text = height_sentence(changes[IN_ALL].low, changes[IN_ALL].high)
+        shares = [
+            f"{part.name} {_signed(changes[part])}"
+            for part in self._change.parts
+            if changes[part].largest
+        ]
+        if shares:
+            text += "\n" + tr("By part: {0}.").format("; ".join(shares))
         return tr("In the sample: {0}").format(text) if is_sample else text
 
-    def curves(self, lon: Array, lat: Array) -> tuple[Array, dict[str, Array]]:
-        if self.needs_longitude:  # at the data's own positions
-            order = np.argsort(lat)[: np.count_nonzero(~np.isnan(lat))]
-            chosen = order[:: max(order.size // 400, 1)]
+    def curves(self, lon: Array, lat: Array) -> Curves:
+        change = self._change
+        if change.needs_longitude:
+            by_latitude = np.argsort(lat)[: np.count_nonzero(~np.isnan(lat))]
+            chosen = by_latitude[:: max(by_latitude.size // _MOST_PLOTTED, 1)]
             lon, lat = lon[chosen], lat[chosen]
         else:
             lon, lat = np.nan, EVERY_LATITUDE
-        names = part_names()[: None if self.needs_longitude else -1]
-        return lat, dict(zip(names, self._parts(lon, lat, np.zeros(lat.size))))
-
-    def above_ellipsoid(self, lon: Array, lat: Array, h: Array) -> Array:
-        """An input height as one above the source's ellipsoid."""
-        return h + self._geoid_heights(self._old, lon, lat)
-
-    def _parts(self, lon: Array, lat: Array, h: Array) -> tuple[Array, Array, Array]:
-        """The changes by ellipsoid, by tide system and by geoid."""
-        old, new = (self._geoid_heights(side, lon, lat) for side in (self._old, self._new))
-        by_ellipsoid = ellipsoid_shift(lat, h + old, self.ellipsoid, self.target).dh
-        none = np.zeros(by_ellipsoid.shape)
-        tides = self.source.tide, self.goal.tide
-        by_tide = permanent_tide_shift(lat, *tides) + none if tides[0] != tides[1] else none
-        return by_ellipsoid, by_tide, old - new + none
-
-    def _geoid_heights(self, side: Side, lon: Array, lat: Array) -> Array:
-        """In the side's own tide system, if that is known."""
-        if side.geoid is None:
-            return 0.0
-        heights = side.geoid.heights(lon, lat, self._settings[references.INTERPOLATION])
-        tides = self._settings[references.GEOID_TIDE], side.reference.tide
-        return heights + permanent_tide_shift(lat, *tides, "geoid") if tides[1] else heights
-
-    def _grid_use(self, side: Side) -> str:
-        if side.geoid is None:
-            return ""
-        method = side.geoid.method(self._settings[references.INTERPOLATION])
-        return f"{self._settings[references.GEOID_TIDE]} grid, {method}"
-
-    def _in_full(self, side: Side) -> str:
-        ellipsoid, tide, geoid = side.reference
-        grid = f"geoid {geoid} ({self._grid_use(side)})" if side.geoid else "no geoid"
-        return f"[{ellipsoid}, {tide or 'tide system unknown'}, {grid}]"
+        added = change.by_part(lon, lat, np.zeros(lat.size))
+        changes = {step.part.name: added[step.part] for step in change.steps}
+        return Curves(lat, changes, is_worldwide=not change.needs_longitude)
 
 
-def part_names() -> tuple[str, ...]:
-    return tr("ellipsoid"), tr("tide system"), tr("geoid")
+def plan_change(settings: Settings, account: Account, findings: Findings) -> Change:
+    """The steps from what the account says to the target of the settings."""
+    sides = Sides(grid_use(settings), findings)
+    wanted = TARGET.stated(settings)
+    source = sides.source(account)
+    change = Change(source, sides.target(wanted, source.reference))
+    findings.warn(*_national_grid_warnings(change, account, wanted))
+    return change
+
+
+def heading_of(change: Change) -> str:
+    return f"height reference from {_in_full(change.source)} to {_in_full(change.target)}"
+
+
+def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Setup:
+    _refuse_a_forgotten_height(subject)
+    findings = Findings()
+    change = plan_change(settings, subject.account, findings)
+    findings.warn(*_pair_warnings(change.source.reference, change.target.reference))
+    has_height = subject.place is not None
+    operation = ReferenceChange(change, has_height)
+    operation.replaces = settings[options.REPLACE]
+    if subject.place == Z:
+        operation.reshape = Reshape.SHIFT
+    story = _ReferenceStory(operation, has_height)
+    return Setup(operation, story, findings, change.source.reference)
+
+
+def _refuse_a_forgotten_height(subject: Subject) -> None:
+    account, record = subject.account, subject.evidence.record
+    if record and not (subject.place or account.ellipsoid or account.geoid):
+        raise RunError(
+            tr(
+                "No height is read. Name one in [HEIGHT_FIELD]: the layer's record knows {0}."
+            ).format(", ".join(map(str, record)))
+        )
+
+
+def _pair_warnings(source: Reference, target: Reference) -> Iterator[str]:
+    if source == target:
+        yield tr("Both references are {0}, so nothing changes. Check the target.").format(source)
+    elif source.ellipsoid != target.ellipsoid:
+        yield from pair_warnings(source.ellipsoid, target.ellipsoid)
+        dlat = ellipsoid_shift(45, 0, source.ellipsoid, target.ellipsoid).dlat
+        moved = abs(float(np.radians(dlat))) * target.ellipsoid.a
+        if moved > 1:
+            yield tr(
+                "Between these ellipsoids latitudes move by up to {0}, but only heights are "
+                "changed. 'Change ellipsoid' (changeellipsoid) changes both."
+            ).format(length(moved))
+
+
+def _national_grid_warnings(change: Change, account: Account, wanted: Stated) -> Iterator[str]:
+    given = (account.stated.ellipsoid, wanted.ellipsoid)
+    if not (any(each and each.is_mission for each in given) or (account.recorded and account.tide)):
+        return
+    for side in (change.source, change.target):
+        if side.geoid and side.geoid.is_national:
+            yield tr(
+                "{0} is a regional grid, which expects heights in its own datum. A satellite's "
+                "may differ from those: from NAD83's by a metre or two."
+            ).format(side.geoid.path.name)
+
+
+def _field_name(target: Reference) -> str:
+    if not target.geoid:
+        surface = field_suffix(target.ellipsoid)
+    elif target.geoid in GLOBAL_MODELS.values():
+        surface = target.geoid.lower()
+    else:
+        surface = "geoid"
+    return f"h_{surface}{TIDE_SUFFIXES[target.tide]}"
+
+
+def _in_full(side: Side) -> str:
+    reference = side.reference
+    grid = f"geoid {reference.geoid} ({side.grid})" if side.geoid else "no geoid"
+    return f"[{reference.ellipsoid}, {reference.tide or 'tide system unknown'}, {grid}]"
 
 
 def _signed(span: Span) -> str:
@@ -202,14 +187,16 @@ _ABOUT = tr(
     "that has to be said. This is no datum shift and no change of reference frame or epoch."
 )
 CHANGE_REFERENCE = Conversion(
-    "changeheightreference",
-    tr("Change height reference"),
-    tr("Moves heights, in a field or in Z, from one reference to another.") + f" {_ABOUT}",
-    tr("height,elevation,altimetry,geoid,tide,orthometric,sea level,egm96,egm2008,vertical,icesat"),
-    (LONGITUDE, LATITUDE, HEIGHT),
-    ("h_{target}", "dh_ell", "dh_tide", "dh_geoid"),
-    (*references.SOURCE, *references.TARGET, *references.GRIDS, options.REPLACE),
-    ReferenceChange,
+    id="changeheightreference",
+    title=tr("Change height reference"),
+    help=tr("Moves heights, in a field or in Z, from one reference to another.") + f" {_ABOUT}",
+    tags=tr(
+        "height,elevation,altimetry,geoid,tide,orthometric,sea level,egm96,egm2008,vertical,icesat"
+    ),
+    reads=(LONGITUDE, LATITUDE, HEIGHT),
+    writes=("h_{target}", *(part.field for part in USUAL_PARTS)),
+    options=(*SOURCE, *TARGET, *GRIDS, options.REPLACE, WRITE_VERTICAL_CRS),
+    set_up=_set_up,
 )
 CHANGE_RASTER_REFERENCE = CHANGE_REFERENCE._replace(
     id="changerasterheightreference",
@@ -217,5 +204,5 @@ CHANGE_RASTER_REFERENCE = CHANGE_REFERENCE._replace(
     help=tr("Moves the heights of one band, such as a DEM, from one reference to another.")
     + f" {_ABOUT}",
     tags=tr("raster,dem,height,geoid,tide,orthometric,sea level,egm96,egm2008,vertical"),
-    options=(*references.SOURCE, *references.TARGET, *references.GRIDS),
+    options=(*SOURCE, *TARGET, *GRIDS, WRITE_VERTICAL_CRS),
 )

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from .. import geodesy
 from ..geodesy import Ellipsoid, meridian_methods
-from ..geodesy.catalogue import WGS84
 from ..geodesy.elementwise import Array
 from ..geodesy.trigonometry import east
 from ..host.errors import RunError
-from ..host.wording import tr
-from ..references.record import Place, Reference
+from ..host.wording import Findings, tr
+from ..references.reference import Reference
+from ..references.sides import required_ellipsoid
 from ..values.quantity import Quantity
 from . import options, quantities
-from .operation import Conversion, Operation, Reshape, Result, Subject
+from .conversion import Conversion, Setup, Subject
+from .operation import Operation, Reshape, Result
 from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE
+from .story import Story
 
 GEODETIC_FIELDS = ("lon", "lat", "h")
 _ECEF_FIELDS = ("ecef_x", "ecef_y", "ecef_z")
@@ -25,6 +28,7 @@ _ELLIPSOIDAL_FIELDS = ("ell_lon", "ell_beta", "ell_u")
 _GEODETIC = (LONGITUDE, LATITUDE, HEIGHT)
 _ECEF = (quantities.X, quantities.Y, quantities.Z)
 _ELLIPSOIDAL = (LONGITUDE, quantities.COLATITUDE, quantities.U)
+_GEOCENTRIC = (LONGITUDE, quantities.GEOCENTRIC_LATITUDE, quantities.RADIUS)
 _WITH_FOCI = (options.ELLIPSOID, options.LINEAR_ECCENTRICITY)
 _INVERSE_METHOD = options.method(
     meridian_methods.METHODS,
@@ -47,188 +51,209 @@ _LANDS_ON_THE_MAP = tr(
 )
 
 
-def ellipsoid_of(settings: Settings, subject: Subject, notes: list[str]) -> Ellipsoid:
-    """The one that was given, else that of the heights' record, else the CRS's, else WGS84."""
-    if given := settings[options.ELLIPSOID]:
-        return given.ellipsoid
-    if (known := subject.recorded) and known.state == "whole" and not known.reference.geoid:
-        said = tr("The layer's record says that {0} is on {1}.")
-        notes.append(said.format(subject.place, known.reference))
-        return known.reference.ellipsoid
-    return subject.system.ellipsoid or WGS84
+class Constants(NamedTuple):
+    """What a formula needs besides the coordinates."""
+
+    ellipsoid: Ellipsoid
+    linear_eccentricity: float
+    method: str
+
+
+Coordinates = Sequence[Array]
+Formula = Callable[..., Coordinates]
+
+
+def _geodetic_to_ecef(using: Constants, lon: Array, lat: Array, h: Array) -> Coordinates:
+    return geodesy.geodetic_to_ecef(lon, lat, h, using.ellipsoid)
+
+
+def _ecef_to_geodetic(using: Constants, x: Array, y: Array, z: Array) -> Coordinates:
+    return geodesy.ecef_to_geodetic(x, y, z, using.ellipsoid, using.method)
+
+
+def _geodetic_to_ellipsoidal(using: Constants, lon: Array, lat: Array, h: Array) -> Coordinates:
+    beta, u = geodesy.geodetic_to_ellipsoidal(lat, h, using.ellipsoid, using.linear_eccentricity)
+    return east(lon), beta, u
+
+
+def _ellipsoidal_to_geodetic(using: Constants, lon: Array, beta: Array, u: Array) -> Coordinates:
+    lat, h = geodesy.ellipsoidal_to_geodetic(
+        beta, u, using.ellipsoid, using.linear_eccentricity, using.method
+    )
+    return east(lon), lat, h
+
+
+def _ecef_to_ellipsoidal(using: Constants, x: Array, y: Array, z: Array) -> Coordinates:
+    return geodesy.ecef_to_ellipsoidal(x, y, z, using.linear_eccentricity)
+
+
+def _ellipsoidal_to_ecef(using: Constants, lon: Array, beta: Array, u: Array) -> Coordinates:
+    return geodesy.ellipsoidal_to_ecef(lon, beta, u, using.linear_eccentricity)
+
+
+def _geodetic_to_geocentric(using: Constants, lon: Array, lat: Array, h: Array) -> Coordinates:
+    geocentric_lat, radius = geodesy.geodetic_to_geocentric(lat, h, using.ellipsoid)
+    return east(lon), geocentric_lat, radius
+
+
+def _geocentric_to_geodetic(using: Constants, lon: Array, lat: Array, radius: Array) -> Coordinates:
+    geodetic_lat, h = geodesy.geocentric_to_geodetic(lat, radius, using.ellipsoid)
+    return east(lon), geodetic_lat, h
+
+
+_TO_GEODETIC: dict[tuple[Quantity, ...], Formula] = {
+    _ECEF: _ecef_to_geodetic,
+    _ELLIPSOIDAL: _ellipsoidal_to_geodetic,
+    _GEOCENTRIC: _geocentric_to_geodetic,
+}
 
 
 class SystemChange(Operation):
-    """``function`` takes the operation, for its settings, and then the coordinates."""
-
-    def __init__(
-        self,
-        function: Callable[..., Sequence[Array]],
-        conversion: Conversion,
-        settings: Settings,
-        subject: Subject,
-    ) -> None:
-        super().__init__(conversion, settings, subject)
-        self._function, self._settings, self.method = function, settings, settings[_INVERSE_METHOD]
-        self.ellipsoid = self.target = ellipsoid_of(settings, subject, self.notes)
-        focal = settings[options.LINEAR_ECCENTRICITY]
-        self.linear_eccentricity = self.ellipsoid.linear_eccentricity if focal is None else focal
-        if self.linear_eccentricity < 0:
-            raise RunError(
-                tr("[LINEAR_ECCENTRICITY] is a length: give 0 m or more, or leave it empty.")
-            )
-        if quantities.GEOCENTRIC_LATITUDE in conversion.reads:
+    def __init__(self, formula: Formula, constants: Constants, conversion: Conversion) -> None:
+        self._formula = formula
+        self._constants = constants
+        self.ellipsoid = constants.ellipsoid
+        self.target = constants.ellipsoid
+        self.results = [self._result_called(name) for name in conversion.writes]
+        if conversion.reads == _GEOCENTRIC:
             self.latitude_kind = "geocentric"
-        is_cartesian = subject.system.is_geocentric or (
-            quantities.X in conversion.reads and quantities.X not in subject.fields
-        )
-        if settings[options.ECEF_GEOMETRY]:
-            self.reshape = Reshape.TO_ECEF
-        elif conversion.writes == GEODETIC_FIELDS and (is_cartesian or not subject.has_geometry):
-            self.reshape = Reshape.TO_GEODETIC
 
-    def apply(self, *inputs: Array) -> Sequence[Array]:
-        return self._function(self, *inputs)
-
-    def results(self) -> list[Result]:
-        return [
-            Result(name, name.endswith(("lon", "lat", "beta")))
-            if name != "h"
-            else Result(name, reference=Reference(self.ellipsoid))
-            for name in self.conversion.writes
-        ]
+    def apply(self, *inputs: Array) -> Coordinates:
+        return self._formula(self._constants, *inputs)
 
     def locate(self, inputs: Mapping[Quantity, Array]) -> tuple[Array, Array]:
         if LATITUDE in inputs:
             return super().locate(inputs)
-        way = next(
-            c
-            for c in SYSTEM_CHANGES
-            if (c.reads, c.writes) == (self.conversion.reads, GEODETIC_FIELDS)
-        )
-        lon, lat, _ = way.settle(self._settings, self.subject).apply(*inputs.values())
+        lon, lat, _ = _TO_GEODETIC[tuple(inputs)](self._constants, *inputs.values())
         return lon, lat
 
-    def heading(self, places: Sequence[Place]) -> str:
-        parts = [f"{self.conversion.id} on {self.ellipsoid}"]
-        if options.LINEAR_ECCENTRICITY in self.conversion.options:
-            parts.append(f"linear eccentricity {self.linear_eccentricity:.15g} m")
-        if _INVERSE_METHOD in self.conversion.options:
-            parts.append(f"method {self.method}")
-        return ", ".join(parts)
+    def _result_called(self, name: str) -> Result:
+        if name == "h":
+            return Result(name, reference=Reference(self.ellipsoid))
+        return Result(name, is_angle=name.endswith(("lon", "lat", "beta")))
 
 
-def _by(function: Callable[..., Sequence[Array]]) -> Callable[..., Operation]:
-    return partial(SystemChange, function)
+def _set_up(
+    formula: Formula, conversion: Conversion, settings: Settings, subject: Subject
+) -> Setup:
+    ellipsoid = required_ellipsoid(subject.account)
+    linear_eccentricity = settings[options.LINEAR_ECCENTRICITY]
+    if linear_eccentricity is None:
+        linear_eccentricity = ellipsoid.linear_eccentricity
+    elif linear_eccentricity < 0:
+        raise RunError(
+            tr("[LINEAR_ECCENTRICITY] is a length: give 0 m or more, or leave it empty.")
+        )
+    constants = Constants(ellipsoid, linear_eccentricity, settings[_INVERSE_METHOD])
+    operation = SystemChange(formula, constants, conversion)
+    if settings[options.ECEF_GEOMETRY]:
+        operation.reshape = Reshape.TO_ECEF
+    elif conversion.writes == GEODETIC_FIELDS and not _is_on_the_map(conversion, subject):
+        operation.reshape = Reshape.TO_GEODETIC
+    story = Story(operation, _heading(conversion, constants), conversion.title)
+    return Setup(operation, story, Findings())
+
+
+def _is_on_the_map(conversion: Conversion, subject: Subject) -> bool:
+    """Whether the input has geometry that is not in ECEF."""
+    reads_ecef_geometry = conversion.reads == _ECEF and quantities.X not in subject.fields
+    is_ecef = reads_ecef_geometry or subject.evidence.system.is_geocentric
+    return subject.has_geometry and not is_ecef
+
+
+def _heading(conversion: Conversion, constants: Constants) -> str:
+    parts = [f"{conversion.id} on {constants.ellipsoid}"]
+    if options.LINEAR_ECCENTRICITY in conversion.options:
+        parts.append(f"linear eccentricity {constants.linear_eccentricity:.15g} m")
+    if _INVERSE_METHOD in conversion.options:
+        parts.append(f"method {constants.method}")
+    return ", ".join(parts)
 
 
 SYSTEM_CHANGES = (
     Conversion(
-        "geodetictoecef",
-        tr("Geodetic to ECEF"),
-        tr("Converts longitude, latitude and height to X, Y and Z.") + f" {_ABOUT_ECEF}",
-        tr("ecef,xyz,cartesian,gnss"),
-        _GEODETIC,
-        _ECEF_FIELDS,
-        (options.ELLIPSOID, options.ECEF_GEOMETRY),
-        _by(lambda s, lon, lat, h: geodesy.geodetic_to_ecef(lon, lat, h, s.ellipsoid)),
+        id="geodetictoecef",
+        title=tr("Geodetic to ECEF"),
+        help=tr("Converts longitude, latitude and height to X, Y and Z.") + f" {_ABOUT_ECEF}",
+        tags=tr("ecef,xyz,cartesian,gnss"),
+        reads=_GEODETIC,
+        writes=_ECEF_FIELDS,
+        options=(options.ELLIPSOID, options.ECEF_GEOMETRY),
+        set_up=partial(_set_up, _geodetic_to_ecef),
     ),
     Conversion(
-        "eceftogeodetic",
-        tr("ECEF to geodetic"),
-        tr("Converts X, Y and Z to longitude, latitude and height.")
+        id="eceftogeodetic",
+        title=tr("ECEF to geodetic"),
+        help=tr("Converts X, Y and Z to longitude, latitude and height.")
         + f" {_ABOUT_ECEF} {_LANDS_ON_THE_MAP}",
-        tr("ecef,xyz,cartesian,gnss"),
-        _ECEF,
-        GEODETIC_FIELDS,
-        (options.ELLIPSOID, _INVERSE_METHOD),
-        _by(lambda s, x, y, z: geodesy.ecef_to_geodetic(x, y, z, s.ellipsoid, s.method)),
+        tags=tr("ecef,xyz,cartesian,gnss"),
+        reads=_ECEF,
+        writes=GEODETIC_FIELDS,
+        options=(options.ELLIPSOID, _INVERSE_METHOD),
+        set_up=partial(_set_up, _ecef_to_geodetic),
     ),
     Conversion(
-        "geodetictoellipsoidal",
-        tr("Geodetic to ellipsoidal"),
-        tr("Converts longitude, latitude and height to λ, β and u.") + f" {_ABOUT_ELLIPSOIDAL}",
-        tr("ellipsoidal,harmonic,gravity"),
-        _GEODETIC,
-        _ELLIPSOIDAL_FIELDS,
-        _WITH_FOCI,
-        _by(
-            lambda s, lon, lat, h: (
-                east(lon),
-                *geodesy.geodetic_to_ellipsoidal(lat, h, s.ellipsoid, s.linear_eccentricity),
-            )
-        ),
+        id="geodetictoellipsoidal",
+        title=tr("Geodetic to ellipsoidal"),
+        help=tr("Converts longitude, latitude and height to λ, β and u.")
+        + f" {_ABOUT_ELLIPSOIDAL}",
+        tags=tr("ellipsoidal,harmonic,gravity"),
+        reads=_GEODETIC,
+        writes=_ELLIPSOIDAL_FIELDS,
+        options=_WITH_FOCI,
+        set_up=partial(_set_up, _geodetic_to_ellipsoidal),
     ),
     Conversion(
-        "ellipsoidaltogeodetic",
-        tr("Ellipsoidal to geodetic"),
-        tr("Converts λ, β and u to longitude, latitude and height.")
+        id="ellipsoidaltogeodetic",
+        title=tr("Ellipsoidal to geodetic"),
+        help=tr("Converts λ, β and u to longitude, latitude and height.")
         + f" {_ABOUT_ELLIPSOIDAL} {_LANDS_ON_THE_MAP}",
-        tr("ellipsoidal,harmonic,gravity"),
-        _ELLIPSOIDAL,
-        GEODETIC_FIELDS,
-        (*_WITH_FOCI, _INVERSE_METHOD),
-        _by(
-            lambda s, lon, beta, u: (
-                east(lon),
-                *geodesy.ellipsoidal_to_geodetic(
-                    beta, u, s.ellipsoid, s.linear_eccentricity, s.method
-                ),
-            )
-        ),
+        tags=tr("ellipsoidal,harmonic,gravity"),
+        reads=_ELLIPSOIDAL,
+        writes=GEODETIC_FIELDS,
+        options=(*_WITH_FOCI, _INVERSE_METHOD),
+        set_up=partial(_set_up, _ellipsoidal_to_geodetic),
     ),
     Conversion(
-        "eceftoellipsoidal",
-        tr("ECEF to ellipsoidal"),
-        tr("Converts X, Y and Z to λ, β and u.") + f" {_ABOUT_ECEF} {_ABOUT_ELLIPSOIDAL}",
-        tr("ecef,xyz,ellipsoidal,harmonic,gravity"),
-        _ECEF,
-        _ELLIPSOIDAL_FIELDS,
-        _WITH_FOCI,
-        _by(lambda s, x, y, z: geodesy.ecef_to_ellipsoidal(x, y, z, s.linear_eccentricity)),
+        id="eceftoellipsoidal",
+        title=tr("ECEF to ellipsoidal"),
+        help=tr("Converts X, Y and Z to λ, β and u.") + f" {_ABOUT_ECEF} {_ABOUT_ELLIPSOIDAL}",
+        tags=tr("ecef,xyz,ellipsoidal,harmonic,gravity"),
+        reads=_ECEF,
+        writes=_ELLIPSOIDAL_FIELDS,
+        options=_WITH_FOCI,
+        set_up=partial(_set_up, _ecef_to_ellipsoidal),
     ),
     Conversion(
-        "ellipsoidaltoecef",
-        tr("Ellipsoidal to ECEF"),
-        tr("Converts λ, β and u to X, Y and Z.") + f" {_ABOUT_ELLIPSOIDAL} {_ABOUT_ECEF}",
-        tr("ecef,xyz,ellipsoidal,harmonic,gravity"),
-        _ELLIPSOIDAL,
-        _ECEF_FIELDS,
-        _WITH_FOCI,
-        _by(
-            lambda s, lon, beta, u: geodesy.ellipsoidal_to_ecef(lon, beta, u, s.linear_eccentricity)
-        ),
+        id="ellipsoidaltoecef",
+        title=tr("Ellipsoidal to ECEF"),
+        help=tr("Converts λ, β and u to X, Y and Z.") + f" {_ABOUT_ELLIPSOIDAL} {_ABOUT_ECEF}",
+        tags=tr("ecef,xyz,ellipsoidal,harmonic,gravity"),
+        reads=_ELLIPSOIDAL,
+        writes=_ECEF_FIELDS,
+        options=_WITH_FOCI,
+        set_up=partial(_set_up, _ellipsoidal_to_ecef),
     ),
     Conversion(
-        "geodetictogeocentric",
-        tr("Geodetic to geocentric"),
-        tr("Converts latitude and height to geocentric latitude and radius.")
+        id="geodetictogeocentric",
+        title=tr("Geodetic to geocentric"),
+        help=tr("Converts latitude and height to geocentric latitude and radius.")
         + f" {_ABOUT_GEOCENTRIC}",
-        tr("geocentric,planetocentric,spherical,radius"),
-        _GEODETIC,
-        ("gc_lon", "gc_lat", "gc_radius"),
-        (options.ELLIPSOID,),
-        _by(
-            lambda s, lon, lat, h: (
-                east(lon),
-                *geodesy.geodetic_to_geocentric(lat, h, s.ellipsoid),
-            )
-        ),
+        tags=tr("geocentric,planetocentric,spherical,radius"),
+        reads=_GEODETIC,
+        writes=("gc_lon", "gc_lat", "gc_radius"),
+        options=(options.ELLIPSOID,),
+        set_up=partial(_set_up, _geodetic_to_geocentric),
     ),
     Conversion(
-        "geocentrictogeodetic",
-        tr("Geocentric to geodetic"),
-        tr("Converts geocentric latitude and radius to latitude and height.")
+        id="geocentrictogeodetic",
+        title=tr("Geocentric to geodetic"),
+        help=tr("Converts geocentric latitude and radius to latitude and height.")
         + f" {_ABOUT_GEOCENTRIC} {_LANDS_ON_THE_MAP}",
-        tr("geocentric,planetocentric,spherical,radius,moon,mars"),
-        (LONGITUDE, quantities.GEOCENTRIC_LATITUDE, quantities.RADIUS),
-        GEODETIC_FIELDS,
-        (options.ELLIPSOID,),
-        _by(
-            lambda s, lon, lat, r: (
-                east(lon),
-                *geodesy.geocentric_to_geodetic(lat, r, s.ellipsoid),
-            )
-        ),
+        tags=tr("geocentric,planetocentric,spherical,radius,moon,mars"),
+        reads=_GEOCENTRIC,
+        writes=GEODETIC_FIELDS,
+        options=(options.ELLIPSOID,),
+        set_up=partial(_set_up, _geocentric_to_geodetic),
     ),
 )

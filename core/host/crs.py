@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from osgeo import gdal, osr
+from osgeo import osr
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ..geodesy import Ellipsoid
@@ -19,55 +18,28 @@ from ..geodesy.elementwise import Array
 from .ellipsoids import recognise
 from .errors import RunError
 from .gdal_calls import calling_gdal
-from .storage import Storage
 from .wording import tr
 
 _POINTS_A_CALL = 50_000
-_KEEP_VERTICAL_CRS = (".gpkg", ".shp", ".fgb", ".tif", ".tiff", ".vrt")
-
-
-class Vertical(NamedTuple):
-    """A CRS's height axis. ``name`` and ``code`` are its vertical CRS's, if it has one."""
-
-    metres_a_unit: float
-    name: str = ""
-    code: str = ""
-    is_depth: bool = False
 
 
 class CoordinateSystem:
-    """What a layer's CRS says about its coordinates. With no CRS they count as degrees."""
+    """What a layer's CRS says about its positions. With no CRS they count as degrees."""
 
-    def __init__(self, crs: QgsCoordinateReferenceSystem, storage: Storage | None = None) -> None:
+    def __init__(self, crs: QgsCoordinateReferenceSystem) -> None:
         self.crs = crs
         self.ellipsoid: Ellipsoid | None = None
-        self.is_geocentric = self.is_west_positive = False
+        self.is_geocentric = False
+        self.is_west_positive = False
         self.is_degrees = True
         self.metres_a_unit = 1.0
         self._transforms: dict[bool, Any] = {}
-        wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019) if crs.isValid() else ""
-        self.vertical = _vertical_of(wkt) or _hidden_vertical(crs, storage)
+        wkt = wkt_of(crs)
         self.is_planetocentric = bool(re.search(r"CS\[spherical|BASEGEODCRS", wkt))
         # GeoPackage's placeholder for "no CRS" is a valid one to some versions of QGIS.
         if "ELLIPSOID[" in wkt and "Undefined geographic SRS" not in wkt:
             with calling_gdal():
                 self._describe(wkt)
-
-    @property
-    def sea_level(self) -> str:
-        """Who says that heights are above the geoid, if the CRS does."""
-        has_datum = self.vertical.name if self.vertical else ""
-        return tr("The vertical CRS '{0}'").format(has_datum) if has_datum else ""
-
-    def unit_warnings(self, unit: str, metres: float) -> Iterator[str]:
-        """A warning if Z or a band is read in another unit than the CRS has for heights."""
-        if self.vertical and not math.isclose(self.vertical.metres_a_unit, metres, rel_tol=1e-5):
-            yield (
-                tr(
-                    "The unit of the CRS's height axis is {0:g} m, but heights are read in {1}. If "
-                    "they are feet, set [LENGTH_UNIT] to match."
-                ).format(self.vertical.metres_a_unit, unit)
-            )
 
     def to_degrees(self, x: Array, y: Array) -> tuple[Array, Array]:
         """Longitude east of the reference meridian and geodetic latitude; NaN off the CRS."""
@@ -118,7 +90,8 @@ class CoordinateSystem:
         name = re.findall(r'ELLIPSOID\["([^"]*)', wkt)[0]
         self.ellipsoid = recognise(reference.GetSemiMajor(), reference.GetInvFlattening(), name)
         self.is_geocentric = bool(reference.IsGeocentric())
-        self.metres_a_unit = reference.GetLinearUnits()
+        if not reference.IsGeographic():  # where GDAL would give the unit of any height axis
+            self.metres_a_unit = reference.GetLinearUnits()
         self.is_degrees = bool(
             reference.IsGeographic()
             and not re.search(r'DERIVINGCONVERSION|CS\[spherical|PRIMEM\["[^"]*",(?!0[,\]])', wkt)
@@ -142,10 +115,11 @@ class CoordinateSystem:
 
     def _new_transform(self, inverse: bool) -> Any:
         # To a CRS with the same ellipsoid and no known datum, PROJ has no datum shift to apply.
-        ends = [self._reference, _bare_geographic(self.ellipsoid or WGS84)]
-        for end in ends:
+        own, bare = self._reference, _bare_geographic(self.ellipsoid or WGS84)
+        for end in (own, bare):
             end.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-        transform = osr.CreateCoordinateTransformation(*(ends[::-1] if inverse else ends))
+        source, target = (bare, own) if inverse else (own, bare)
+        transform = osr.CreateCoordinateTransformation(source, target)
         if transform is None:
             raise RunError(
                 tr(
@@ -154,6 +128,12 @@ class CoordinateSystem:
                 ).format(self.crs.description())
             )
         return transform
+
+
+def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
+    return (
+        str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)) if crs.isValid() else ""
+    )
 
 
 def read_prj(path: Path) -> QgsCoordinateReferenceSystem:
@@ -180,38 +160,6 @@ def geocentric_crs(ellipsoid: Ellipsoid) -> QgsCoordinateReferenceSystem:
         reference.SetGeocCS(f"{ellipsoid.name} geocentric")
         reference.CopyGeogCSFrom(_bare_geographic(ellipsoid))
         return QgsCoordinateReferenceSystem.fromWkt(reference.ExportToWkt(["FORMAT=WKT2"]))
-
-
-def _vertical_of(wkt: str) -> Vertical | None:
-    axis = re.search(r'AXIS\["[^"]*",\s*(up|down)\b.*?LENGTHUNIT\["[^"]*",\s*([\d.e-]+)', wkt, re.S)
-    named = re.search(r'VERTCRS\["([^"]*)"', wkt)
-    if not axis:
-        return None
-    with suppress(RunError), calling_gdal():
-        code = osr.SpatialReference(wkt).GetAuthorityCode("VERT_CS") if named else None
-        return Vertical(
-            float(axis[2]),
-            named[1] if named else "",
-            f"EPSG:{code}" * bool(code),
-            axis[1] == "down",
-        )
-    return None
-
-
-def _hidden_vertical(crs: QgsCoordinateReferenceSystem, storage: Storage | None) -> Vertical | None:
-    """Older QGIS drops a CRS's vertical part. Its code, or the layer's file, still has it."""
-    with suppress(RunError), calling_gdal():
-        references = [osr.SpatialReference()]
-        if crs.authid().startswith("EPSG:"):
-            references[0].SetFromUserInput(crs.authid())
-        path, layer_name = storage[:2] if storage else (None, "")
-        if path and path.suffix.lower() in _KEEP_VERTICAL_CRS and (file := gdal.OpenEx(str(path))):
-            layer = file.GetLayer(layer_name or 0) if file.GetLayerCount() else None
-            references.append((file if layer is None else layer).GetSpatialRef())
-        known = (each for each in references if each is not None and each.GetName())
-        texts = [each.ExportToWkt(["FORMAT=WKT2_2019"]) for each in known]
-        return next(filter(None, map(_vertical_of, texts)), None)
-    return None
 
 
 def _bare_geographic(ellipsoid: Ellipsoid) -> Any:

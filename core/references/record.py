@@ -109,10 +109,3 @@ def _place(text: str) -> Place:
     if text.startswith("'"):
         return Place("field", text[1:-1])
     return Z if text == "Z" else Place("band", text.removeprefix("band "))
-
-
-def after_run(metadata: QgsLayerMetadata, line: str, record: Record) -> QgsLayerMetadata:
-    """A copy of the metadata with one more line of history, and this record."""
-    copy = with_record(metadata, record)
-    copy.addHistoryItem(line)
-    return copy

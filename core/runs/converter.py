@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..conversions import options
-from ..conversions.operation import Reshape
-from ..conversions.quantities import Quantity
-from ..geodesy.elementwise import Array
+from ..conversions.operation import Reshape, Result
+from ..conversions.quantities import HEIGHT, Quantity
+from ..geodesy.elementwise import Array, Mask
 from ..geodesy.trigonometry import east
 from ..host.compat import is_text
 from ..host.errors import RunError
@@ -22,10 +22,13 @@ from ..values.faults import Fault, describe
 from ..values.numbers import Marks, survey
 from ..values.shapes import Shapes
 from .geometry import BatchGeometry
-from .origins import Origin
 from .plan import Plan
+from .reading import Origin
 from .tally import Tally, example
 from .value_checks import ValueChecks
+
+Inputs = Mapping[Quantity, Array]
+Results = Mapping[Result, Array]
 
 
 class _Finding(NamedTuple):
@@ -40,103 +43,138 @@ class Converter:
     """Converts batches, and keeps the ``tally`` and the ``checks`` of all that it has seen."""
 
     def __init__(self, plan: Plan, missing_z: float) -> None:
-        self._plan, self._missing_z = plan, missing_z
-        self.tally = Tally(list(plan.origins), len(plan.operation.results()))
+        self._plan = plan
+        self._reading = plan.reading
+        self._layout = plan.layout
+        self._missing_z = missing_z
+        self.tally = Tally()
         self.checks = ValueChecks(plan)
+        # By the index of the field that each reads.
+        self._readers: dict[int, ColumnReader] = {}
         nodata = plan.settings[options.NODATA]
-        self._readers = {
-            o: ColumnReader(o.quantity, o.unit, nodata, partial(self._find_marks, o.index))
-            for o in (*plan.origins.values(), plan.longitude)
-            if o and o.index is not None
-        }
-        self._problem_index = plan.given.problem_field
+        for origin in (plan.layout.longitude, *plan.reading.origins.values()):
+            if origin is not None and origin.index is not None:
+                find_marks = partial(self._find_marks, origin.index)
+                reader = ColumnReader(origin.quantity, origin.unit, nodata, find_marks)
+                self._readers[origin.index] = reader
 
-    def convert(self, batch: Batch) -> tuple[np.ndarray, list[np.ndarray]]:
+    def convert(self, batch: Batch) -> tuple[np.ndarray, Inputs]:
         """Put the results into the batch. Returns each row's fault, and the values as read."""
-        plan, tally = self._plan, self.tally
-        if not tally.total:
+        if not self.tally.total:
             self._look_for_commas(batch)
-        read = {q: self._read(o, batch) for q, o in plan.origins.items() if not o.in_geometry}
-        from_fields = {quantity: column.values for quantity, column in read.items()}
-        geometry = BatchGeometry(plan, batch, from_fields, self._missing_z)
-        columns = [read[q] if q in read else geometry.row_column(q) for q in plan.origins]
-        inputs = {quantity: column.values for quantity, column in zip(plan.origins, columns)}
-        results = plan.operation.on(batch.reference).apply(*inputs.values())
-        faults = self._judge(
-            batch, self._findings(batch, columns, results, geometry.unshifted(inputs))
-        )
+        columns, geometry = self._read(batch)
+        inputs = {quantity: column.values for quantity, column in columns.items()}
+        operation = self._plan.operation
+        arrays = operation.for_heights_on(batch.reference).apply(*inputs.values())
+        findings = self._findings(batch, columns, arrays, geometry.unshifted(inputs))
+        faults = self._judge(batch, findings)
         failed = faults != Fault.NONE
-        results = [np.where(failed, np.nan, result) for result in results]
+        results = {
+            result: np.where(failed, np.nan, values)
+            for result, values in zip(operation.results, arrays)
+        }
+        self.checks.watch(columns, batch)
+        self._count(inputs, results, faults)
+        self._write_geometry(batch, geometry, inputs, results, faults)
+        self._write_fields(batch, results)
+        return faults, inputs
 
+    def _read(self, batch: Batch) -> tuple[dict[Quantity, Column], BatchGeometry]:
+        """Fields go first, since a planetocentric latitude depends on the height."""
+        origins = self._reading.origins
+        from_fields = {
+            quantity: self._read_field(origin, batch)
+            for quantity, origin in origins.items()
+            if not origin.in_geometry
+        }
+        values = {quantity: column.values for quantity, column in from_fields.items()}
+        geometry = BatchGeometry(self._plan, batch, values, self._missing_z)
+        columns = {
+            quantity: geometry.row_column(quantity) if origin.in_geometry else from_fields[quantity]
+            for quantity, origin in origins.items()
+        }
+        return columns, geometry
+
+    def _read_field(self, origin: Origin, batch: Batch) -> Column:
+        """A quantity that is nowhere to be read counts as 0."""
+        if origin.index is not None:
+            return self._readers[origin.index].read(batch.column(origin.index))
+        zeros = np.zeros(len(batch))
+        return Column(zeros, zeros.astype(np.int8), zeros)
+
+    def _count(self, inputs: Inputs, results: Results, faults: np.ndarray) -> None:
+        tally = self.tally
         tally.count(faults)
-        self.checks.watch(columns, batch.ids)
-        self.checks.watch_wkt(batch)
-        for span, values in zip(
-            [*tally.inputs.values(), *tally.results], [*inputs.values(), *results]
-        ):
-            span.add(values)
-        if plan.operation.replaces:
-            had_value = [
-                ~np.isnan(inputs[t.about.replaces]) for t in plan.targets if t.about.replaces
-            ]
-            tally.blanked += int(np.count_nonzero(failed & np.any(had_value, axis=0)))
-        if plan.reshape is Reshape.TO_POINTS:
-            batch.reshape(self._points(batch, inputs, faults))
-        elif plan.reshape is not Reshape.NOTHING:
-            shapes = geometry.reshaped(inputs, results, faults)
-            tally.lost_z += geometry.lost_z
-            if not plan.keeps_crs:
-                tally.lost_geometries += int(
-                    np.count_nonzero(batch.shapes.present & ~shapes.present)
-                )
-            batch.reshape(shapes)
-        if plan.makes_points and plan.given.has_points:
-            _drop_fills(batch)
-        batch.new_columns.update({i: each.read(batch.column(i)) for i, each in plan.types.items()})
-        for target in plan.targets:
-            values = results[target.result]
-            batch.new_columns[target.index] = (
-                target.unit.from_base(values) if target.unit else values
-            )
-        return faults, list(inputs.values())
+        if HEIGHT in inputs:
+            tally.heights.add(inputs[HEIGHT])
+        for result, values in results.items():
+            if result.part:
+                tally.changes[result.part].add(values)
+        if self._plan.operation.replaces:
+            had_value = np.zeros(faults.size, dtype=bool)
+            for target in self._layout.targets:
+                if target.result.replaces:
+                    had_value |= ~np.isnan(inputs[target.result.replaces])
+            tally.blanked += int(np.count_nonzero(had_value & (faults != Fault.NONE)))
 
-    def _points(self, batch: Batch, inputs: dict[Quantity, Array], faults: np.ndarray) -> Shapes:
+    def _write_geometry(
+        self,
+        batch: Batch,
+        geometry: BatchGeometry,
+        inputs: Inputs,
+        results: Results,
+        faults: np.ndarray,
+    ) -> None:
+        layout = self._layout
+        if layout.reshape is Reshape.TO_POINTS:
+            batch.reshape(self._points(batch, inputs, faults))
+        elif layout.reshape is not Reshape.NOTHING:
+            shapes = geometry.reshaped(inputs, list(results.values()), faults)
+            self.tally.lost_z += geometry.lost_z
+            if not layout.keeps_positions:
+                lost = batch.shapes.present & ~shapes.present
+                self.tally.lost_geometries += int(np.count_nonzero(lost))
+            batch.reshape(shapes)
+        if layout.makes_points and self._reading.given.has_points:
+            _drop_fills(batch)
+
+    def _write_fields(self, batch: Batch, results: Results) -> None:
+        for index, typing in self._layout.types.items():
+            batch.new_columns[index] = typing.read(batch.column(index))
+        for result, index, unit in self._layout.targets:
+            values = results[result]
+            batch.new_columns[index] = unit.from_base(values) if unit else values
+
+    def _points(self, batch: Batch, inputs: Inputs, faults: np.ndarray) -> Shapes:
         """A point for each row that has a position, whether or not it has a height."""
-        origin = self._plan.longitude
-        if origin and origin.index is not None and origin not in self._plan.origins.values():
-            column = self._readers[origin].read(batch.column(origin.index))
+        origin = self._layout.longitude
+        if origin is not None and origin not in self._reading.origins.values():
+            column = self._read_field(origin, batch)
             self.tally.lost_geometries += int(np.count_nonzero(column.faults > Fault.MISSING))
             inputs = {**inputs, origin.quantity: column.values}
         lon, lat = self._plan.operation.locate(inputs)
         return Shapes(~np.isnan(lon + lat) & (faults != Fault.RAGGED_ROW), east(lon), lat)
 
-    def _read(self, origin: Origin, batch: Batch) -> Column:
-        if origin.index is not None:
-            return self._readers[origin].read(batch.column(origin.index))
-        zeros = np.zeros(len(batch.ids))
-        return Column(zeros, zeros.astype(np.int8), zeros)
-
     def _findings(
         self,
         batch: Batch,
-        columns: list[Column],
-        results: Sequence[np.ndarray],
-        unshifted: np.ndarray,
+        columns: Mapping[Quantity, Column],
+        results: Sequence[Array],
+        unshifted: Mask,
     ) -> Iterator[_Finding]:
-        if self._problem_index is not None:
-            notes = batch.column(self._problem_index)
-            yield _Finding(
-                tr("row"), np.array([bool(note) for note in notes]) * Fault.RAGGED_ROW, notes
-            )
-        for origin, column in zip(self._plan.origins.values(), columns):
-            cells = column.numbers if origin.index is None else batch.column(origin.index)
-            yield _Finding(origin.quantity, column.faults, cells)
-        unsolved = np.isnan(sum(results, 0.0)) & ~np.isnan(sum(column.values for column in columns))
-        yield _Finding(
-            tr("point"),
-            (unsolved | unshifted) * self._plan.operation.failure,
-            [""] * len(batch.ids),
-        )
+        problem_field = self._reading.given.problem_field
+        if problem_field is not None:
+            notes = batch.column(problem_field)
+            is_ragged = np.array([bool(note) for note in notes])
+            yield _Finding(tr("row"), np.where(is_ragged, Fault.RAGGED_ROW, Fault.NONE), notes)
+        for quantity, column in columns.items():
+            index = self._reading.origins[quantity].index
+            cells = column.numbers if index is None else batch.column(index)
+            yield _Finding(quantity, column.faults, cells)
+        has_inputs = ~np.isnan(sum(column.values for column in columns.values()))
+        is_unsolved = (has_inputs & np.isnan(sum(results, 0.0))) | unshifted
+        faults = np.where(is_unsolved, self._plan.operation.failure, Fault.NONE)
+        yield _Finding(tr("point"), faults, [""] * len(batch))
 
     def _judge(self, batch: Batch, findings: Iterator[_Finding]) -> np.ndarray:
         """Each row's fault: its first invalid value, else whether any is missing."""
@@ -162,26 +200,23 @@ class Converter:
 
     def _look_for_commas(self, batch: Batch) -> None:
         """Beside a column with decimal commas, a plain 1.234 is in doubt too."""
-        columns = (
-            batch.column(origin.index) for origin in self._readers if origin.index is not None
-        )
+        columns = map(batch.column, self._readers)
         if any(isinstance(cell, str) and "," in cell for cells in columns for cell in cells):
             for reader in self._readers.values():
                 reader.survey_marks()
 
     def _find_marks(self, index: int) -> Marks:
         """The column's own marks; if it shows none, the decimal commas of its neighbours."""
-        fields = self._plan.given.fields
-        if not is_text(fields[index]):
-            return Marks()
-        marks = survey(self._plan.given.peek(index))
-        if not (marks.point or marks.comma):
-            for other in (origin.index or 0 for origin in self._readers):
-                if other != index and is_text(fields[other]):
-                    theirs = survey(self._plan.given.peek(other))
-                    if theirs.comma and not theirs.point:
-                        return Marks(comma=True)
-        return marks
+        marks = self._survey(index)
+        if not is_text(self._reading.given.fields[index]) or marks.point or marks.comma:
+            return marks
+        neighbours = (self._survey(other) for other in self._readers if other != index)
+        has_commas = any(theirs.comma and not theirs.point for theirs in neighbours)
+        return Marks(comma=True) if has_commas else marks
+
+    def _survey(self, index: int) -> Marks:
+        given = self._reading.given
+        return survey(given.peek(index)) if is_text(given.fields[index]) else Marks()
 
 
 def _drop_fills(batch: Batch) -> None:

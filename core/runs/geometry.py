@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from qgis.core import QgsGeometry
 
 from ..conversions import options
-from ..conversions.heights import HeightChange
-from ..conversions.operation import Reshape
+from ..conversions.operation import HeightChange, Reshape
 from ..conversions.quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity, X, Y, Z
 from ..geodesy import convert_latitude, ecef_to_geodetic
 from ..geodesy.elementwise import Array, Mask
@@ -21,6 +20,16 @@ from ..values.faults import Fault
 from ..values.shapes import Shapes
 from ..values.units import DEGREE
 from .plan import Plan
+
+
+class _Shifts(NamedTuple):
+    """The position and the height of every vertex, and what is added to the last two."""
+
+    lon: Array
+    lat: Array
+    h: Array
+    dlat: Array
+    dh: Array
 
 
 class BatchGeometry:
@@ -33,85 +42,98 @@ class BatchGeometry:
         from_fields: Mapping[Quantity, Array],
         missing_z: float = np.nan,
     ) -> None:
-        self._plan, self._batch, self._missing_z = plan, batch, missing_z
-        self._from_fields, self.lost_z = from_fields, 0
-        self._known_shifts: tuple[Array, ...] = ()
+        self._plan = plan
+        self._reading = plan.reading
+        self._reshape = plan.layout.reshape
+        self._batch = batch
+        self._from_fields = from_fields
+        self._missing_z = missing_z
+        self._known_shifts: _Shifts | None = None
         self._columns: dict[Quantity, Column] = {}
+        self.lost_z = 0
 
     def row_column(self, quantity: Quantity) -> Column:
         """One value of the quantity for each feature."""
-        if self._plan.given.has_points or self._plan.reads_z:
+        if self._reading.given.has_points or self._reading.reads_z:
             return self._column(quantity).take(self._anchors)
         return self._inner_points._column(quantity).take(self._inner_points._anchors)
 
     def unshifted(self, inputs: Mapping[Quantity, Array]) -> Mask:
         """Which lines and polygons have a vertex whose good Z has no result."""
         found = np.zeros(len(self._batch), dtype=bool)
-        if self._plan.reshape is Reshape.SHIFT and not self._plan.given.has_points:
-            _, lat, h, _, dh = self._shifts(inputs)
-            found[self._vertices.owner[np.isnan(dh) & ~np.isnan(lat + h)]] = self._plan.reads_z
+        if self._plan.layout.shifts_z and not self._reading.given.has_points:
+            shifts = self._shifts(inputs)
+            is_unshifted = np.isnan(shifts.dh) & ~np.isnan(shifts.lat + shifts.h)
+            found[self._vertices.owner[is_unshifted]] = True
         return found
 
     def reshaped(
         self, inputs: Mapping[Quantity, Array], results: Sequence[Array], faults: np.ndarray
     ) -> Shapes:
         """The new geometries, from the rows' inputs, results and faults."""
-        plan = self._plan
-        if plan.reshape is Reshape.SHIFT:
+        if self._reshape is Reshape.SHIFT:
             return self._shifted(inputs, faults)
-        converted = faults == Fault.NONE
-        if not plan.given.has_geometry:
-            return Shapes(converted, *results)
-        if plan.given.has_points:
-            m = np.append(self._vertices.m, np.nan)[self._anchors]
-            return Shapes(converted, *results, *[m] * plan.given.has_m)
-        if plan.reshape is Reshape.TO_ECEF:
+        given = self._reading.given
+        if given.has_geometry and not given.has_points:
+            x, y, z = self._in_other_system(inputs)
+            return self._vertices.rebuilt(x, y, z, self._whole(z))
+        x, y, z = results
+        m = np.append(self._vertices.m, np.nan)[self._anchors] if given.has_m else None
+        return Shapes(faults == Fault.NONE, x, y, z, m)
+
+    def _in_other_system(self, inputs: Mapping[Quantity, Array]) -> Sequence[Array]:
+        """Every vertex in ECEF, or out of it."""
+        operation = self._plan.operation
+        if self._reshape is Reshape.TO_ECEF:
             lon, lat = self._column(LONGITUDE).values, self._column(LATITUDE).values
-            moved = plan.operation.apply(lon, lat, self._heights(inputs))
-        else:
-            x, y, z = (self._column(axis).values for axis in (X, Y, Z))
-            moved = ecef_to_geodetic(x, y, z, plan.operation.ellipsoid)
-        return self._vertices.rebuilt(moved[0], moved[1], moved[2], self._whole(moved[2]))
+            return operation.apply(lon, lat, self._heights(inputs))
+        x, y, z = (self._column(axis).values for axis in (X, Y, Z))
+        return ecef_to_geodetic(x, y, z, operation.ellipsoid)
 
     def _shifted(self, inputs: Mapping[Quantity, Array], faults: np.ndarray) -> Shapes:
-        plan, vertices = self._plan, self._vertices
-        lon, lat, h, dlat, dh = self._shifts(inputs)
-        valid = faults[vertices.owner] <= Fault.MISSING
-        x, y, z = vertices.x, vertices.y, vertices.z
-        if plan.reads_z:
-            # A Z that could not be converted must not stay and pass for one that was.
-            z = np.where(
-                np.isnan(h), z, z + plan.length_unit.from_base(np.where(valid, dh, np.nan))
-            )
-            lost = np.isnan(z) & ~(np.isnan(vertices.z) & np.isnan(self._missing_z))
-            z[lost], self.lost_z = self._missing_z, np.unique(vertices.owner[lost]).size
+        vertices = self._vertices
+        shifts = self._shifts(inputs)
+        z = self._shifted_z(shifts, faults) if self._reading.reads_z else vertices.z
+        x, y = vertices.x, vertices.y
         keep = np.ones(faults.size, dtype=bool)
-        if plan.operation.moves_vertices:
-            if plan.keeps_crs:
-                new_x, new_y = plan.system.moved(x, y, lon, lat, dlat)
-                x, y = np.where(np.isnan(new_y), x, new_x), np.where(np.isnan(new_y), y, new_y)
-            else:
-                x, y = lon, lat + dlat
-                keep = self._whole(x + y)
+        if not self._plan.layout.keeps_positions:
+            x, y = shifts.lon, shifts.lat + shifts.dlat
+            keep = self._whole(x + y)
+        elif self._plan.operation.moves_vertices:
+            new_x, new_y = self._reading.system.moved(x, y, shifts.lon, shifts.lat, shifts.dlat)
+            stays = np.isnan(new_y)
+            x, y = np.where(stays, x, new_x), np.where(stays, y, new_y)
         return vertices.rebuilt(x, y, z, keep)
 
-    def _shifts(self, inputs: Mapping[Quantity, Array]) -> tuple[Array, ...]:
-        """The longitude, latitude and height of every vertex, and the changes of the last two."""
-        if self._known_shifts:
+    def _shifted_z(self, shifts: _Shifts, faults: np.ndarray) -> Array:
+        """A fill stays. A Z that could not be converted must not stay and pass for one that was."""
+        vertices = self._vertices
+        dh = np.where(faults[vertices.owner] <= Fault.MISSING, shifts.dh, np.nan)
+        converted = vertices.z + self._reading.length_unit.from_base(dh)
+        z = np.where(np.isnan(shifts.h), vertices.z, converted)
+        lost = np.isnan(z) & ~(np.isnan(vertices.z) & np.isnan(self._missing_z))
+        z[lost] = self._missing_z
+        self.lost_z = np.unique(vertices.owner[lost]).size
+        return z
+
+    def _shifts(self, inputs: Mapping[Quantity, Array]) -> _Shifts:
+        if self._known_shifts is not None:
             return self._known_shifts
-        change, owner = cast(HeightChange, self._plan.operation), self._vertices.owner
-        if self._plan.given.has_points and not change.moves_vertices:
+        change = cast(HeightChange, self._plan.operation)
+        if self._reading.given.has_points and not change.moves_vertices:
+            owner = self._vertices.owner
             lat = inputs[LATITUDE][owner]
             lon = inputs[LONGITUDE][owner] if change.needs_longitude else np.nan
         else:
             lon, lat = self._column(LONGITUDE).values, self._column(LATITUDE).values
         h = self._heights(inputs)
         # The latitude hardly depends on the height, so a vertex without one still moves.
-        self._known_shifts = lon, lat, h, *change.shift(lon, lat, np.nan_to_num(h))
+        dlat, dh = change.shift(lon, lat, np.nan_to_num(h))
+        self._known_shifts = _Shifts(lon, lat, h, dlat, dh)
         return self._known_shifts
 
     def _heights(self, inputs: Mapping[Quantity, Array]) -> Array:
-        if self._plan.reads_z:
+        if self._reading.reads_z:
             return self._column(HEIGHT).values
         return inputs[HEIGHT][self._vertices.owner]
 
@@ -124,29 +146,32 @@ class BatchGeometry:
     def _column(self, quantity: Quantity) -> Column:
         """The quantity at every vertex."""
         if quantity not in self._columns:
-            plan, vertices = self._plan, self._vertices
-            unit = DEGREE if quantity.is_angle else plan.length_unit
-            reader = ColumnReader(quantity, unit, plan.settings[options.NODATA])
-            if quantity.is_angle:
-                column = reader.screen(
-                    self._latitudes() if quantity.axis == "lat" else self._degrees[0]
-                )
-                if not plan.system.is_degrees:
-                    off = np.isnan(column.numbers) & ~np.isnan(vertices.x + vertices.y)
-                    off &= ~is_fill(vertices.x) & ~is_fill(vertices.y)
-                    column.faults[off] = Fault.OFF_THE_CRS
-            else:
-                column = reader.screen(
-                    {"x": vertices.x, "y": vertices.y}.get(quantity.axis, vertices.z)
-                )
-            self._columns[quantity] = column
+            read = self._read_angles if quantity.is_angle else self._read_lengths
+            self._columns[quantity] = read(quantity)
         return self._columns[quantity]
+
+    def _read_angles(self, quantity: Quantity) -> Column:
+        reader = ColumnReader(quantity, DEGREE, self._plan.settings[options.NODATA])
+        lon, _ = self._degrees
+        column = reader.screen(self._latitudes() if quantity.axis == "lat" else lon)
+        if not self._reading.system.is_degrees:
+            x, y = self._vertices.x, self._vertices.y
+            has_position = ~(np.isnan(x + y) | is_fill(x) | is_fill(y))
+            column.faults[has_position & np.isnan(column.numbers)] = Fault.OFF_THE_CRS
+        return column
+
+    def _read_lengths(self, quantity: Quantity) -> Column:
+        vertices = self._vertices
+        nodata = self._plan.settings[options.NODATA]
+        reader = ColumnReader(quantity, self._reading.length_unit, nodata)
+        return reader.screen({"x": vertices.x, "y": vertices.y}.get(quantity.axis, vertices.z))
 
     def _latitudes(self) -> Array:
         """Of the kind that is read. A planetocentric CRS holds geocentric ones, at any height."""
-        plan, lat = self._plan, self._degrees[1]
-        shape, kind = plan.system.ellipsoid, plan.operation.latitude_kind
-        if not plan.system.is_planetocentric or shape is None:
+        _, lat = self._degrees
+        shape = self._reading.system.ellipsoid
+        kind = self._plan.operation.latitude_kind
+        if not self._reading.system.is_planetocentric or shape is None:
             return lat
         # PROJ has made it geodetic as if the point lay on the surface.
         lat = convert_latitude(lat, 0, shape, "geodetic", "geocentric")
@@ -158,34 +183,31 @@ class BatchGeometry:
 
     @cached_property
     def _vertices(self) -> Shapes:
-        plan, vertices = self._plan, self._batch.shapes
+        vertices = self._batch.shapes
         # A writer would give a flat geometry among 3D ones a Z of 0, which looks like a result.
-        needs_z = plan.reads_z or (plan.reshape is Reshape.TO_ECEF and not plan.given.has_points)
-        if needs_z and not vertices.has_z.all():
+        gets_z = self._reshape is Reshape.TO_ECEF and not self._reading.given.has_points
+        if (self._reading.reads_z or gets_z) and not vertices.has_z.all():
             return Shapes.from_wkb(list(map(_with_z, vertices.wkb())))
         return vertices
 
     @cached_property
     def _degrees(self) -> tuple[Array, Array]:
-        return self._plan.system.to_degrees(self._vertices.x, self._vertices.y)
+        return self._reading.system.to_degrees(self._vertices.x, self._vertices.y)
 
     @cached_property
     def _anchors(self) -> np.ndarray:
         """The vertex that stands for each feature: an invalid one, else the first usable one."""
         worst = np.zeros(self._vertices.owner.size, dtype=np.int8)
-        for origin in self._plan.origins.values():
+        for origin in self._reading.origins.values():
             if origin.in_geometry:
                 worst = np.maximum(worst, self._column(origin.quantity).faults)
         return self._vertices.first_of_each(np.where(worst > Fault.MISSING, 0, worst + 1))
 
     @cached_property
     def _inner_points(self) -> BatchGeometry:
-        batch, points = self._batch, list(map(_point_on, self._batch.shapes.wkb()))
-        return BatchGeometry(
-            self._plan,
-            Batch(batch.ids, batch.column, lambda: Shapes.from_wkb(points)),
-            self._from_fields,
-        )
+        points = Shapes.from_wkb(list(map(_point_on, self._batch.shapes.wkb())))
+        batch = Batch(self._batch.ids, self._batch.column, lambda: points)
+        return BatchGeometry(self._plan, batch, self._from_fields)
 
 
 def _with_z(wkb: bytes) -> bytes:

@@ -11,25 +11,28 @@ from typing import cast
 import numpy as np
 from qgis.core import QgsProcessingFeedback
 
-from ..conversions import options
-from ..conversions.heights import HeightChange
-from ..conversions.operation import Conversion, Subject
+from ..conversions.conversion import Conversion, Subject
+from ..conversions.operation import HeightChange
 from ..conversions.option_kinds import Settings
 from ..conversions.quantities import HEIGHT, LATITUDE, LONGITUDE
+from ..conversions.reference_options import WRITE_VERTICAL_CRS
 from ..geodesy.elementwise import Array
 from ..host import history
 from ..host.crs import CoordinateSystem
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import Complaints, calling_gdal
 from ..host.storage import Storage
-from ..host.wording import counted, named, tr
-from ..references.record import Place, after_run, read_record
+from ..host.wording import counted, tr
+from ..references import label
+from ..references.record import Entry
+from ..references.reference import Place
+from ..references.steps import IN_ALL
 from ..sinks.geotiff import GeoTiffSink
 from ..sinks.staging import Staging
 from ..sources.band import Band, RasterSource
-from ..values.units import LENGTH_UNITS, length_unit_named
+from ..values.units import LENGTH_UNITS
 from .raster_positions import GridPositions
-from .summary import summary_line
+from .summary import tell
 from .tally import Tally
 from .value_checks import HeightCheck, nodata_warnings
 
@@ -41,7 +44,7 @@ _OUTPUT_BAND = Place("band", "1")
 
 
 class RasterRun:
-    """The band's heights on the operation's goal, in their own unit. Warns as it is made."""
+    """The band's heights on the conversion's target, in their own unit. Warns as it is made."""
 
     def __init__(
         self,
@@ -50,67 +53,57 @@ class RasterRun:
         raster: RasterSource,
         log: QgsProcessingFeedback,
     ) -> None:
-        self._metadata, self._log, self.tally = raster.metadata, log, Tally((), 1)
-        self._unit = LENGTH_UNITS[settings[options.LENGTH_UNIT]]
+        self.conversion = conversion
+        self.tally = Tally()
+        self._metadata = raster.metadata
+        self._log = log
         with calling_gdal():
-            self._band = band = Band(raster, log)
-            geotransform = band.dataset.GetGeoTransform(can_return_null=True)
-        self._system = system = CoordinateSystem(band.crs, raster.storage)
-        if system.ellipsoid is None or system.is_geocentric:
-            raise RunError(
-                tr(
-                    "The raster has no CRS that gives its cells a latitude. Assign one in the "
-                    "layer's properties, or with 'Assign projection'."
-                )
-            )
-        if geotransform is None:
-            raise RunError(tr("The raster is not on a map grid. Put it on one with 'Warp' first."))
-        subject = Subject(
-            system,
-            read_record(raster.metadata),
-            Place("band", str(raster.band)),
-            sea_level=system.sea_level,
-        )
-        self.operation = change = cast(HeightChange, conversion.settle(settings, subject))
-        tolerance = _INTERPOLATION_ERROR / change.sensitivity
-        self._grid = GridPositions(system, geotransform, tolerance, change.needs_longitude)
+            self._band = Band(raster, log)
+            geotransform = self._band.dataset.GetGeoTransform(can_return_null=True)
+            evidence = self._band.evidence()
+        _require_positions(evidence.system, geotransform)
+        self._account = conversion.account(settings, evidence, self._band.place)
+        self._unit = LENGTH_UNITS[self._account.unit]
+        setup = conversion.settle(settings, Subject(evidence, self._account))
+        self.operation = change = cast(HeightChange, setup.operation)
+        self.story = setup.story
+        tolerance = _INTERPOLATION_ERROR / change.slope
+        self._grid = GridPositions(evidence.system, geotransform, tolerance, change.needs_longitude)
         self._heights = HeightCheck(change.ellipsoid)
-        for note in change.notes:
-            log.pushInfo(note)
-        for warning in (*change.warnings(), *self._unit_warnings(system)):
-            log.pushWarning(warning)
+        self._crs = label.crs_for(evidence, self._entry(), settings[WRITE_VERTICAL_CRS])
+        if self._crs.note:
+            setup.findings.note(self._crs.note)
+        tell(setup.findings, log)
 
     def write(self, destination: Path) -> None:
-        band, log, self.output = self._band, self._log, str(destination)
+        band = self._band
+        self.output = str(destination)
         if destination.suffix.lower() not in (".tif", ".tiff"):
             raise RunError(tr("The output is a GeoTIFF. Give it a name that ends in .tif."))
         for name in band.files:
             Storage(destination).refuse_to_replace(Storage(Path(name)))
-        with calling_gdal() as complaints, Staging(destination, log) as staging:
-            crs = (
-                self._system.horizontal_crs() if self.operation.outdates_vertical_crs else band.crs
-            )
-            about = crs, band.spare_value, band.unit or self._unit.name
-            with closing(GeoTiffSink(staging, band.dataset, *about)) as sink:
+        unit = label.band_unit(self._account, band.unit)
+        with calling_gdal() as complaints, Staging(destination, self._log) as staging:
+            with closing(
+                GeoTiffSink(staging, band.dataset, self._crs, band.spare_value, unit)
+            ) as sink:
                 self._convert_all(sink, complaints)
             if complaints.errors:
                 raise staging.failure(complaints.errors[0])
             self._report()
             staging.check_room()
-            line = summary_line(self.operation, self.tally, [_OUTPUT_BAND])
-            entry = self.operation.entry(self.operation.goal, self._unit.name)
-            metadata = after_run(self._metadata, line, {_OUTPUT_BAND: entry})
+            line = self.story.history([_OUTPUT_BAND], self.tally.counts, self.tally.changes)
+            record = label.record_after({}, {}, {_OUTPUT_BAND: self._entry()})
+            metadata = label.after_run(self._metadata, line, record)
             history.write_sidecar(metadata, destination, staging.path.parent)
-        log.pushInfo(line)
+        self._log.pushInfo(line)
 
     def sample(self) -> None:
         """Convert small patches from all over the band, for a preview, and write nothing."""
         columns, rows = self._band.dataset.RasterXSize, self._band.dataset.RasterYSize
-        width, height, patches = min(columns, _PATCH), min(rows, _PATCH), []
-        lefts, tops = (
-            np.unique(np.linspace(0, size - part, min(size // part, _PATCH)).astype(int)).tolist()
-            for size, part in ((columns, width), (rows, height))
-        )
+        width, height = min(columns, _PATCH), min(rows, _PATCH)
+        lefts, tops = _spread(columns, width), _spread(rows, height)
+        patches = []
         with calling_gdal():
             for top, left in product(tops, lefts):
                 stop_if_cancelled(self._log)
@@ -140,51 +133,63 @@ class RasterRun:
                 break
 
     def _convert(self, values: Array, lon: Array, lat: Array) -> Array:
-        heights, tally = self._unit.to_base(values), self.tally
+        heights = self._unit.to_base(values)
         self._heights.watch(heights, values)
         dh = self.operation.shift(lon, lat, heights).dh
-        tally.results[-1].add(dh)
-        tally.converted = tally.results[-1].count
+        tally = self.tally
+        tally.changes[IN_ALL].add(dh)
+        tally.converted = tally.changes[IN_ALL].count
         tally.invalid = self._heights.span.count - tally.converted
         return values + self._unit.from_base(dh)
 
-    def _unit_warnings(self, system: CoordinateSystem) -> Iterator[str]:
-        declared = length_unit_named(self._band.unit)
-        if declared is None:
-            yield from system.unit_warnings(self._unit.name, self._unit.in_base)
-        elif declared != self._unit.name:
-            yield (
-                tr(
-                    "The band says that its unit is '{0}', but it is read in {1}. If the band is "
-                    "right, set {2}."
-                ).format(self._band.unit, self._unit.name, named("LENGTH_UNIT", declared))
-            )
+    def _entry(self) -> Entry | None:
+        height = self.operation.new_height
+        if height is None or height.reference is None:
+            return None
+        return label.entry_for_result(self._account, height.reference, self._unit.name, height.grid)
 
     def _report(self, is_sample: bool = False) -> None:
-        tally, log = self.tally, self._log
-        if tally.invalid:
-            if self.operation.needs_longitude:
-                cause = tr(
-                    "A position outside the geoid's grid or the raster's CRS gives no data in {0}."
-                )
-            else:
-                cause = tr(
-                    "No latitude in the raster's CRS, or an impossible height, gives no data in "
-                    "{0}."
-                )
-            remedy = tr("Check the CRS, the no-data value, and that any geoid covers the raster.")
-            text = f"{cause.format(counted(tally.invalid, 'cell'))} {remedy}"
-            if not tally.converted and not is_sample:
-                raise RunError(text)
-            log.pushWarning(text)
-        elif not tally.converted and not is_sample:
-            log.pushWarning(tr("Every cell is no-data. Check [BAND]."))
+        """The cells beyond a sample may be good ones, so there none converted is no failure."""
+        is_empty = not self.tally.converted and not is_sample
+        if self.tally.invalid and is_empty:
+            raise RunError(self._about_invalid_cells())
+        if self.tally.invalid:
+            self._log.pushWarning(self._about_invalid_cells())
+        elif is_empty:
+            self._log.pushWarning(tr("Every cell is no-data. Check [BAND]."))
         setting = tr("the layer's no-data value")
-        for warning in (
-            *self._heights.warnings(self._unit.name, setting),
-            *nodata_warnings(self._band.minus_9999, setting),
-        ):
-            log.pushWarning(warning)
+        for warning in self._heights.warnings(self._unit.name, setting):
+            self._log.pushWarning(warning)
+        for warning in nodata_warnings(self._band.minus_9999, setting):
+            self._log.pushWarning(warning)
+
+    def _about_invalid_cells(self) -> str:
+        if self.operation.needs_longitude:
+            cause = tr("A position outside the geoid's grid or the raster's CRS")
+        else:
+            cause = tr("No latitude in the raster's CRS, or an impossible height,")
+        return tr(
+            "{0} gives no data in {1}. Check the CRS, the no-data value, and that any geoid "
+            "covers the raster."
+        ).format(cause, counted(self.tally.invalid, "cell"))
+
+
+def _require_positions(system: CoordinateSystem, geotransform: object) -> None:
+    if system.ellipsoid is None or system.is_geocentric:
+        raise RunError(
+            tr(
+                "The raster has no CRS that gives its cells a latitude. Assign one in the "
+                "layer's properties, or with 'Assign projection'."
+            )
+        )
+    if geotransform is None:
+        raise RunError(tr("The raster is not on a map grid. Put it on one with 'Warp' first."))
+
+
+def _spread(size: int, patch: int) -> list[int]:
+    """Where patches start that lie evenly along a side of the raster."""
+    starts = np.linspace(0, size - patch, min(size // patch, _PATCH))
+    return np.unique(starts.astype(int)).tolist()
 
 
 def _windows(width: int, height: int) -> Iterator[tuple[int, int, int, int]]:

@@ -26,7 +26,9 @@ class GridPositions:
         tolerance: float,
         needs_longitude: bool,
     ) -> None:
-        self._system, self._geotransform, self._tolerance = system, geotransform, tolerance
+        self._system = system
+        self._geotransform = geotransform
+        self._tolerance = tolerance
         self._needs_longitude = needs_longitude
 
     def window(self, left: int, top: int, needed: Mask) -> tuple[Array, Array]:
@@ -35,9 +37,7 @@ class GridPositions:
         if self._system.is_degrees:
             return self.exact(left + np.arange(width), top + np.arange(height)[:, np.newaxis])
         for step in _LATTICE_STEPS:
-            # Twice as fine as the step, so that the nodes in between can test the interpolation.
-            across, down = (np.arange(0, size + step, step / 2) for size in (width, height))
-            across, down = across[: (across.size - 1) | 1], down[: (down.size - 1) | 1]
+            across, down = _test_nodes(width, step), _test_nodes(height, step)
             parts = self._smooth(*self.exact(left + across, top + down[:, np.newaxis]))
             errors = (np.abs(_interpolate(p[::2, ::2], 2, p.shape) - p).max() for p in parts)
             if all(error <= self._tolerance for error in errors):
@@ -68,9 +68,15 @@ class GridPositions:
         return lon, np.where(np.abs(lat) < 90 + 1e-6, np.clip(lat, -90, 90), np.nan)
 
 
+def _test_nodes(size: int, step: int) -> Array:
+    """An odd number of nodes at half the step, so that those in between test the interpolation."""
+    nodes = np.arange(0, size + step, step / 2)
+    return nodes if nodes.size % 2 else nodes[:-1]
+
+
 def _interpolate(nodes: Array, step: int, shape: tuple[int, ...]) -> Array:
     """Bilinear interpolation to a grid ``step`` times as fine."""
-    for size in shape[::-1]:
+    for size in reversed(shape):  # along each row; the result is transposed for the next round
         position = np.arange(size) / step
         before = np.minimum(position.astype(np.intp), nodes.shape[1] - 2)
         start = nodes[:, before]

@@ -1,31 +1,44 @@
-"""What a run has met so far, in constant memory."""
+"""What a run has met so far."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..conversions.quantities import Quantity
-from ..host.wording import counted
+from ..geodesy.elementwise import Array
+from ..host.wording import counted, shortened
+from ..references.steps import Part
 from ..values.faults import Fault, describe
 from ..values.span import Span
 
+SAMPLE_ROWS = 20_000
 _EXAMPLES = 3
 
 
 class Tally:
-    """Counts of rows, invalid ones by cause, and the span of each input and result."""
+    """Counts of rows, invalid ones by cause, and the span of the heights and of their change."""
 
-    def __init__(self, reads: Sequence[Quantity], result_count: int) -> None:
-        self.converted = self.missing = self.invalid = 0
-        self.lost_geometries = self.lost_z = self.blanked = 0
-        self.inputs = {quantity: Span() for quantity in reads}
-        self.results = [Span() for _ in range(result_count)]
+    def __init__(self) -> None:
+        self.converted = 0
+        self.missing = 0
+        self.invalid = 0
+        self.lost_geometries = 0
+        self.lost_z = 0
+        # Rows in which a good value was set to NULL, since another had no result.
+        self.blanked = 0
+        self.heights = Span()
+        self.changes: dict[Part, Span] = defaultdict(Span)
         self._counts: Counter[str] = Counter()
         self._examples: dict[str, list[str]] = {}
+
+    @property
+    def counts(self) -> str:
+        """As the history gives them, which is never translated."""
+        return f"{self.converted} converted, {self.missing} missing, {self.invalid} invalid"
 
     @property
     def total(self) -> int:
@@ -59,7 +72,39 @@ class Tally:
         ]
 
 
+class TrackedRows:
+    """The id and the fault of every row, and the values that were read in the first ones."""
+
+    def __init__(self, reads: Sequence[Quantity]) -> None:
+        self._ids = [np.zeros(0, np.int64)]
+        self._faults = [np.zeros(0, np.int8)]
+        self._inputs = {quantity: [np.zeros(0)] for quantity in reads}
+        self._count = 0
+
+    def add(self, ids: np.ndarray, faults: np.ndarray, inputs: Mapping[Quantity, Array]) -> None:
+        self._ids.append(ids)
+        self._faults.append(faults)
+        if self._count < SAMPLE_ROWS:
+            for quantity, values in inputs.items():
+                self._inputs[quantity].append(values)
+        self._count += ids.size
+
+    @property
+    def ids(self) -> np.ndarray:
+        return np.concatenate(self._ids)
+
+    @property
+    def faults(self) -> np.ndarray:
+        return np.concatenate(self._faults)
+
+    @property
+    def inputs(self) -> dict[Quantity, Array]:
+        return {quantity: np.concatenate(parts) for quantity, parts in self._inputs.items()}
+
+
 def example(feature_id: int, cell: Any) -> str:
     """A feature and its bad value, cut short."""
-    text = "" if cell != cell else str(cell)
-    return f"feature {feature_id}" + (f" ('{text[:40]}{'…' * (len(text) > 40)}')" if text else "")
+    is_nan = cell != cell
+    if is_nan or str(cell) == "":
+        return f"feature {feature_id}"
+    return f"feature {feature_id} ('{shortened(str(cell), 40)}')"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -10,15 +10,16 @@ from ..conversions.quantities import HEIGHT, RADIUS, U, X
 from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
 from ..host.wording import counted, named, tr
-from ..values import field_names
+from ..references import names
 from ..values.batch import Batch
 from ..values.columns import Column
 from ..values.faults import Fault
 from ..values.numbers import MISSING_WORDS
+from ..values.quantity import Quantity
 from ..values.span import Span
 from ..values.units import DEGREE, split_places
-from .origins import Origin
 from .plan import Plan
+from .reading import Origin
 from .tally import example
 
 # Decimal degrees stay below 60 in this many different pairs of digits once in a thousand layers.
@@ -29,40 +30,34 @@ class ValueChecks:
     """Watches every batch's columns, and says at the end what they suggest."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+        self._reading = plan.reading
+        ellipsoid = plan.operation.ellipsoid
         self._angles = {
-            i: _AngleCheck(o) for i, o in enumerate(plan.origins.values()) if o.quantity.is_angle
+            quantity: _AngleCheck(origin)
+            for quantity, origin in plan.reading.origins.items()
+            if quantity.is_angle
         }
-        self._heights = HeightCheck(plan.operation.ellipsoid)
-        self._distances = Span()
-        self._minus_9999 = self._at_the_centre = self._first_at_the_centre = 0
+        self._heights = HeightCheck(ellipsoid)
+        self._distances = _DistanceCheck(ellipsoid)
+        self._minus_9999 = 0
         self._unread_wkt = 0
         self._first_unread_wkt = ""
 
-    def watch(self, columns: Sequence[Column], ids: Sequence[int]) -> None:
-        reads = list(self._plan.origins)
-        for index, check in self._angles.items():
-            check.watch(columns[index])
-        self._minus_9999 += sum(int(np.count_nonzero(c.numbers == -9999)) for c in columns)
-        if reads[0] is X:
-            self._watch_distances(np.sqrt(sum(column.values**2 for column in columns)), ids)
-        elif reads[-1] is RADIUS:
-            self._watch_distances(columns[-1].values, ids)
-        elif reads[-1] is U:
-            self._distances.add(columns[-1].values)
-        elif reads[-1] is HEIGHT and self._plan.has_height:
-            self._heights.watch(columns[-1].values, columns[-1].numbers)
-
-    def watch_wkt(self, batch: Batch) -> None:
-        """Count the cells of a WKT column that have given no geometry."""
-        index = self._plan.given.wkt_field
-        if index is None:
-            return
-        for row in np.flatnonzero(~batch.shapes_as_read.present).tolist():
-            cell = batch.column(index)[row] or ""
-            if cell.strip().casefold() not in MISSING_WORDS:
-                self._unread_wkt += 1
-                self._first_unread_wkt = self._first_unread_wkt or example(batch.ids[row], cell)
+    def watch(self, columns: Mapping[Quantity, Column], batch: Batch) -> None:
+        for quantity, check in self._angles.items():
+            check.watch(columns[quantity])
+        for column in columns.values():
+            self._minus_9999 += int(np.count_nonzero(column.numbers == -9999))
+        if X in columns:
+            squares = sum(column.values**2 for column in columns.values())
+            self._distances.watch(np.sqrt(squares), batch.ids)
+        elif RADIUS in columns:
+            self._distances.watch(columns[RADIUS].values, batch.ids)
+        elif U in columns:  # for which 0 is a position like any other
+            self._distances.span.add(columns[U].values)
+        elif self._reading.has_height:
+            self._heights.watch(columns[HEIGHT].values, columns[HEIGHT].numbers)
+        self._watch_wkt(batch)
 
     def warnings(self) -> Iterator[str]:
         if self._unread_wkt:
@@ -72,47 +67,67 @@ class ValueChecks:
             ).format(counted(self._unread_wkt, "row"), self._first_unread_wkt)
         for check in self._angles.values():
             yield from check.warnings()
-        yield from self._distance_warnings()
-        if self._at_the_centre:
-            yield (
-                tr(
-                    "In {0} the position is 0, 0, 0, the body's centre. First: feature {1}. "
-                    "Receivers write that for no position: if so, set [NODATA=0]."
-                ).format(counted(self._at_the_centre, "row"), self._first_at_the_centre)
-            )
-        yield from self._heights.warnings(self._plan.length_unit.name, named("NODATA"))
-        span = self._heights.span
-        field = self._plan.origins[HEIGHT].name if HEIGHT in self._plan.origins else ""
-        if (mission := field_names.mission_of(field)) and span.count and span.largest > 100e3:
-            yield (
-                tr(
-                    "'{0}' is the name of {1}'s heights of the surface, but they reach {2:,.0f} "
-                    "km. Check [LENGTH_UNIT]: the mission's own is m."
-                ).format(field, mission, span.largest / 1000)
-            )
-        if self._plan.reads_z and span.count and span.largest == 0:
-            yield (
-                tr(
-                    "Z is 0 everywhere, so it is probably a placeholder. If the heights are in a "
-                    "field, name it in [HEIGHT_FIELD]."
-                )
-            )
+        unit = self._reading.length_unit.name
+        yield from self._distances.warnings(unit)
+        yield from self._heights.warnings(unit, named("NODATA"))
+        if self._heights.span.count:
+            yield from self._place_warnings(self._heights.span)
         yield from nodata_warnings(self._minus_9999, named("NODATA"))
 
-    def _watch_distances(self, distances: Array, ids: Sequence[int]) -> None:
+    def _watch_wkt(self, batch: Batch) -> None:
+        """Count the cells of a WKT column that have given no geometry."""
+        index = self._reading.given.wkt_field
+        if index is None:
+            return
+        for row in np.flatnonzero(~batch.shapes_as_read.present).tolist():
+            cell = batch.column(index)[row] or ""
+            if cell.strip().casefold() not in MISSING_WORDS:
+                self._unread_wkt += 1
+                self._first_unread_wkt = self._first_unread_wkt or example(batch.ids[row], cell)
+
+    def _place_warnings(self, heights: Span) -> Iterator[str]:
+        field = self._reading.origins[HEIGHT].name
+        if (mission := names.mission_of(field)) and heights.largest > 100e3:
+            yield tr(
+                "'{0}' is the name of {1}'s heights of the surface, but they reach {2:,.0f} km. "
+                "Check [LENGTH_UNIT]: the mission's own is m."
+            ).format(field, mission, heights.largest / 1000)
+        if self._reading.reads_z and heights.largest == 0:
+            yield tr(
+                "Z is 0 everywhere, so it is probably a placeholder. If the heights are in a "
+                "field, name it in [HEIGHT_FIELD]."
+            )
+
+
+class _DistanceCheck:
+    """Distances from the centre that look like another unit, or like no position at all."""
+
+    def __init__(self, ellipsoid: Ellipsoid) -> None:
+        self._ellipsoid = ellipsoid
+        self.span = Span()
+        self._at_the_centre = 0
+        self._first_at_the_centre = 0
+
+    def watch(self, distances: Array, ids: Sequence[int]) -> None:
         central = np.flatnonzero(distances == 0)
         if central.size and not self._at_the_centre:
             self._first_at_the_centre = ids[int(central[0])]
         self._at_the_centre += central.size
-        self._distances.add(distances[distances != 0])
+        self.span.add(distances[distances != 0])
 
-    def _distance_warnings(self) -> Iterator[str]:
-        span, ellipsoid = self._distances, self._plan.operation.ellipsoid
-        if not span.count:
-            return
-        is_metres = self._plan.length_unit.name == "m"
+    def warnings(self, unit: str) -> Iterator[str]:
+        if self.span.count:
+            yield from self._size_warnings(unit)
+        if self._at_the_centre:
+            yield tr(
+                "In {0} the position is 0, 0, 0, the body's centre. First: feature {1}. Receivers "
+                "write that for no position: if so, set [NODATA=0]."
+            ).format(counted(self._at_the_centre, "row"), self._first_at_the_centre)
+
+    def _size_warnings(self, unit: str) -> Iterator[str]:
+        span, ellipsoid = self.span, self._ellipsoid
         if span.high < 0.1 * ellipsoid.a:
-            if is_metres and span.high * 1000 > 0.9 * ellipsoid.b:
+            if unit == "m" and span.high * 1000 > 0.9 * ellipsoid.b:
                 remedy = tr("The values are probably in kilometres: set [LENGTH_UNIT=km].")
             else:
                 remedy = tr("Check [LENGTH_UNIT], and that the values are counted from the centre.")
@@ -120,19 +135,15 @@ class ValueChecks:
                 span.high / 1000, remedy
             )
         elif span.high < 0.9 * ellipsoid.b:
-            yield (
-                tr(
-                    "Every point is deep inside {0}, at most {1:,.0f} km from its centre. Check "
-                    "[ELLIPSOID] and [LENGTH_UNIT]."
-                ).format(ellipsoid.name, span.high / 1000)
-            )
+            yield tr(
+                "Every point is deep inside {0}, at most {1:,.0f} km from its centre. Check "
+                "[ELLIPSOID] and [LENGTH_UNIT]."
+            ).format(ellipsoid.name, span.high / 1000)
         elif span.low > 90 * ellipsoid.a:
-            yield (
-                tr(
-                    "Every point is at least {0:,.0f} km from the body's centre. Check "
-                    "[LENGTH_UNIT]: the values may be in a smaller unit, such as millimetres."
-                ).format(span.low / 1000)
-            )
+            yield tr(
+                "Every point is at least {0:,.0f} km from the body's centre. Check [LENGTH_UNIT]: "
+                "the values may be in a smaller unit, such as millimetres."
+            ).format(span.low / 1000)
 
 
 def nodata_warnings(count: int, setting: str) -> Iterator[str]:
@@ -155,7 +166,8 @@ class HeightCheck:
         self._relief = 12e3 if 6.3e6 < ellipsoid.a < 6.4e6 else 30e3
         self.span = Span()
         self._in_thin_air = 0
-        self._all_whole = self._all_round = True
+        self._all_whole = True
+        self._all_round = True
 
     def watch(self, heights: Array, numbers: Array) -> None:
         """``numbers`` are the same heights in the input's unit."""
@@ -171,27 +183,24 @@ class HeightCheck:
         if not span.count:
             return
         reach = tr("The heights run from {0:,.0f} to {1:,.0f} m").format(span.low, span.high)
-        looks_packed = unit == "m" and self._all_whole and not self._all_round
         if span.low > 0.98 * ellipsoid.b and span.high < 1.02 * ellipsoid.a:
-            yield (
-                tr(
-                    "{0}, like a geocentric radius. If they are distances from the centre, use "
-                    "'Geocentric to geodetic' first."
-                ).format(reach)
-            )
-        elif (
-            span.low < -self._relief
-            or (2 * self._in_thin_air > span.count and self._relief < 30e3)
-            or (looks_packed and span.high > self._relief)
-        ):
+            yield tr(
+                "{0}, like a geocentric radius. If they are distances from the centre, use "
+                "'Geocentric to geodetic' first."
+            ).format(reach)
+        elif self._are_implausible(unit):
             in_mm = tr("If they are millimetres, set [LENGTH_UNIT=mm]")
             advice = in_mm if unit == "m" else tr("Check [LENGTH_UNIT]")
-            yield (
-                tr(
-                    "{0}, which is unlike ground or an orbit. {1}; if some are fill values, set "
-                    "{2}."
-                ).format(reach, advice, setting)
-            )
+            yield tr(
+                "{0}, which is unlike ground or an orbit. {1}; if some are fill values, set {2}."
+            ).format(reach, advice, setting)
+
+    def _are_implausible(self, unit: str) -> bool:
+        is_earth = self._relief < 30e3
+        are_too_deep = self.span.low < -self._relief
+        are_in_thin_air = is_earth and 2 * self._in_thin_air > self.span.count
+        look_packed = unit == "m" and self._all_whole and not self._all_round
+        return are_too_deep or are_in_thin_air or (look_packed and self.span.high > self._relief)
 
 
 class _AngleCheck:
@@ -209,7 +218,8 @@ class _AngleCheck:
             self._beyond.add(np.abs(self._origin.unit.to_base(beyond[beyond != -9999])))
         if self._may_be_packed:
             numbers = column.numbers[(column.faults == Fault.NONE) & ~np.isnan(column.numbers)]
-            for seen, part in zip(self._digit_pairs, split_places(numbers, 100, 2)[1:]):
+            _, minutes, seconds = split_places(numbers, 100, 2)
+            for seen, part in zip(self._digit_pairs, (minutes, seconds)):
                 seen.update(np.unique(np.floor(part)).tolist())
             self._may_be_packed = all(max(seen, default=0) < 60 for seen in self._digit_pairs)
 

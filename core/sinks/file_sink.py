@@ -14,6 +14,8 @@ from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import calling_gdal
 from ..host.storage import Storage
 from ..host.wording import tr
+from ..references.label import lost_height_axis
+from ..references.vertical_crs import axis_in_layer
 from ..values.batch import Batch
 from ..values.schema import Schema
 from . import geopackage
@@ -70,6 +72,8 @@ class FileSink:
         stop_if_cancelled(self._log)
         for warning in self._format.warnings():
             self._log.pushWarning(warning)
+        if self._format.schema.crs_with_heights and not self._holds_height_axis():
+            self._log.pushInfo(lost_height_axis())
         if self.driver == "GPKG":
             return self._finish_geopackage(metadata)
         try:
@@ -100,6 +104,9 @@ class FileSink:
         self._writer = kind(target, self._log)
         self._cleanup.callback(self._writer.abandon)
         self.manner = self._writer.manner
+
+    def _holds_height_axis(self) -> bool:
+        return self._format.keeps_height_axis and axis_in_layer(str(self._staging.path)) is not None
 
     def _finish_geopackage(self, metadata: QgsLayerMetadata) -> str:
         if self._is_copied:

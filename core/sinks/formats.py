@@ -33,6 +33,7 @@ from ..host.compat import (
 from ..host.crs import CoordinateSystem, is_same_crs, read_prj
 from ..host.errors import RunError
 from ..host.wording import tr
+from ..references.vertical_crs import crs_that_keeps_heights, store_in_geopackage
 from ..values import field_names
 from ..values.batch import Batch
 from ..values.schema import Schema
@@ -58,6 +59,7 @@ class Format:
     keeps_m = True
     keeps_curves = True
     keeps_any_crs = True
+    keeps_height_axis = False
     keeps_fine_times = WRITES_RICH_TYPES
     lacking_types: tuple[Any, ...] = (JSON,)
     # Most drivers refuse a Z of NaN or drop its geometry. This is a fill that reads as missing.
@@ -66,6 +68,9 @@ class Format:
     def __init__(self, schema: Schema) -> None:
         self.schema = schema
         self.wkb_type = schema.wkb_type
+        self.crs = schema.crs
+        if self.keeps_height_axis:
+            self.crs = crs_that_keeps_heights(schema.crs_with_heights, schema.crs) or schema.crs
         self.doubles = [index for index, field in enumerate(schema.fields) if is_double(field)]
         self.names = self._fit_names(schema.fields.names())
         self.text_fields = TextFields(
@@ -98,7 +103,7 @@ class Format:
         """Change the batch's features in place before they are written."""
 
     def amend_file(self, path: Path) -> None:
-        """Change the complete file where the driver cannot be told how to write it."""
+        """Once the rows are written, change what the driver could not be told."""
 
     def is_cut_short(self, path: Path) -> bool:
         """Whether the file lacks an end that counting its features would not miss."""
@@ -153,6 +158,7 @@ class _Other(Format):
 
 
 class GeoPackage(Format):
+    keeps_height_axis = True
     lacking_types = UNWRITABLE_TYPES
     missing_z = math.nan
 
@@ -179,6 +185,10 @@ class GeoPackage(Format):
     def layer_options(self) -> list[str]:
         # The sink adds the index. The writer would build it on closing, even after a cancel.
         return [f"FID={self.key}", f"GEOMETRY_NAME={self.geometry}", "SPATIAL_INDEX=NO"]
+
+    def amend_file(self, path: Path) -> None:
+        if self.schema.crs_with_heights and self.crs == self.schema.crs:
+            store_in_geopackage(path, self.schema.crs_with_heights)
 
     def _find_key(self) -> int | None:
         """The key of a GeoPackage's table stays the key.
@@ -326,6 +336,7 @@ class _GeoJsonLines(_GeoJson):
 
 
 class _FlatGeobuf(Format):
+    keeps_height_axis = True
     lacking_types = (JSON, TIME)
     missing_z = math.nan
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 from osgeo import gdal, osr
-from qgis.core import QgsCoordinateReferenceSystem
 
 from ..geodesy.elementwise import Array
+from ..host.crs import wkt_of
+from ..references.label import CrsLabel
 from .staging import Staging
 
 
@@ -23,7 +24,7 @@ class GeoTiffSink:
         self,
         staging: Staging,
         like: Any,
-        crs: QgsCoordinateReferenceSystem,
+        crs: CrsLabel,
         nodata: float,
         unit: str,
     ) -> None:
@@ -52,10 +53,10 @@ class GeoTiffSink:
         self._file = None
 
 
-def _with_epoch(crs: QgsCoordinateReferenceSystem, like: Any) -> Any:
+def _with_epoch(label: CrsLabel, like: Any) -> Any:
     """WKT holds no coordinate epoch. Older QGIS does not read a raster's, so the file is asked."""
-    reference = osr.SpatialReference(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019))
-    epoch = crs.coordinateEpoch()
+    reference = osr.SpatialReference(label.with_heights or wkt_of(label.crs))
+    epoch = label.crs.coordinateEpoch()
     if math.isnan(epoch):
         stored = like.GetSpatialRef()
         epoch = stored.GetCoordinateEpoch() if stored is not None else 0

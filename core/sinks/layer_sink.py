@@ -18,6 +18,8 @@ from ..host.compat import UNWRITABLE_TYPES, as_fields, open_quietly
 from ..host.errors import RunError
 from ..host.storage import PROVIDER_URI, Storage
 from ..host.wording import tr
+from ..references.label import lost_height_axis
+from ..references.vertical_crs import crs_that_keeps_heights
 from ..values.batch import Batch
 from ..values.schema import Schema
 from .features import FeatureMaker
@@ -54,7 +56,10 @@ class LayerSink:
         self._text_fields = TextFields(schema, UNWRITABLE_TYPES)
         self._text_fields.report(log)
         fields = as_fields(self._text_fields.fields)
-        self._sink, self._id = self._create(fields, schema.wkb_type, schema.crs)
+        crs = crs_that_keeps_heights(schema.crs_with_heights, schema.crs)
+        if schema.crs_with_heights and crs is None:
+            log.pushInfo(lost_height_axis())
+        self._sink, self._id = self._create(fields, schema.wkb_type, crs or schema.crs)
         if self._sink is None:
             raise RunError(tr("The output cannot be created. Give a file or a temporary layer."))
 

@@ -94,7 +94,7 @@ class FeatureWriter(Writer):
                 str(path.with_suffix(".shp") if target.driver == SHAPEFILE else path),
                 self._format.fields,
                 self._format.wkb_type,
-                self._schema.crs,
+                self._format.crs,
                 QgsCoordinateTransformContext(),
                 options,
             )
@@ -116,22 +116,26 @@ class FeatureWriter(Writer):
         target = self._target
         with calling_gdal(self._complaints) as complaints:
             self._writer = None
+            if not complaints.errors:
+                self._amend_file()
             if target.driver == "GPKG" and not complaints.errors:
                 geopackage.add_spatial_index(target.staging.path, self._log, target.is_copied)
         stop_if_cancelled(self._log)
         if complaints.errors:
             raise self._target.failure(complaints.errors[0])
         self._verify()
-        try:
-            self._format.amend_file(self._target.staging.path)
-        except OSError as error:
-            raise self._target.failure(error) from error
         for warning in complaints.warnings:
             self._log.pushWarning(warning)
 
     def abandon(self) -> None:
         with calling_gdal():
             self._writer = None
+
+    def _amend_file(self) -> None:
+        try:
+            self._format.amend_file(self._target.staging.path)
+        except OSError as error:
+            raise self._target.failure(error) from error
 
     def _verify(self) -> None:
         """Read the file back, since drivers drop rows and ignore failed writes without a word."""

@@ -23,6 +23,9 @@ from ..host import history
 from ..host.errors import RunError
 from ..host.storage import Storage
 from ..host.wording import tr
+from ..references.evidence import Declared, Evidence
+from ..references.reference import Place
+from ..references.vertical_crs import axis_in_raster, gather_evidence
 from ..values.columns import is_fill
 
 
@@ -51,7 +54,9 @@ class Band:
     """The open band; use it inside ``calling_gdal``. ``minus_9999`` counts that value as read."""
 
     def __init__(self, raster: RasterSource, log: QgsProcessingFeedback) -> None:
-        self._raster, self.minus_9999 = raster, 0
+        self._raster = raster
+        self.place = Place("band", str(raster.band))
+        self.minus_9999 = 0
         self.dataset = file = gdal.OpenEx(raster.uri, gdal.OF_RASTER, open_options=raster.options)
         if file is None:
             raise RunError(tr("GDAL cannot open {0}. Export it as a GeoTIFF.").format(raster.uri))
@@ -84,6 +89,17 @@ class Band:
                     "is taken as geographic (EPSG:4326)."
                 )
             )
+
+    def evidence(self) -> Evidence:
+        """All that it shows of what its heights are on."""
+        raster = self._raster
+        declared = Declared(
+            file_name=raster.storage.path.name,
+            axis=axis_in_raster(raster.uri, raster.options),
+            units={self.place: self.unit} if self.unit else {},
+            attributes=self._band.GetMetadata() or {},
+        )
+        return gather_evidence(self.crs, raster.metadata, declared)
 
     @property
     def spare_value(self) -> float:

@@ -48,6 +48,7 @@ class GeoPackageSource(Source):
         super().__init__(storage, general.metadata, general.log)
         self.schema, self.count = replace(general.schema, peek=self.cells), general.count
         self._path, self._table = storage.path, storage.table
+        self.declared = general.declared
         self._geometry: list[str] = []
         self._axes = 2 + self.schema.has_z + self.schema.has_m
 

@@ -23,6 +23,8 @@ from ..host.database import is_table, read_only, sql
 from ..host.errors import RunError
 from ..host.gdal_calls import calling_gdal
 from ..host.wording import tr
+from ..references.evidence import Declared, HeightAxis
+from ..references.vertical_crs import axis_in_layer
 from ..values import field_names
 from ..values.batch import BATCH_ROWS, Batch
 from ..values.schema import Schema
@@ -50,8 +52,8 @@ class LayerSource(Source):
             key=layer.key,
             is_view=self._may_be_view(),
             utc_times=self._zones.utc_fields,
-            sea_level="GPX" if layer.format == "GPX" else "",
         )
+        self.declared = Declared(format=layer.format, axis=self._stored_axis())
         # A layer of mixed types is not spatial to QGIS.
         types = self._find_types()
         if layer.is_spatial or types:
@@ -87,6 +89,12 @@ class LayerSource(Source):
         self.schema = replace(
             self.schema, wkb_type=kind, crs=layer.crs, has_z=has_z, wkt_field=wkt_field
         )
+
+    def _stored_axis(self) -> HeightAxis | None:
+        layer = self._layer
+        if not (layer.gdal_name and layer.crs.isValid()):
+            return None
+        return axis_in_layer(layer.gdal_name, self.storage.table if self.storage else "")
 
     def _may_be_view(self) -> bool:
         """Whether a GeoPackage's layer is a view or a query, or is not known to be neither."""

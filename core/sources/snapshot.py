@@ -79,6 +79,7 @@ class Snapshot:
         self.stored_names = provider.fields().names()
         self.storage = Storage.of(layer)
         self.is_whole_file = by_path and self.provider == "ogr" and "|" not in layer.source()
+        self.gdal_name = layer.source().partition("|")[0] if self.provider == "ogr" else ""
         self.has_open_options = bool(_uri_parts(layer).get("openOptions"))
         self.metadata = history.metadata_of(layer, self.storage.path if self.storage else None)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,6 +12,9 @@ from qgis.core import QgsExpression, QgsLayerMetadata, QgsProcessingFeedback
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.storage import Storage
 from ..host.wording import tr
+from ..references.evidence import Declared, Evidence
+from ..references.reference import Reference
+from ..references.vertical_crs import gather_evidence
 from ..values.batch import Batch
 from ..values.schema import Schema
 
@@ -67,15 +70,25 @@ class Source:
     is_selection = False
     # Whether its text is to be typed even if nobody asks.
     has_numbers_as_text = False
+    # What its file says of itself.
+    declared = Declared()
+    # Where each batch says what its heights are on: all such references, and a file on each.
+    references: Mapping[Reference | None, str] = {}
 
     def __init__(
         self, storage: Storage | None, metadata: QgsLayerMetadata, log: QgsProcessingFeedback
     ) -> None:
-        self.storage, self.metadata, self.log = storage, metadata, log
+        self.storage = storage
+        self.metadata = metadata
+        self.log = log
 
     def batches(self, only: Collection[int] | None = None) -> Batches:
         """All rows in order, from the start at each call. ``only`` these fields will be read."""
         raise NotImplementedError
+
+    def evidence(self) -> Evidence:
+        """All that it shows of what its heights are on."""
+        return gather_evidence(self.schema.crs, self.metadata, self.declared, self.schema.names)
 
     def cells(self, index: int) -> Iterator[Any]:
         """The values of one field, for a look ahead that a cancel can stop."""
@@ -97,10 +110,15 @@ class Amended(Source):
 
     def __init__(self, inner: Source, schema: Schema, amend: Callable[[Batch], Batch]) -> None:
         super().__init__(inner.storage, inner.metadata, inner.log)
-        self.manner, self.count, self.is_selection = inner.manner, inner.count, inner.is_selection
+        self.manner = inner.manner
+        self.count = inner.count
+        self.is_selection = inner.is_selection
         self.has_layers_ids = inner.has_layers_ids
         self.has_numbers_as_text = inner.has_numbers_as_text
-        self.schema, self._inner, self._amend = replace(schema, peek=self.cells), inner, amend
+        self.declared = inner.declared
+        self.schema = replace(schema, peek=self.cells)
+        self._inner = inner
+        self._amend = amend
 
     def batches(self, only: Collection[int] | None = None) -> Batches:
         with closing(self._inner.batches()) as batches:

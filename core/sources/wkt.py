@@ -22,6 +22,7 @@ from ..host.compat import is_text
 from ..host.crs import CoordinateSystem
 from ..host.errors import RunError
 from ..host.wording import tr
+from ..references.vertical_crs import axis_of_crs
 from ..values.batch import Batch
 from ..values.shapes import Shapes
 from .source import Amended, Source
@@ -135,7 +136,7 @@ def _common_crs(
     if all(crs == first for crs in found):
         return first
     names = ", ".join(sorted({crs.authid() or crs.description() for crs in found}))
-    if any(system.is_geocentric or system.sea_level for system in map(CoordinateSystem, found)):
+    if any(map(_has_other_z, found)):
         raise RunError(
             tr(
                 "The geometries are in several CRSs ({0}), which also differ in what Z means. "
@@ -146,6 +147,11 @@ def _common_crs(
         tr("The geometries are in several CRSs ({0}), so all are put into EPSG:4326.").format(names)
     )
     return QgsCoordinateReferenceSystem("EPSG:4326")
+
+
+def _has_other_z(crs: QgsCoordinateReferenceSystem) -> bool:
+    axis = axis_of_crs(crs)
+    return CoordinateSystem(crs).is_geocentric or bool(axis and axis.name)
 
 
 def _common_type(types: Collection[Any]) -> Any:

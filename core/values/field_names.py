@@ -12,12 +12,6 @@ from .units import unit_named
 _NOT_A_COORDINATE = frozenset(
     "ortho orthometric geoid msl sigma sd err error std rms delta diff corr quality flag".split()
 )
-_SEA_LEVEL = re.compile(
-    r"\b(h?a?msl|m?asl|a s l|h?ortho\w*|sea ?level|geoid\w*"
-    r"|(egm|navd|ngvd|cgvd|dhhn|ahd|nhn)\d*)\b"
-)
-# Heights with these names come from one mission's products only.
-_MISSIONS = {"d_elev": "ICESat", "h_li": "ICESat-2", "h_ph": "ICESat-2"}
 
 
 def plain(name: str) -> str:
@@ -48,11 +42,6 @@ def unit_in(name: str) -> str | None:
     return None
 
 
-def means_sea_level(name: str) -> bool:
-    """Whether a name says that its heights are above the geoid."""
-    return bool(_SEA_LEVEL.search(" ".join(split_words(name))))
-
-
 def matching(wanted: str, names: Sequence[str]) -> list[int]:
     """The index of the field with this exact name, else of all that differ in case or padding."""
     if wanted in names:
@@ -76,11 +65,6 @@ def guess(quantity: Quantity, names: Sequence[str]) -> str:
             if fits and _NOT_A_COORDINATE.isdisjoint(parts):
                 return name
     return ""
-
-
-def mission_of(name: str) -> str | None:
-    """The mission whose products give a height this name."""
-    return _MISSIONS.get(plain(name))
 
 
 def unused(name: str, taken: Iterable[str], most_bytes: int | None = None) -> str:

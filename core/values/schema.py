@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,16 +28,12 @@ class Schema:
     wkt_field: int | None = None
     # Whether cells of that text name their CRS, as in SRID=4326;POINT (1 2).
     has_srids: bool = False
+    # For an output: the WKT of its CRS with a height axis, which older QGIS cannot hold.
+    crs_with_heights: str = ""
     # Notes on rows whose cells may have slipped into the wrong columns.
     problem_field: int | None = None
     # Date-times that are known to be in UTC.
     utc_times: frozenset[int] = frozenset()
-    # Where each batch says what its heights are on: all such references, and a file on each.
-    references: Mapping[Any, str] = field(default_factory=dict)
-    # What a row of units says of each field.
-    units: tuple[str, ...] = ()
-    # Who says that the heights are above sea level, if anyone does.
-    sea_level: str = ""
     # What to tell a user who asks for a field that is not there.
     advice: str = ""
 

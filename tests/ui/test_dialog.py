@@ -335,11 +335,16 @@ def test_calculator(desktop, pasted):
     calculator = user.calculator
     QApplication.clipboard().setText(pasted)
     calculator.entries[0].paste()
+    assert "Choose “From”" in calculator.message.text() and not calculator.table.isVisible()
+    calculator.source.set_value("TOPEX")
+    calculator.target.set_value("WGS84")
     values = shown(calculator)
+    assert calculator.answer.text() == f"On WGS84 the height is {H:.4f} m."
+    assert next(iter(values)) == "Height (m)"
     assert values["Height (m)"] == close([100, H], 1e-7)
     xyz = [float(value) for value in oracle.ecef(10, 45, 100, oracle.TOPEX)]
     assert [values[f"{axis} (m)"] for axis in "XYZ"] == [close([v, v], 1e-7) for v in xyz]
-    calculator.table.setCurrentCell(2, 1)
+    calculator.table.setCurrentCell(0, 1)
     QTest.keyClick(calculator.table, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     assert float(QApplication.clipboard().text()) == close(H, 1e-7)
 
@@ -364,6 +369,7 @@ def test_picking_a_point_on_the_map(desktop, qgis_iface):
     canvas.setMapTool(tool := Digitising(canvas))
     user = User(desktop)
     user.dialog.tabs.setCurrentIndex(1)
+    user.calculator.source.set_value("WGS84")
     click(user.calculator.pick_button)
     QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton)
     assert shown(user.calculator)["Latitude (°)"] == close([-90, -90], 1e-3)

@@ -74,7 +74,7 @@ def test_choices_start_afresh_and_come_back(desktop, tmp_path):
     assert "CRS" not in user.form.editors["ELLIPSOID"].box.lineEdit().placeholderText()
     user.choose(ELLIPSOID="Moon", LENGTH_UNIT="km", NODATA="0", RADIUS_FIELD="field_3")
     user.form.source.set_files([earth])
-    assert user.shown(*names) == ["", "m", ""]
+    assert user.shown(*names) == ["", "auto", ""]
     desktop.unload()
     desktop.initGui()
     user = User(desktop)
@@ -90,7 +90,7 @@ def test_the_first_releases_settings_become_recent_entries(desktop):
     for _ in range(2):
         user = User(desktop)
         assert user.form.conversion.id == "changeellipsoid"
-        assert user.shown(*PAIR, "LENGTH_UNIT", "NODATA") == ["", "", "m", ""]
+        assert user.shown(*PAIR, "LENGTH_UNIT", "NODATA") == ["", "", "auto", ""]
         assert user.shown("METHOD", "PREFIX") == ["taylor", "new_"]
         box = user.form.editors["SOURCE_ELLIPSOID"].box
         entries = ["Recent", "GRS80", "a=6378136.6 rf=298.25642", "Missions", "ICESat"]
@@ -126,7 +126,10 @@ def test_all_that_the_second_release_stored_of_a_run(desktop):
 def test_settings_that_cannot_be_read(desktop, stored):
     QgsSettings().setValue("ellipsoid_tools/dialog", json.dumps(stored))
     user = User(desktop)
-    assert (user.form.conversion.id, user.shown("LENGTH_UNIT")) == ("changeheightreference", ["m"])
+    assert (user.form.conversion.id, user.shown("LENGTH_UNIT")) == (
+        "changeheightreference",
+        ["auto"],
+    )
 
 
 @pytest.mark.parametrize("is_good", [True, False])
@@ -262,9 +265,14 @@ def test_what_was_filled_in_claims_no_more_than_is_proved(desktop):
     add(refer(table("lon lat h", [(0, 0, 1)]), **asked).layer)
     user = User(desktop)
     note, height = user.form.editors["SOURCE_ELLIPSOID"].note, user.form.field_boxes["HEIGHT_FIELD"]
-    for key, said in ((Qt.Key.Key_Down, "Kept from before"), (Qt.Key.Key_Up, "record")):
+    assert height.value() == "h_wgs84_free"
+    for key, shown, said in (
+        (Qt.Key.Key_Down, ["WGS84", "tide-free"], "Kept from before"),
+        (Qt.Key.Key_Up, ["WGS84", "tide-free"], "record"),
+        (Qt.Key.Key_Up, ["TOPEX", "mean-tide"], "record"),
+    ):
         QTest.keyClick(height, key)
-        assert user.shown("SOURCE_ELLIPSOID", "SOURCE_TIDE") == ["TOPEX", "mean-tide"]
+        assert user.shown("SOURCE_ELLIPSOID", "SOURCE_TIDE") == shown
         assert said in note.text()
     user.choose(SOURCE_ELLIPSOID="ICESat-2", TARGET_ELLIPSOID="ICESat")
     assert user.shown("SOURCE_TIDE") == ["auto"]

@@ -3,7 +3,7 @@ import sys
 import pytest
 from qgis.core import QgsExpression
 
-from ellipsoid_tools.core.conversions.heights import height_sentence
+from ellipsoid_tools.core.conversions.story import height_sentence
 from ellipsoid_tools.core.geodesy import Ellipsoid, get_ellipsoid
 from ellipsoid_tools.ui.report import Report
 

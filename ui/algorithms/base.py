@@ -16,7 +16,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...core.conversions.operation import Conversion
+from ...core.conversions.conversion import Conversion
 from ...core.conversions.option_kinds import Option, Settings
 from ...core.host.errors import RunError
 from ...core.host.wording import LABELS, tr

@@ -56,7 +56,7 @@ class CompareEllipsoids(Algorithm):
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        from ...core.conversions.heights import pair_warnings
+        from ...core.references.sides import pair_warnings
         from ...core.sinks.staging import Staging
         from ..report import Report
 

@@ -89,7 +89,7 @@ class ReadGranules(ConversionAlgorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
         from ...core.runs import loop
-        from ...core.runs.plan import Job
+        from ...core.runs.job import Job
         from ...core.sources.granules.granule import Wanted
         from ...core.sources.granules.granule_source import GranuleSource
         from .ends import load_on_completion, open_output
@@ -110,7 +110,7 @@ class ReadGranules(ConversionAlgorithm):
         sink = open_output(*self._output, self, parameters, context)
         self.outcome = outcome = loop.run(job, source, sink, log, self.track_rows, self.most_rows)
         products = " + ".join(dict.fromkeys(about.product for about in source.granules))
-        name = outcome.operation.name_output(products if self._paths[1:] else self._paths[0].stem)
+        name = outcome.story.name_output(products if self._paths[1:] else self._paths[0].stem)
         load_on_completion(outcome.output, name, self, parameters, context)
         if context.willLoadLayerOnCompletion(outcome.output):
             details = context.layerToLoadOnCompletionDetails(outcome.output)

@@ -14,7 +14,7 @@ from qgis.core import (
 )
 
 from ...core.conversions import options
-from ...core.conversions.operation import Conversion
+from ...core.conversions.conversion import Conversion
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
 from .base import ConversionAlgorithm, Parameters, counts

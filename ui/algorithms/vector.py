@@ -14,7 +14,7 @@ from qgis.core import (
 )
 
 from ...core.conversions import options
-from ...core.conversions.operation import Conversion
+from ...core.conversions.conversion import Conversion
 from ...core.conversions.quantities import HEIGHT, LONGITUDE
 from ...core.host.wording import tr
 from .base import ConversionAlgorithm, Parameters, counts
@@ -76,7 +76,7 @@ class VectorAlgorithm(ConversionAlgorithm):
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        from ...core.runs.plan import Job
+        from ...core.runs.job import Job
         from .ends import locate_output, open_input
 
         fields = {
@@ -104,7 +104,7 @@ class VectorAlgorithm(ConversionAlgorithm):
         given = self._input.stem if isinstance(self._input, Path) else self._input.name
         load_on_completion(
             self.outcome.output,
-            self.outcome.operation.name_output(given),
+            self.outcome.story.name_output(given),
             self,
             parameters,
             context,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -12,23 +13,23 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QComboBox,
-    QFormLayout,
     QHBoxLayout,
-    QLabel,
     QLineEdit,
     QPushButton,
     QVBoxLayout,
     QWidget,
 )
 
-from ...core.conversions import point, references
+from ...core.conversions import point
 from ...core.conversions.option_kinds import Settings
+from ...core.conversions.reference_options import SOURCE, TARGET
 from ...core.host.crs import CoordinateSystem
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
-from ..widgets.editors import editor_for
+from ..widgets.editors import editor_for, tide_matters
 from ..widgets.labels import plain_label, with_labels
 from ..widgets.value_table import ValueTable
+from .rows import Rows
 
 
 class _PickTool(QgsMapTool):
@@ -47,29 +48,29 @@ class _PickTool(QgsMapTool):
 class CalculatorTab(QWidget):
     def __init__(self, canvas: QgsMapCanvas) -> None:
         super().__init__()
-        self._canvas, self.map_tool = canvas, _PickTool(canvas)
+        self._canvas = canvas
+        self.map_tool = _PickTool(canvas)
         self._previous_tool: Any = None
-        self._texts = [""] * 3
         self.system = QComboBox()
         for system, label in point.SYSTEMS.items():
             self.system.addItem(label, system)
-        self._labels, self.entries = [QLabel() for _ in range(3)], [QLineEdit() for _ in range(3)]
+        self.entries = [QLineEdit() for _ in range(3)]
+        self._texts = [""] * len(self.entries)
         self.pick_button = QPushButton(tr("&Pick on the map"))
-        self.editors = {
-            option: editor_for(option) for option in (*references.SOURCE, *references.TARGET)
-        }
-        self.source, self.target = (
-            self.editors[end[0]] for end in (references.SOURCE, references.TARGET)
-        )
+        self.editors: dict[Any, Any] = {option: editor_for(option) for option in (*SOURCE, *TARGET)}
+        self.source = self.editors[SOURCE.ellipsoid]
+        self.target = self.editors[TARGET.ellipsoid]
         self.swap_button = self.target.add_button(
             tr("Swap"), tr("Swap the two references"), self._swap
         )
-        self.table, self.message = ValueTable(), plain_label()
+        self.form = Rows()
+        self.answer = plain_label(bold=True)
+        self.table = ValueTable()
+        self.message = plain_label()
         self.copy_button = QPushButton(tr("C&opy"))
+        self._copy_hint = plain_label(tr("A double click copies a value."), small=True)
         self._lay_out()
 
-        self.source.set_value("TOPEX")
-        self.target.set_value("WGS84")
         self.system.currentIndexChanged.connect(self._relabel)
         for index, entry in enumerate(self.entries):
             entry.textChanged.connect(partial(self._edited, index))
@@ -80,6 +81,15 @@ class CalculatorTab(QWidget):
         self.copy_button.clicked.connect(self.table.copy)
         self._relabel()
 
+    def restore(self, values: Mapping[str, Any]) -> None:
+        """Show the references that were used last, and say so."""
+        for option, editor in self.editors.items():
+            value = values.get(option.name)
+            if value and option is SOURCE.ellipsoid:
+                editor.set_value(value, tr("As last time: check it."))
+            elif value:
+                editor.set_value(value)
+
     def stop_picking(self) -> None:
         """Give the map its former tool back."""
         if not sip.isdeleted(self._canvas) and self._canvas.mapTool() is self.map_tool:
@@ -88,73 +98,90 @@ class CalculatorTab(QWidget):
                 self._canvas.setMapTool(self._previous_tool)
 
     def _lay_out(self) -> None:
-        form = QFormLayout()
-        form.addRow(tr("&System"), self.system)
-        for label, entry in zip(self._labels, self.entries):
-            label.setBuddy(entry)
-            form.addRow(label, entry)
-        form.addRow("", self.pick_button)
+        self.form.add_row(self.system, tr("&System"), self.system)
+        for entry in self.entries:
+            self.form.add_row(entry, " ", entry)
+        self.form.add_row(self.pick_button, " ", self.pick_button)
         for option, editor in self.editors.items():
-            form.addRow(option.label, editor)
+            self.form.add_row(option, option.label, editor)
+        inputs = QVBoxLayout()
+        inputs.addWidget(self.form)
+        inputs.addStretch()
         copy_row = QHBoxLayout()
-        copy_row.addWidget(plain_label(tr("A double click copies a value."), small=True), 1)
+        copy_row.addWidget(self._copy_hint, 1)
         copy_row.addWidget(self.copy_button)
         results = QVBoxLayout()
+        results.addWidget(self.answer)
         results.addWidget(self.table)
         results.addLayout(copy_row)
         results.addWidget(self.message)
         results.addStretch()
         columns = QHBoxLayout(self)
-        columns.addLayout(form, 3)
+        columns.addLayout(inputs, 3)
         columns.addSpacing(8)
         columns.addLayout(results, 4)
         for button in (self.pick_button, self.copy_button):
             button.setAutoDefault(False)
 
     def _swap(self) -> None:
-        for pair in zip(references.SOURCE, references.TARGET):
-            first, second = (self.editors[option] for option in pair)
+        for source_option, target_option in zip(SOURCE, TARGET):
+            first, second = self.editors[source_option], self.editors[target_option]
             old, new = first.value(), second.value()
             first.set_value(new)
             second.set_value(old)
 
     def _relabel(self) -> None:
         quantities = point.quantities_of(self.system.currentData())
-        for label, entry, quantity in zip(self._labels, self.entries, quantities):
-            label.setText(quantity.label)
+        for entry, quantity in zip(self.entries, quantities):
+            self.form.set_label(entry, quantity.label)
             entry.setToolTip(quantity.help)
             entry.setPlaceholderText(tr("degrees") if quantity.is_angle else tr("metres"))
         self._calculate()
 
     def _edited(self, index: int, text: str) -> None:
-        before, self._texts[index] = self._texts[index], text
-        is_typed = abs(len(text) - len(before)) == 1
-        parts = None if is_typed else point.split_pasted(self.system.currentData(), text)
-        for entry, part in zip(self.entries, [*parts, ""] if parts else ()):
-            entry.setText(part)
+        is_typed = abs(len(text) - len(self._texts[index])) == 1
+        self._texts[index] = text
+        if not is_typed and (parts := point.split_pasted(self.system.currentData(), text)):
+            for entry, part in zip(self.entries, [*parts, ""]):  # a height may be left out
+                entry.setText(part)
         self._calculate()
 
+    def _show_rows(self) -> None:
+        ends = (SOURCE, TARGET)
+        folded = [end.tide for end in ends if not tide_matters(end, self.editors.__getitem__)]
+        shown = [option for option in self.editors if option not in folded]
+        self.form.arrange([self.system, *self.entries, self.pick_button, *shown], folded)
+        self.form.title_folded_part([])
+
     def _calculate(self) -> None:
+        self._show_rows()
         texts = [entry.text() for entry in self.entries]
+        found = None
+        message = tr("Type a point, paste all its coordinates into one box, or pick it on the map.")
         try:
             settings = Settings({option: editor.value() for option, editor in self.editors.items()})
-            found = point.in_every_system(self.system.currentData(), texts, settings)
-            message = " ".join(found.warnings) if found else ""
+            if question := point.question_about(settings):
+                message = question if any(texts) else message
+            else:
+                found = point.in_every_system(self.system.currentData(), texts, settings)
         except (ValueError, RunError) as error:
-            found, message = None, str(error)
-        values, message = found.values if found else {}, with_labels(message)
-        self.table.setVisible(bool(values))
-        self.copy_button.setEnabled(bool(values))
-        hint = tr("Type a point, paste all its coordinates into one box, or pick it on the map.")
-        self.message.setText(message or ("" if values else hint))
-        if found:
-            rows = [f"{each.label} ({'°' if each.is_angle else 'm'})" for each in values]
-            cells = [
-                [f"{v + 0:.{12 if quantity.is_angle else 7}f}" if v == v else "" for v in both]
-                for quantity, both in values.items()
-            ]
-            ends = found.change.source, found.change.goal
-            self.table.fill([tr("On {}").format(each) for each in ends], rows, cells)
+            message = str(error)
+        for widget in (self.answer, self.table, self._copy_hint, self.copy_button):
+            widget.setVisible(found is not None)
+        if found is not None:
+            self._show_point(found)
+            message = " ".join(found.warnings)
+        self.message.setText(with_labels(message))
+
+    def _show_point(self, found: point.Point) -> None:
+        source, target = found.change.source.reference, found.change.target.reference
+        self.answer.setText(tr("On {0} the height is {1:.4f} m.").format(target, found.height + 0))
+        rows, cells = [], []
+        for quantity, before_and_after in found.values.items():
+            unit, digits = ("°", 12) if quantity.is_angle else ("m", 7)
+            rows.append(f"{quantity.label} ({unit})")
+            cells.append(["" if np.isnan(v) else f"{v + 0:.{digits}f}" for v in before_and_after])
+        self.table.fill([tr("On {}").format(source), tr("On {}").format(target)], rows, cells)
 
     def _start_picking(self) -> None:
         if self._canvas.mapTool() is not self.map_tool:

@@ -10,9 +10,10 @@ from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QApplication, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from ...core.conversions import options
+from ...core.conversions.reference_options import WRITE_VERTICAL_CRS
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
-from ...core.runs.loop import SAMPLE_ROWS
+from ...core.runs.tally import SAMPLE_ROWS
 from .destination import Destination
 from .form import Form
 from .glance import of_raster, of_rows
@@ -31,31 +32,11 @@ class ConvertTab(QWidget):
 
     def __init__(self, memory: Memory) -> None:
         super().__init__()
-        self.form, self.destination = Form(), Destination()
-        self.preview, self.run_bar = Preview(), RunBar()
-        left = QWidget()
-        column = QVBoxLayout(left)
-        column.setContentsMargins(0, 0, 8, 0)
-        column.addWidget(self.form)
-        column.addStretch()
-        scroll = QScrollArea()
-        scroll.setWidget(left)
-        scroll.setWidgetResizable(True)
-        scroll.setFrameShape(QScrollArea.Shape.NoFrame)
-        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 58)
-        left.setAutoFillBackground(False)
-        scroll.viewport().setAutoFillBackground(False)
-        columns = QHBoxLayout()
-        inputs = QVBoxLayout()
-        inputs.addWidget(scroll, 1)
-        inputs.addWidget(self.destination)
-        columns.addLayout(inputs, 3)
-        columns.addWidget(self.preview, 4)
-        layout = QVBoxLayout(self)
-        layout.addLayout(columns, 1)
-        layout.addWidget(self.run_bar)
-
+        self.form = Form()
+        self.destination = Destination()
+        self.preview = Preview()
+        self.run_bar = RunBar()
+        self._lay_out()
         self._trial: Run | None = None
         self._pause = QTimer(self)
         self._pause.setSingleShot(True)
@@ -115,24 +96,47 @@ class ConvertTab(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._invalidate()
 
+    def _lay_out(self) -> None:
+        left = QWidget()
+        column = QVBoxLayout(left)
+        column.setContentsMargins(0, 0, 8, 0)
+        column.addWidget(self.form)
+        column.addStretch()
+        scroll = QScrollArea()
+        scroll.setWidget(left)
+        scroll.setWidgetResizable(True)
+        scroll.setFrameShape(QScrollArea.Shape.NoFrame)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 58)
+        left.setAutoFillBackground(False)
+        scroll.viewport().setAutoFillBackground(False)
+        inputs = QVBoxLayout()
+        inputs.addWidget(scroll, 1)
+        inputs.addWidget(self.destination)
+        columns = QHBoxLayout()
+        columns.addLayout(inputs, 3)
+        columns.addWidget(self.preview, 4)
+        layout = QVBoxLayout(self)
+        layout.addLayout(columns, 1)
+        layout.addWidget(self.run_bar)
+
     def _algorithm(self) -> Any:
         return self.form.input.algorithm(self.form.conversion)
 
     def _parameters(self) -> dict[str, Any]:
-        """An update adds results to a layer, and leaves its fields' types and its geometry."""
-        left_out = (
-            options.DETECT_TYPES.name,
-            options.MAKE_POINTS.name,
-        ) * self.destination.in_place.isChecked()
-        return {
-            name: value for name, value in self.form.parameters().items() if name not in left_out
-        }
+        """An update adds results to a layer, and leaves its types, its geometry and its CRS."""
+        parameters = self.form.parameters()
+        if self.destination.in_place.isChecked():
+            for option in (options.DETECT_TYPES, options.MAKE_POINTS, WRITE_VERTICAL_CRS):
+                parameters.pop(option.name, None)
+        return parameters
 
     def _start_afresh(self) -> None:
         """The choice to update a layer holds for that layer alone."""
         self.destination.start_afresh(self.form.input.suffix, self.form.source.layer() is not None)
         self._is_refused = False
         self.run_bar.clear()
+        self.preview.show_nothing(tr("Reading…") if self.has_input else "", [])
 
     def _invalidate(self) -> None:
         if self.run_bar.has_updated:
@@ -159,31 +163,35 @@ class ConvertTab(QWidget):
             trial.start(is_preview=True)
 
     def _show_preview(self, trial: Run) -> None:
-        self._trial, warnings, layer = None, trial.log.warnings, self.form.source.layer()
+        self._trial = None
         if trial.log.isCanceled():
             return
-        problem = trial.log.error if trial.outcome is None else ""
         try:
-            if not problem and self.destination.in_place.isChecked() and layer is not None:
-                edit_buffer.check_editable(layer, trial.outcome)
-                warnings += edit_buffer.warnings(layer, trial.outcome)
+            warnings = [*self.form.warnings(), *self._warnings_of(trial)]
         except RunError as error:
-            problem = str(error)
-        self._is_refused = bool(problem)
-        if problem:
-            self.preview.show_nothing(tr("This cannot run yet."), [problem])
+            self._is_refused = True
+            self.preview.show_nothing(tr("This cannot run yet."), [str(error)])
         else:
-            is_raster = bool(self.form.input.bands)
-            self.preview.show_glance(
-                of_raster(trial.outcome)
-                if is_raster
-                else of_rows(trial.outcome, trial.take_layer(""))
-            )
+            self._is_refused = False
+            if self.form.input.bands:
+                self.preview.show_glance(of_raster(trial.outcome))
+            else:
+                self.preview.show_glance(of_rows(trial.outcome, trial.take_layer("")))
             self.preview.show_messages(warnings, trial.log.notes)
         self.readiness_changed.emit()
+
+    def _warnings_of(self, trial: Run) -> list[str]:
+        """Raises ``RunError`` if the trial has failed, or its result cannot go where it should."""
+        if trial.outcome is None:
+            raise RunError(trial.log.error)
+        layer = self.form.source.layer()
+        if layer is None or not self.destination.in_place.isChecked():
+            return trial.log.warnings
+        edit_buffer.check_editable(layer, trial.outcome)
+        return [*trial.log.warnings, *edit_buffer.warnings(layer, trial.outcome)]
 
     def _run_ended(self, warnings: list[Any], notes: list[Any]) -> None:
         if self.run_bar.has_updated:  # a preview of running again would replace the report
             self._pause.stop()
-        self.preview.show_messages(warnings, notes)
+        self.preview.show_messages([*self.form.warnings(), *warnings], notes)
         self.readiness_changed.emit()

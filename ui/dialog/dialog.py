@@ -13,6 +13,7 @@ from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QMenu, QTabWidget, QV
 
 from ...core.host.wording import tr
 from ..resources import icon
+from ..viewfinder import Viewfinder
 from ..widgets.boxes import WheelGuard
 from ..widgets.geoid_editor import GeoidEditor
 from ..widgets.labels import with_labels
@@ -33,7 +34,9 @@ class Dialog(QDialog):
         self.setWindowTitle("Ellipsoid Tools")
         self.setWindowIcon(icon())
         self._memory = Memory()
-        self.convert, self.calculator = ConvertTab(self._memory), CalculatorTab(iface.mapCanvas())
+        self.convert = ConvertTab(self._memory)
+        self.calculator = CalculatorTab(iface.mapCanvas())
+        self._viewfinder = Viewfinder(iface.mapCanvas(), self)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.convert, tr("&Layer or file"))
         self.tabs.addTab(self.calculator, tr("On&e point"))
@@ -45,10 +48,10 @@ class Dialog(QDialog):
         self.resize(1120, 660)
         QgsGui.enableAutoGeometryRestore(self)
 
-        for option, editor in self.calculator.editors.items():
-            editor.set_value(self._memory.point.get(option.name, editor.value()))
+        self.calculator.restore(self._memory.point)
         WheelGuard(self)
         self.convert.run_bar.reported.connect(self._tell_if_hidden)
+        self.convert.run_bar.added.connect(self._viewfinder.show)
         self.convert.readiness_changed.connect(self._enable_buttons)
         self.tabs.currentChanged.connect(self._enable_buttons)
         self._enable_buttons()
@@ -105,19 +108,18 @@ class Dialog(QDialog):
 
     def _tell_if_hidden(self, warnings: list[str], notes: list[str]) -> None:
         """A failure or a warning stays in QGIS's message bar until it is dismissed."""
-        if not self.isVisible() or self.isMinimized():
-            bar, levels = self.convert.run_bar, Qgis.MessageLevel
-            level = (
-                levels.Critical
-                if bar.has_failed
-                else levels.Warning
-                if warnings
-                else levels.Success
-            )
-            text = escape(" ".join([bar.status.text(), *map(with_labels, warnings)]))
-            self._iface.messageBar().pushMessage(
-                self.windowTitle(), text, level, 0 if warnings else 15
-            )
+        if self.isVisible() and not self.isMinimized():
+            return
+        bar = self.convert.run_bar
+        if bar.has_failed:
+            level = Qgis.MessageLevel.Critical
+        elif warnings:
+            level = Qgis.MessageLevel.Warning
+        else:
+            level = Qgis.MessageLevel.Success
+        text = escape(" ".join([bar.status.text(), *map(with_labels, warnings)]))
+        seconds = 0 if warnings else 15
+        self._iface.messageBar().pushMessage(self.windowTitle(), text, level, seconds)
 
     def _run(self) -> None:
         self._remember(has_run=True)

@@ -1,71 +1,93 @@
-"""The inputs of a conversion. Only those that the chosen conversion needs are shown."""
+"""The inputs of a conversion. A row appears when it matters."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from html import escape
 from typing import Any
 
-from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QLabel, QSpinBox, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QComboBox, QSpinBox
 
-from ...core.conversions import options, references
-from ...core.conversions.catalogue import CONVERSIONS, EVERY_CONVERSION
-from ...core.conversions.operation import Conversion
-from ...core.conversions.option_kinds import Option
+from ...core.conversions import options, quantities
+from ...core.conversions.catalogue import EVERY_CONVERSION
+from ...core.conversions.conversion import Conversion
+from ...core.conversions.option_kinds import Option, Settings
 from ...core.conversions.quantities import HEIGHT
+from ...core.conversions.reference_options import SOURCE, TARGET, WRITE_VERTICAL_CRS
+from ...core.host.errors import RunError
 from ...core.host.wording import tr
+from ...core.references import asking
+from ...core.references.account import Account
+from ...core.references.claims import Aspect
+from ...core.references.evidence import Evidence
+from ...core.references.reference import Place, Z
+from ...core.values import field_names
 from ...core.values.quantity import Quantity
-from ..widgets.editors import FieldBox, editor_for
+from ..widgets.editors import FieldBox, editor_for, tide_matters
+from ..widgets.labels import plain_label
 from .inputs import Input
+from .rows import Rows
 from .source_picker import SourcePicker
 
 # In the dialog these start switched on, though in Processing they are off.
-_AT_FIRST = {options.DETECT_TYPES.name: True, options.MAKE_POINTS.name: True}
+_ON_AT_FIRST = (options.DETECT_TYPES, options.MAKE_POINTS, WRITE_VERTICAL_CRS)
+_FIELD_ORDER = (
+    quantities.LONGITUDE,
+    quantities.X,
+    quantities.LATITUDE,
+    quantities.GEOCENTRIC_LATITUDE,
+    quantities.COLATITUDE,
+    quantities.Y,
+    HEIGHT,
+    quantities.Z,
+    quantities.U,
+    quantities.RADIUS,
+)
 
 
 def _key(option: Option) -> Hashable:
-    """Options that differ only in their words share one editor, and so one value."""
-    return option.name, option.choices
+    """Options that mean the same share one editor, whose value survives a change of conversion."""
+    name = SOURCE.ellipsoid.name if option is options.ELLIPSOID else option.name
+    return name, option.choices
 
 
-class Form(QWidget):
-    """Every row is built once, in tab order, and hidden where it does not apply."""
+def _rank(option: Option) -> tuple[bool, bool]:
+    """The unit may be asked about, and so comes beside the fields. Check boxes come last."""
+    return option.advanced and option is not options.LENGTH_UNIT, option.kind == "flag"
 
-    changed, height_changed = pyqtSignal(), pyqtSignal()
+
+def _first_value(option: Option) -> Any:
+    if option.kind == "flag":
+        return option in _ON_AT_FIRST
+    return option.default
+
+
+class Form(Rows):
+    changed = pyqtSignal()
+    height_changed = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.source, self.conversions, self.band = SourcePicker(), QComboBox(), QSpinBox()
+        self.source = SourcePicker()
+        self.conversions = QComboBox()
+        self.band = QSpinBox()
+        self.unit_note = plain_label(small=True)
         self.input = Input()
-        self.advanced = QgsCollapsibleGroupBoxBasic()
-        self.advanced.setScrollOnExpand(False)
-        self._folded = QWidget()
-        QVBoxLayout(self.advanced).addWidget(self._folded)
-        self._main, self._more = QFormLayout(), QFormLayout(self._folded)
-        self._more.setContentsMargins(0, 0, 0, 0)
-        self._rows: dict[Hashable, tuple[QFormLayout, list[QWidget]]] = {}
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addLayout(self._main)
-        layout.addWidget(self.advanced)
-
-        self._add_row(self._main, tr("&Input"), self.source, self.source)
-        self._add_row(self._main, tr("Con&version"), self.conversions, self.conversions)
-        self._add_row(self._main, tr("Band"), self.band, self.band)
         self._field_boxes: dict[Quantity, FieldBox] = {}
         self._editors: dict[Hashable, Any] = {}
         self._options: dict[Hashable, Option] = {}
+        self.add_row(self.source, tr("&Input"), self.source)
+        self.add_row(self.conversions, tr("Con&version"), self.conversions)
+        self.add_row(self.band, tr("Band"), self.band)
         self._add_fields()
         self._add_options()
-        self.advanced.setCollapsed(True)
         self.source.changed.connect(self.changed)
-        for signal in (self._field_boxes[HEIGHT].activated, self.band.valueChanged):
-            signal.connect(self.height_changed)
+        self._field_boxes[HEIGHT].activated.connect(self.height_changed)
+        self.band.valueChanged.connect(self.height_changed)
         self.height_changed.connect(self.changed)
-        self.conversions.currentIndexChanged.connect(self._show_rows)
-        self.changed.connect(self._title_advanced)
+        self.conversions.currentIndexChanged.connect(self._relabel)
+        self.changed.connect(self._show_rows)
         self.show_input(self.input, {})
 
     @property
@@ -81,11 +103,16 @@ class Form(QWidget):
     @property
     def editors(self) -> dict[str, Any]:
         """The editors of the chosen conversion's options, by parameter."""
-        return {each.name: self._editors[_key(each)] for each in self._own_options}
+        return {option.name: self.editor(option) for option in self._own_options}
 
     @property
-    def height_field(self) -> str:
-        return self._field_boxes[HEIGHT].value()
+    def evidence(self) -> Evidence:
+        return self.input.evidence(self.band.value())
+
+    @property
+    def height_place(self) -> Place | None:
+        """Where the heights would be read, by a conversion that reads any."""
+        return self._place_of(HEIGHT)
 
     def editor(self, option: Option) -> Any:
         return self._editors[_key(option)]
@@ -102,51 +129,72 @@ class Form(QWidget):
 
     def question(self) -> str:
         """What the user has still to say before anything can run, if anything."""
-        given, asked = self.parameters(), self.editors
-        if references.SOURCE_ELLIPSOID.name in asked:
-            if not any(each.name in given for each in references.SOURCE[::2]):
-                return tr("What are these heights on? The input does not say, so choose “From”.")
-            if not any(each.name in given for each in references.TARGET):
-                return tr("What should they be on? Choose “To”.")
+        account = self._account()
+        if account is None:
+            return ""
+        if HEIGHT in self._quantities and account.place is None:
+            about_place = asking.question_about_place(self.evidence, HEIGHT, self.input.fields)
+            if about_place:
+                return about_place
+        about_input = asking.question_about_reference(account) or asking.question_about_unit(
+            self._account_of_lengths() or account
+        )
+        if about_input:
+            return about_input
+        asked = self.parameters()
+        has_target = any(option.name in asked for option in TARGET)
+        if TARGET.ellipsoid.name in self.editors and not has_target:
+            return tr("What should they be on? Choose “To”.")
         return ""
 
+    def warnings(self) -> list[str]:
+        """What the run cannot know: that a geoid was chosen for a conversion that takes none."""
+        geoid = self.editor(SOURCE.geoid).value()
+        is_dropped = SOURCE.geoid not in self.conversion.options and HEIGHT in self.conversion.reads
+        if geoid.lower() in ("", "none") or not is_dropped or self.conversion.source_option is None:
+            return []
+        warning = tr(
+            "“From geoid” was {0}, but this conversion takes heights as above the ellipsoid. Put "
+            "them on it first, with 'Change height reference'."
+        )
+        return [warning.format(geoid)]
+
     def state(self) -> dict[str, Any]:
-        """The value of every input, shown or not."""
+        """The value of every input, shown or not. Of two of one name, the shown one's counts."""
         values = {self._options[key].name: editor.value() for key, editor in self._editors.items()}
         values.update({each.parameter: box.value() for each, box in self._field_boxes.items()})
-        values.update(
-            {name: each.value() for name, each in (self.editors | self.field_boxes).items()}
-        )
+        shown = self.editors | self.field_boxes
+        values.update({name: widget.value() for name, widget in shown.items()})
         return {"conversion": self.conversion.id, "BAND": self.band.value(), **values}
 
-    def show_input(self, given: Input, state: dict[str, Any]) -> None:
+    def show_input(self, given: Input, state: Mapping[str, Any]) -> None:
         """Start on an input with these values. Other fields are guessed, and options reset."""
         self.input = given
-        was_blocked = self.conversions.blockSignals(True)
+        was_blocked = self.blockSignals(True)
         self.conversions.clear()
         for conversion in given.conversions.values():
             self.conversions.addItem(conversion.title, conversion.id)
         self.conversions.setCurrentIndex(max(self.conversions.findData(state.get("conversion")), 0))
-        self.conversions.blockSignals(was_blocked)
+        band = state.get("BAND")
         self.band.setRange(1, max(given.bands, 1))
-        self.band.setValue(band if isinstance(band := state.get("BAND"), int) else 1)
-        for key, editor in self._editors.items():
-            option = self._options[key]
-            editor.set_value(_AT_FIRST.get(option.name, option.default))
-            if option.name in state and state[option.name] != editor.value():
-                editor.set_value(state[option.name])
+        self.band.setValue(band if isinstance(band, int) else 1)
+        for option in self._options.values():
+            self.editor(option).set_value(_first_value(option))
+        for option in (*self._options.values(), *self._own_options):
+            if option.name in state:
+                self.editor(option).set_value(state[option.name])
+        self.blockSignals(was_blocked)
         self.show_fields(given, state)
 
-    def show_fields(self, given: Input, state: dict[str, Any]) -> None:
+    def show_fields(self, given: Input, state: Mapping[str, Any]) -> None:
         """Offer what the input has now. A choice in the state stays if it can."""
         self.input = given
         for quantity, box in self._field_boxes.items():
-            box.offer(given.fields, self._without_field(quantity), state.get(quantity.parameter))
-        name = given.system.ellipsoid.name if given.system.ellipsoid else "WGS84"
-        hint = tr("That of the CRS: {0}") if given.system.ellipsoid else "{0}"
-        hint = tr("That of the record, else {0}") if given.record else hint
-        self.editor(options.ELLIPSOID).box.lineEdit().setPlaceholderText(hint.format(name))
-        self._show_rows()
+            chosen = state.get(quantity.parameter)
+            if chosen not in ("", *given.fields):
+                chosen = self._likeliest_field(quantity)
+            box.offer(given.fields, self._without_field(quantity), chosen)
+        self._relabel()
 
     def offer_recent(self, recent: Callable[[str], list[str]]) -> None:
         for key, editor in self._editors.items():
@@ -164,74 +212,112 @@ class Form(QWidget):
             return ()
         return self.conversion.reads if self.input.has_geometry else self.conversion.offers
 
+    def _account_of_lengths(self) -> Account | None:
+        """That of the first length that the conversion reads, for its unit."""
+        return self._account(next(each for each in self.conversion.reads if not each.is_angle))
+
+    def _account(self, quantity: Quantity = HEIGHT) -> Account | None:
+        """As the run would make it. None for granules, and while a setting cannot be read."""
+        conversion = self.conversion
+        if conversion.source_option is None:
+            return None
+        given = {option: self.editor(option).value() for option in self._own_options}
+        try:
+            # An empty box is asked about, and so is no error here.
+            settings = Settings(
+                {option: value for option, value in given.items() if value}, complete=False
+            )
+        except RunError:
+            return None
+        place = self._place_of(quantity) if quantity in conversion.reads else None
+        return conversion.account(settings, self.evidence, place)
+
+    def _place_of(self, quantity: Quantity) -> Place | None:
+        if self.input.bands:
+            return Place("band", str(self.band.value()))
+        if name := self._field_boxes[quantity].value():
+            return Place("field", name)
+        return Z if self.input.has_z else None
+
+    def _likeliest_field(self, quantity: Quantity) -> str:
+        given = self.input
+        if quantity is not HEIGHT:
+            return field_names.guess(quantity, list(given.fields))
+        place = asking.likeliest_place(self.evidence, HEIGHT, given.fields, given.has_z)
+        return place.name if place else ""
+
     def _add_fields(self) -> None:
-        everything = (pair for each in CONVERSIONS.values() for pair in enumerate(each.reads[::-1]))
-        for _, quantity in sorted(dict.fromkeys(everything), key=lambda pair: -pair[0]):
-            box = self._field_boxes[quantity] = FieldBox(quantity)
+        for quantity in _FIELD_ORDER:
+            box = FieldBox(quantity)
             box.currentIndexChanged.connect(self.changed)
-            self._add_row(self._main, quantity.label, box, quantity)
+            self._field_boxes[quantity] = box
+            self.add_row(quantity, quantity.label, box)
 
     def _add_options(self) -> None:
-        own = [option for each in EVERY_CONVERSION for option in each.options]
-        for option in sorted([*options.COMMON, *own], key=lambda each: each.kind == "flag"):
-            if (key := _key(option)) not in self._editors:
-                self._options[key], self._editors[key] = option, editor_for(option)
-                self._editors[key].changed.connect(self.changed)
-                label = "" if option.kind == "flag" else option.label
-                self._add_row(
-                    self._more if option.advanced else self._main, label, self._editors[key], key
-                )
+        own = [option for conversion in EVERY_CONVERSION for option in conversion.options]
+        in_order = [options.LENGTH_UNIT, *own, *options.COMMON]
+        for option in sorted(in_order, key=_rank):
+            key = _key(option)
+            if key in self._editors:
+                continue
+            self._options[key] = option
+            self._editors[key] = editor_for(option)
+            self._editors[key].changed.connect(self.changed)
+            self.add_row(key, "" if option.kind == "flag" else option.label, self._editors[key])
+            if option is options.LENGTH_UNIT:
+                self.add_row(self.unit_note, " ", self.unit_note)
 
-    def _add_row(self, layout: QFormLayout, text: str, widget: QWidget, key: Hashable) -> None:
-        widgets = [widget]
-        if text:
-            widgets.insert(0, QLabel(text))
-            widgets[0].setBuddy(widget)
-        layout.addRow(*widgets)
-        self._rows[key] = layout, widgets
-
-    def _show_rows(self) -> None:
-        shown = {self.source, *self._quantities, *map(_key, self._own_options)}
-        shown |= {self.conversions} if len(self.input.conversions) > 1 else set()
-        shown |= {self.band} if self.input.bands > 1 else set()
-        # A hidden row would still take up the layout's spacing, so it leaves the layout too.
-        for layout in (self._main, self._more):
-            while layout.rowCount():
-                layout.takeRow(0)
-        for key, (layout, widgets) in self._rows.items():
-            if key in shown:
-                layout.addRow(*widgets)
-            for widget in widgets:
-                widget.setVisible(key in shown)
+    def _relabel(self) -> None:
+        """A shared editor takes the words of the chosen conversion's option."""
         for option in self._own_options:
-            *label, editor = self._rows[_key(option)][1]
+            editor = self.editor(option)
             editor.setToolTip(f"<p>{escape(option.help)}</p>")
-            for each in label:
-                each.setText(option.label)
-            if option.kind == "ellipsoid" and option is not options.ELLIPSOID:
+            self.set_label(_key(option), option.label)
+            if option.kind == "ellipsoid":
                 editor.box.lineEdit().setPlaceholderText(option.hint)
         self.conversions.setToolTip(f"<p>{self.conversion.help}</p>")
         self.changed.emit()
 
+    def _show_rows(self) -> None:
+        account = self._account_of_lengths()
+        unit_claim = account.best(Aspect.UNIT) if account else None
+        has_other_unit = unit_claim is not None and unit_claim.value != "m"
+        folded = [option for option in self._own_options if self._is_folded(option, has_other_unit)]
+        main: list[Hashable] = [self.source, *self._quantities]
+        main += (_key(option) for option in self._own_options if option not in folded)
+        if len(self.input.conversions) > 1:
+            main.append(self.conversions)
+        if self.input.bands > 1:
+            main.append(self.band)
+        if unit_claim and has_other_unit:
+            self.unit_note.setText(asking.about_unit(unit_claim))
+            main.append(self.unit_note)
+        self.arrange(main, list(map(_key, folded)))
+        self.title_folded_part([text for text in map(self._setting_in_words, folded) if text])
+
+    def _is_folded(self, option: Option, has_other_unit: bool) -> bool:
+        for end in (SOURCE, TARGET):
+            if option is end.tide:
+                return not tide_matters(end, self.editor)
+        if option is options.LENGTH_UNIT:
+            return not has_other_unit
+        return option.advanced
+
+    def _setting_in_words(self, option: Option) -> str:
+        """Nothing for an option that is as it started."""
+        value = self.editor(option).value()
+        if value == _first_value(option):
+            return ""
+        return str(value) if option.kind == "choice" else option.label
+
     def _without_field(self, quantity: Quantity) -> str:
         """What the first entry says. It offers no geometry that the input lacks."""
-        given, is_cartesian = self.input, quantity.axis in ("x", "y", "z")
-        fits = given.system.is_geocentric == is_cartesian or (
-            is_cartesian and not given.system.ellipsoid
-        )
-        is_there = given.has_z if quantity.axis in ("height", "z") else given.has_geometry
-        if quantity.axis and is_there and fits:
+        system = self.evidence.system
+        if quantity.axis in ("x", "y", "z"):
+            suits_crs = system.is_geocentric or system.ellipsoid is None
+        else:
+            suits_crs = bool(quantity.axis) and not system.is_geocentric
+        is_there = self.input.has_z if quantity.axis in ("height", "z") else self.input.has_geometry
+        if is_there and suits_crs:
             return tr("Z of the geometry") if quantity is HEIGHT else tr("From the geometry")
         return tr("None: 0 is used") if quantity is HEIGHT else tr("Choose a field")
-
-    def _title_advanced(self) -> None:
-        """Say in the title what is set, so that nothing folded away acts unseen."""
-        shown = [
-            str(value) if option.kind == "choice" else option.label
-            for option in self._own_options
-            if option.advanced
-            and (value := self.editor(option).value()) != _AT_FIRST.get(option.name, option.default)
-            and (value or option.name in _AT_FIRST)
-        ]
-        title = tr("More options") + (f": {', '.join(shown)}" if shown else "")
-        self.advanced.setTitle(title[:44] + "…" * (len(title) > 44))

@@ -19,19 +19,24 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt import sip
 
 from ...core.conversions import options
-from ...core.conversions.catalogue import CONVERSIONS, RASTER_CONVERSIONS, USUAL_NAMES
-from ...core.conversions.granules import READ_GRANULES
-from ...core.conversions.operation import Conversion
+from ...core.conversions.catalogue import (
+    CONVERSIONS,
+    GRANULE_CONVERSIONS,
+    RASTER_CONVERSIONS,
+    USUAL_NAMES,
+)
+from ...core.conversions.conversion import Conversion
 from ...core.conversions.option_kinds import Option
-from ...core.host import history
 from ...core.host.compat import is_text, open_quietly
 from ...core.host.crs import CoordinateSystem
 from ...core.host.errors import RunError
-from ...core.host.storage import Storage
-from ...core.host.wording import counted, tr
-from ...core.references.record import Record, read_record
+from ...core.host.gdal_calls import calling_gdal
+from ...core.host.wording import counted, shortened, tr
+from ...core.references.evidence import Evidence
+from ...core.sources.band import Band, RasterSource
 from ...core.sources.granules.arrays import is_container
 from ...core.sources.granules.granule import Wanted, is_granule
 from ...core.sources.granules.granule_source import About, inspect
@@ -65,17 +70,25 @@ class Input:
     has_fields = True
 
     def __init__(self, layer: QgsMapLayer | None = None, paths: Sequence[str] = ()) -> None:
-        self.paths, self.address = list(paths), next(iter(paths), "")
-        self.key, self.name = "\n".join(paths), Path(self.address).stem
-        if layer is not None:
-            self.address, self.name = layer.id(), layer.name()
+        self.paths = list(paths)
+        if layer is None:
+            self.address = next(iter(paths), "")
+            self.name = Path(self.address).stem
+            self.key = "\n".join(paths)
+        else:
+            self.address = layer.id()
+            self.name = layer.name()
             self.key = layer.id() if layer.providerType() == "memory" else layer.publicSource()
         self.fields: dict[str, list[str]] = {}
-        self.record: Record = {}
         self.granules: list[About] = []
-        self.system = CoordinateSystem(QgsCoordinateReferenceSystem())
-        self.has_geometry = self.has_z = False
-        self.bands, self.summary = 0, ""
+        self.has_geometry = False
+        self.has_z = False
+        self.bands = 0
+        self.summary = ""
+        self._evidence = Evidence(CoordinateSystem(QgsCoordinateReferenceSystem()))
+
+    def evidence(self, band: int = 1) -> Evidence:
+        return self._evidence
 
     def value(self, selected: bool = False, limit: int = -1) -> Any:
         """The value of ``INPUT``."""
@@ -97,11 +110,9 @@ class TableInput(Input):
 
     def _look_at(self, source: Source) -> None:
         schema = source.schema
-        self.record, self.system = (
-            read_record(source.metadata),
-            CoordinateSystem(schema.crs, source.storage),
-        )
-        self.has_geometry, self.has_z = schema.has_geometry, schema.has_z
+        self._evidence = source.evidence()
+        self.has_geometry = schema.has_geometry
+        self.has_z = schema.has_z
         with closing(source.batches()) as batches:
             batch = next(batches, None)
             for index, field in enumerate(schema.fields):
@@ -112,19 +123,31 @@ class TableInput(Input):
 
 
 class RasterInput(Input):
-    conversions, algorithm = RASTER_CONVERSIONS, RasterAlgorithm
-    more_options, suffix, has_fields = (options.LENGTH_UNIT,), ".tif", False
+    conversions = RASTER_CONVERSIONS
+    algorithm = RasterAlgorithm
+    more_options = (options.LENGTH_UNIT,)
+    suffix = ".tif"
+    has_fields = False
 
     def __init__(self, raster: QgsRasterLayer, paths: Sequence[str]) -> None:
         super().__init__(None if paths else raster, paths)
-        storage = Storage.of(raster)
-        self.record = read_record(history.metadata_of(raster, storage and storage.path))
-        self.system, self.bands = CoordinateSystem(raster.crs(), storage), raster.bandCount()
+        self.bands = raster.bandCount()
+        self._raster = raster
+        self._evidence_by_band: dict[int, Evidence] = {}
+
+    def evidence(self, band: int = 1) -> Evidence:
+        if band not in self._evidence_by_band and not sip.isdeleted(self._raster):
+            with suppress(RunError), calling_gdal():  # the preview shows why
+                opened_band = Band(RasterSource(self._raster, band), QgsProcessingFeedback(False))
+                self._evidence_by_band[band] = opened_band.evidence()
+        return self._evidence_by_band.get(band, self._evidence)
 
 
 class GranuleInput(Input):
-    conversions, algorithm = {READ_GRANULES.id: READ_GRANULES}, ReadGranules
-    more_options, has_fields = (), False
+    conversions = GRANULE_CONVERSIONS
+    algorithm = ReadGranules
+    more_options = ()
+    has_fields = False
 
     def __init__(self, paths: Sequence[str]) -> None:
         super().__init__(None, paths)
@@ -173,14 +196,14 @@ def _sample_text(cell: Any) -> str:
     with suppress(ValueError):
         if is_fill(np.array([float(text)]))[0]:
             return ""
-    return "" if cell is None else text[:14] + "…" * (len(text) > 14)
+    return "" if cell is None else shortened(text, 14)
 
 
 def _describe(granules: Sequence[About]) -> str:
     dates = sorted({str(date)[:10] for about in granules for date in about.dates})
     when = tr("{0} to {1}").format(dates[0], dates[-1]) if len(dates) > 1 else "".join(dates)
     first, points = granules[0], counted(sum(about.points for about in granules), "point")
-    name = first.product + f" × {len(granules)}" * (len(granules) > 1)
+    name = first.product if len(granules) == 1 else f"{first.product} × {len(granules)}"
     return tr("{0}: {1}, on {2}").format(
         name, ", ".join(filter(None, (when, points))), first.reference
     )

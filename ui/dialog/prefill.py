@@ -1,15 +1,13 @@
-"""What the form shows before the user has touched it: only what is proved, or was chosen before."""
+"""What the form shows before the user has touched it: what the account offers, or was chosen."""
 
 from __future__ import annotations
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...core.conversions import options, references
-from ...core.conversions.evidence import Evidence, common_target, evidence_of
-from ...core.conversions.operation import Subject
+from ...core.conversions.reference_options import SOURCE, TARGET
 from ...core.geodesy.names import mission_tide
 from ...core.host.wording import tr
-from ...core.references.record import Place, Z
+from ...core.references.asking import Offer, common_target, offer_for
 from .form import Form
 from .settings import HABITS, Memory
 
@@ -21,17 +19,23 @@ class Prefill(QObject):
 
     def __init__(self, form: Form, memory: Memory) -> None:
         super().__init__(form)
-        self._form, self._memory = form, memory
-        self._filled = Evidence()
+        self._form = form
+        self._memory = memory
+        self._ellipsoid = form.editor(SOURCE.ellipsoid)
+        self._tide = form.editor(SOURCE.tide)
+        self._geoid = form.editor(SOURCE.geoid)
+        self._filled = Offer()
+        self._place = form.height_place
         form.offer_recent(memory.recent)
-        form.source.replaced.connect(self._follow)
-        form.height_changed.connect(self._fill_if_empty)
-        form.editor(references.SOURCE_ELLIPSOID).changed.connect(self._release_tide)
+        form.source.replaced.connect(self._follow_input)
+        form.height_changed.connect(self._follow_height)
+        self._ellipsoid.changed.connect(self._release_tide)
         self._start()
 
     def remember(self, has_run: bool = False) -> None:
         """Only what was run joins the recent entries."""
-        form, state = self._form, self._form.state()
+        form = self._form
+        state = form.state()
         if not form.input.has_fields:  # the conversion to start with is one of tables
             del state["conversion"]
         if has_run:
@@ -41,70 +45,63 @@ class Prefill(QObject):
         if form.input.key:
             self._memory.keep(form.input.key, form.state())
 
-    def _follow(self) -> None:
+    def _follow_input(self) -> None:
         form = self._form
-        if (form.source.input.address, form.source.input.key) == (
-            form.input.address,
-            form.input.key,
-        ):
-            form.show_fields(form.source.input, form.state())
-            self._fill_if_empty()
+        old, new = form.input, form.source.input
+        if new.address == old.address and new.key == old.key:
+            form.show_fields(new, form.state())
+            self._follow_height()
         else:
             self.remember()
             self._start()
 
     def _start(self) -> None:
-        form, given = self._form, self._form.source.input
-        self._filled = Evidence()
-        before = self._memory.of_input(given.key)
-        form.show_input(given, {**self._memory.habits, **before})
-        for option in (references.SOURCE_ELLIPSOID, references.SOURCE_GEOID, options.ELLIPSOID):
-            editor = form.editor(option)
-            editor.set_value(editor.value(), tr("As before for this input.") * bool(editor.value()))
-        # An update of the layer may have outdated what was chosen.
-        evidence = self._evidence()
-        if evidence.is_recorded or self._is_empty() or self._shows(evidence):
-            self._fill(evidence)
-        offer, target = (
-            common_target([each.reference for each in given.granules]),
-            form.editor(references.TARGET_ELLIPSOID),
-        )
+        form = self._form
+        given = form.source.input
+        self._filled = Offer()
+        form.show_input(given, {**self._memory.habits, **self._memory.of_input(given.key)})
+        for editor in (self._ellipsoid, self._geoid):
+            if editor.value():
+                editor.set_value(editor.value(), tr("As before for this input."))
+        self._place = form.height_place
+        # A proof goes before what was chosen, which an update of the layer may have outdated.
+        offer = offer_for(form.evidence, self._place)
+        if offer.is_proved or self._is_empty() or self._shows(offer):
+            self._fill(offer)
+        target = form.editor(TARGET.ellipsoid)
+        offer = common_target([granule.reference for granule in given.granules])
         if offer.ellipsoid and not target.value():
             target.set_value(offer.ellipsoid, offer.reason)
         self.started.emit()
 
-    def _fill_if_empty(self) -> None:
-        """A field never changes a reference that is on screen, but may take away its proof."""
-        evidence = self._evidence()
-        if self._is_empty() or self._shows(evidence):
-            self._fill(evidence)
-        elif self._shows(self._filled):
+    def _follow_height(self) -> None:
+        """Only a proof of other heights changes a reference that is on screen."""
+        place = self._form.height_place
+        is_other = place != self._place
+        self._place = place
+        offer = offer_for(self._form.evidence, place)
+        if (offer.is_proved and is_other) or self._is_empty() or self._shows(offer):
+            self._fill(offer)
+        elif is_other and self._shows(self._filled):
             self._fill(self._filled._replace(reason=tr("Kept from before: check it.")))
 
     def _release_tide(self) -> None:
         """A tide system that was filled in must not overrule a mission that the user then names."""
-        ellipsoid, tide, _ = map(self._form.editor, references.SOURCE)
-        if tide.value() == self._filled.tide and mission_tide(ellipsoid.value()):
-            tide.set_value("auto")
+        if self._tide.value() == self._filled.tide and mission_tide(self._ellipsoid.value()):
+            self._tide.set_value("auto")
 
     def _is_empty(self) -> bool:
-        return self._shows(Evidence())
+        return self._shows(Offer())
 
-    def _shows(self, evidence: Evidence) -> bool:
-        shown = [self._form.editor(option).value() for option in references.SOURCE]
-        return shown == [evidence.ellipsoid, evidence.tide or "auto", evidence.geoid]
-
-    def _fill(self, evidence: Evidence) -> None:
-        ellipsoid, tide, geoid = map(self._form.editor, references.SOURCE)
-        ellipsoid.set_value(evidence.ellipsoid, evidence.reason * (not evidence.geoid))
-        tide.set_value(evidence.tide or "auto")
-        geoid.set_value(evidence.geoid, evidence.reason * bool(evidence.geoid))
-        self._filled = evidence
-
-    def _evidence(self) -> Evidence:
-        form, given = self._form, self._form.input
-        place = (
-            Place("field", form.height_field) if form.height_field else Z if given.has_z else None
+    def _shows(self, offer: Offer) -> bool:
+        return (
+            self._ellipsoid.value() == offer.ellipsoid
+            and self._tide.value() == (offer.tide or "auto")
+            and self._geoid.value() == offer.geoid
         )
-        place = Place("band", str(form.band.value())) if given.bands else place
-        return evidence_of(Subject(given.system, given.record, place))
+
+    def _fill(self, offer: Offer) -> None:
+        self._ellipsoid.set_value(offer.ellipsoid, "" if offer.geoid else offer.reason)
+        self._tide.set_value(offer.tide or "auto")
+        self._geoid.set_value(offer.geoid, offer.reason if offer.geoid else "")
+        self._filled = offer

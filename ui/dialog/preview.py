@@ -9,21 +9,23 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPalette, QPixmap
 from qgis.PyQt.QtWidgets import QLabel, QTextBrowser, QVBoxLayout, QWidget
 
-from ...core.conversions.quantities import LATITUDE, LONGITUDE
 from ...core.host.wording import tr
 from ..plots import Panel, plot
 from ..widgets.labels import plain_label, with_labels
 from ..widgets.value_table import ValueTable
 from .glance import Glance
 
-_PLOT_SIZE = (640, 170)
+_PLOT_WIDTH, _PLOT_HEIGHT = 640, 170
 
 
 class Preview(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.sentence, self.counts = plain_label(bold=True), plain_label(small=True)
-        self.plot, self.table, self.messages = QLabel(), ValueTable(), QTextBrowser()
+        self.sentence = plain_label(bold=True)
+        self.counts = plain_label(small=True)
+        self.plot = QLabel()
+        self.table = ValueTable()
+        self.messages = QTextBrowser()
         self.plot.setMinimumWidth(1)
         self.plot.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.plot.setAccessibleName(tr("Change of height over latitude"))
@@ -48,8 +50,11 @@ class Preview(QWidget):
         self.counts.setText(glance.counts)
         self.counts.show()
         self._show_curves(glance)
-        header, columns = zip(*glance.columns)
-        self.table.fill(header, glance.rows, list(zip(*columns)), glance.spare)
+        columns = glance.columns
+        spare = [index for index, column in enumerate(columns) if column.spare]
+        spare.sort(key=lambda index: columns[index].spare, reverse=True)
+        cells = list(zip(*(column.texts for column in columns)))
+        self.table.fill([column.heading for column in columns], glance.rows, cells, spare)
         self.table.setVisible(bool(glance.rows))
 
     def show_messages(self, warnings: list[str], notes: list[str]) -> None:
@@ -64,22 +69,22 @@ class Preview(QWidget):
 
     def _show_curves(self, glance: Glance) -> None:
         self.plot.hide()
-        lon, lat = glance.inputs.get(LONGITUDE), glance.inputs.get(LATITUDE)
-        found = None if lat is None or np.isnan(lat).all() else glance.operation.curves(lon, lat)
-        if found is None:
+        curves = glance.curves
+        if curves is None:
             return
-        name = tr("sample") if glance.is_sample else tr("your data")
-        # Curves that follow the data need no mark where the data are.
-        marked = (name, np.nanmin(lat), np.nanmax(lat)) if np.ptp(found[0]) == 180 else None
-        lat, curves = found
+        marked = None
+        if curves.is_worldwide:  # other curves follow the data, and need no mark where those are
+            name = tr("sample") if glance.is_sample else tr("your data")
+            marked = name, np.nanmin(glance.lat), np.nanmax(glance.lat)
+        styles = ["-" if curves.is_worldwide else "."] * len(curves.changes)
         ratio = self.devicePixelRatioF()
         png = plot(
-            lat,
-            [Panel(tr("Height change"), curves, styles="---" if marked else "...")],
-            (min(self.width(), _PLOT_SIZE[0]) / 96, _PLOT_SIZE[1] / 96),
-            96 * ratio,
-            self.sentence.palette().color(QPalette.ColorRole.WindowText).name(),
-            marked,
+            curves.lat,
+            [Panel(tr("Height change"), curves.changes, styles=styles)],
+            inches=(min(self.width(), _PLOT_WIDTH) / 96, _PLOT_HEIGHT / 96),
+            dpi=96 * ratio,
+            ink=self.sentence.palette().color(QPalette.ColorRole.WindowText).name(),
+            marked=marked,
         )
         if png:
             pixmap = QPixmap()

@@ -23,7 +23,7 @@ FORMAT = 2
 HABITS = (
     "conversion",
     *"METHOD ON_INVALID PREFIX TARGET_KIND REPLACE MOVE_VERTICES ECEF_GEOMETRY".split(),
-    *"DETECT_TYPES MAKE_POINTS INTERPOLATION QUALITY".split(),
+    *"DETECT_TYPES MAKE_POINTS INTERPOLATION QUALITY WRITE_VERTICAL_CRS".split(),
 )
 _MOST_RECENT, _MOST_INPUTS = 5, 40
 
@@ -41,9 +41,10 @@ class Memory:
             stored = _mapping(json.loads(QgsSettings().value(KEY, "{}")))
         except (TypeError, ValueError):
             stored = {}
-        self.habits, self.point, self._recent, self._inputs = (
-            _mapping(stored.get(part)) for part in ("habits", "point", "recent", "inputs")
-        )
+        self.habits = _mapping(stored.get("habits"))
+        self.point = _mapping(stored.get("point"))
+        self._recent = _mapping(stored.get("recent"))
+        self._inputs = _mapping(stored.get("inputs"))
         if stored.get("format", 1) == 1:
             self.note(stored)
             ends = {f"{end.upper()}_ELLIPSOID": f"point_{end}" for end in ("source", "target")}

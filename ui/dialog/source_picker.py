@@ -21,7 +21,8 @@ from .inputs import Input, input_for
 class SourcePicker(QWidget):
     """``replaced`` means another ``input`` or other fields; ``changed``, other rows or values."""
 
-    replaced, changed = pyqtSignal(), pyqtSignal()
+    replaced = pyqtSignal()
+    changed = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -65,7 +66,8 @@ class SourcePicker(QWidget):
         return layer if isinstance(layer, QgsVectorLayer) else None
 
     def set_files(self, paths: Sequence[str]) -> None:
-        self._paths, name = list(paths), Path(paths[0]).name
+        self._paths = list(paths)
+        name = Path(paths[0]).name
         label = name if len(paths) == 1 else tr("{0} files: {1}, …").format(len(paths), name)
         was_blocked = self.layers.blockSignals(True)
         self.layers.setAdditionalItems([label])

@@ -44,9 +44,8 @@ class BoxEditor(QWidget):
 
     def announce(self) -> None:
         value, evidence = self._evidence
-        self.show_note(
-            "\n".join(filter(None, (evidence * (value == self.value()), self.describe())))
-        )
+        lines = [evidence if value == self.value() else "", self.describe()]
+        self.show_note("\n".join(filter(None, lines)))
         self.changed.emit()
 
     def show_note(self, text: str) -> None:

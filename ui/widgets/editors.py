@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from ...core.conversions.option_kinds import Option
+from ...core.conversions.reference_options import End
 from ...core.geodesy.names import mission_tide
 from ...core.host.ellipsoids import find_ellipsoid
 from ...core.host.wording import tr
-from ...core.values import field_names
 from ...core.values.quantity import Quantity
 from .box_editor import BoxEditor
 from .boxes import EllipsoidBox, SectionBox
@@ -24,20 +24,19 @@ class FieldBox(QComboBox):
 
     def __init__(self, quantity: Quantity) -> None:
         super().__init__()
-        self._quantity = quantity
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMaxVisibleItems(20)
         self.setToolTip(quantity.help)
 
     def offer(self, fields: Mapping[str, Sequence[str]], without: str, chosen: Any) -> None:
-        """``without`` is the entry for no field. Unless ``chosen`` is one of them, guess."""
+        """``without`` is the entry for no field."""
+        was_blocked = self.blockSignals(True)
         self.clear()
         self.addItem(without, "")
         for name, samples in fields.items():
             self.addItem(f"{name}   ({';  '.join(samples)})" if samples else name, name)
-        if chosen not in ("", *fields):
-            chosen = field_names.guess(self._quantity, list(fields))
         self.set_value(chosen)
+        self.blockSignals(was_blocked)
 
     def value(self) -> str:
         return self.currentData() or ""
@@ -109,6 +108,15 @@ class _TextEditor(QLineEdit):
 
     def set_value(self, value: Any) -> None:
         self.setText(str(value))
+
+
+def tide_matters(end: End, editor: Callable[[Option], Any]) -> bool:
+    """Whether a reference's tide system is worth a row: it is set, or no mission settles it."""
+    if editor(end.tide).value() != "auto":
+        return True
+    ellipsoid, geoid = editor(end.ellipsoid).value(), editor(end.geoid).value()
+    is_begun = bool(ellipsoid) or geoid.lower() not in ("", "none")
+    return is_begun and not mission_tide(ellipsoid)
 
 
 def editor_for(option: Option) -> Any:

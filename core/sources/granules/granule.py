@@ -16,7 +16,7 @@ from ...geodesy.catalogue import TOPEX, WGS84
 from ...geodesy.names import mission_tide
 from ...host.errors import RunError
 from ...host.wording import named, tr
-from ...references.record import Reference
+from ...references.reference import Reference
 from ...values import field_names
 from .arrays import Container, Variable, is_container
 from .products import GEDI_BEAMS, ICESAT2_BEAMS, PRODUCTS, SEA_SURFACE, Flag, Product

@@ -20,7 +20,8 @@ from ...geodesy.elementwise import Mask
 from ...geodesy.trigonometry import east
 from ...host.compat import BOOLEAN, DATE_TIME, DOUBLE, LONG, TEXT, as_fields, new_field
 from ...host.wording import counted, tr
-from ...references.record import Entry, Place, Reference, with_record
+from ...references.record import Entry, with_record
+from ...references.reference import Place, Reference
 from ...values import field_names
 from ...values.batch import Batch, Cells
 from ...values.schema import Schema
@@ -99,6 +100,7 @@ class GranuleSource(Source):
             log.pushInfo(note)
         self.count, self._read = sum(about.points for about in self.granules), 0
         references = {about.reference: about.path.name for about in reversed(self.granules)}
+        self.references = references
         if known := next(filter(None, references), None):
             entry = Entry(known, "whole" if len(references) == 1 else "mixed", "m")
             self.metadata = with_record(self.metadata, {Place("field", "h"): entry})
@@ -108,7 +110,6 @@ class GranuleSource(Source):
             QgsWkbTypes.Type.Point,
             QgsCoordinateReferenceSystem("EPSG:4326"),
             utc_times=frozenset({list(FIELDS).index("time")}),
-            references=references,
         )
 
     def share_read(self, rows: int) -> float:

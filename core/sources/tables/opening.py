@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -57,16 +56,14 @@ def open_text(
         is_same = layer.is_as_stored and _is_read_rightly(layer, table) and not has_more
         if request.needs_features or not is_same:
             _warn_of_ignored_srids(layer, table, log)
-            return _with_srids_heeded(LayerSource(layer, log), layer)
+            source: Source = LayerSource(layer, log)
+            source.declared = table.declared._replace(axis=source.declared.axis)
+            return _with_srids_heeded(source, layer)
     else:
         _report(table, log)
     # GDAL keeps the padding of a plain file's cells.
     table.trims = not table.is_plain_csv
-    source: Source = TableSource(
-        table, layer.metadata if layer else history.read_sidecar(path), log
-    )
-    if re.search(r"height=\w+/geodetic", table.preamble):  # RTKLIB's word for orthometric
-        source.schema = replace(source.schema, sea_level=tr("The file's header"))
+    source = TableSource(table, layer.metadata if layer else history.read_sidecar(path), log)
     source = by_expression(_with_declared_types(source, path.with_suffix(".csvt")), request.subset)
     index = _wkt_column(source)
     return source if index is None else with_geometry(source, index, _crs_of(path, layer))

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from ...host.errors import RunError
 from ...host.wording import counted, tr
+from ...references.evidence import Declared
+from ...references.reference import Place
 from ...values.numbers import MISSING_WORDS
 from .finder import Layout, is_value
 
@@ -52,6 +54,8 @@ class Table:
     by_spaces = False
     # Why the fields are numbered, where there is a header.
     doubt = ""
+    # The lines above the rows, the header included.
+    preamble = ""
 
     def __init__(self, path: Path, limit: int | None, poll: Callable[[], None]) -> None:
         self.path, self._limit, self._poll = path, limit, poll
@@ -81,6 +85,16 @@ class Table:
         return not (
             self.short or self.long or self.skipped or self.layout.skip > self.layout.header > 0
         )
+
+    @property
+    def declared(self) -> Declared:
+        """What its titles and its row of units say."""
+        pairs = zip(self.layout.names, self.layout.units)
+        units = {Place("field", name): unit for name, unit in pairs if unit}
+        titles = self.preamble.split("\n")
+        if self.layout.header:
+            titles = titles[: self.layout.header - 1]
+        return Declared(preamble="\n".join(titles), units=units)
 
     def describe(self) -> str:
         """What was detected, for the log."""

@@ -41,9 +41,8 @@ class TableSource(Source):
         problems = len(names) if table.has_problems else None
         names += [field_names.unused("problem", names)] * table.has_problems
         fields = as_fields(new_field(name, TEXT) for name in names)
-        self.schema = Schema(
-            fields, self.cells, problem_field=problems, units=table.layout.units, advice=table.doubt
-        )
+        self.declared = table.declared
+        self.schema = Schema(fields, self.cells, problem_field=problems, advice=table.doubt)
 
     def batches(self, only: Collection[int] | None = None) -> Batches:
         first = 1

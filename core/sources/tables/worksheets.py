@@ -47,6 +47,8 @@ class SheetTable(Table):
             self._find(
                 {n: c[self._margin :] for n, c in sample.items() if c[self._margin :]}, likely
             )
+        above = (" ".join(sample.get(number, ())) for number in range(self.layout.skip))
+        self.preamble = "\n".join(line.replace("\n", " ") for line in above)
         self.scan()
 
     def blocks(self) -> Blocks:

@@ -16,6 +16,7 @@ from support import (
     Log,
     change_fields,
     close,
+    egm96,
     execute,
     fails,
     raster,
@@ -33,12 +34,6 @@ TO_EGM96 = {"SOURCE_ELLIPSOID": "WGS84", "TARGET_GEOID": "EGM96", "INTERPOLATION
 
 def point(lon=10, lat=90, h=100):
     return table("lon lat h", [(lon, lat, h)])
-
-
-def egm96(lon, lat):
-    """PROJ's own bilinear value."""
-    grid = f"+proj=vgridshift +grids={find_geoid('EGM96').require()} +multiplier=1"
-    return pyproj.Transformer.from_pipeline(grid).transform(lon, lat, 0 * lon)[2]
 
 
 @pytest.fixture

@@ -128,7 +128,9 @@ def test_a_file_with_a_vertical_datum(tmp_path):
 def test_doubtful_crs():
     assert "above the geoid" in change(shapes("PointZ", "PointZ (1 2 3)", crs="EPSG:9518")).warned
     assert "no CRS" in change(shapes("PointZ", "PointZ (1 2 3)", crs="")).warned
-    assert not change(shapes("PointZ", "PointZ (1 2 3)", crs="EPSG:4979")).warned
+    in_3d = shapes("PointZ", "PointZ (1 2 3)", crs="EPSG:4979")
+    assert "on WGS84 already" in change(in_3d).warned
+    assert not change(in_3d, SOURCE_ELLIPSOID="ITRF", TARGET_ELLIPSOID="TOPEX").warned
 
 
 def test_z_of_zero_everywhere():

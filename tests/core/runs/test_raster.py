@@ -102,13 +102,17 @@ def test_failures_leave_no_output(tmp_path):
 
 
 @pytest.mark.parametrize(("declared", "unit"), [("ft", "ft"), ("Centimeters", "cm")])
-def test_a_declared_unit_is_checked_and_kept(tmp_path, declared, unit):
-    source, log = raster(tmp_path / "in.tif", [[1000]], UnitType=declared), Log()
-    dataset = convert(source, tmp_path / "a.tif", log)[0]
-    assert f"LENGTH_UNIT={unit}" in " ".join(log.warnings)
+def test_a_declared_unit_is_used_and_kept(tmp_path, declared, unit):
+    source, log = (
+        raster(tmp_path / "in.tif", [[1000]], (0, 1, 0, 0.5, 0, -1), UnitType=declared),
+        Log(),
+    )
+    dataset, values, _ = convert(source, tmp_path / "a.tif", log)
+    assert (values[0, 0], log.warnings) == (close(1000 - {"ft": 0.7 / 0.3048, "cm": 70}[unit]), [])
     assert dataset.GetRasterBand(1).GetUnitType() == declared
-    convert(source, tmp_path / "b.tif", log := Log(), LENGTH_UNIT=unit)
-    assert not log.warnings
+    overruled = convert(source, tmp_path / "b.tif", log := Log(), LENGTH_UNIT="m")[0]
+    assert f"LENGTH_UNIT={unit}" in " ".join(log.warnings)
+    assert overruled.GetRasterBand(1).GetUnitType() == "m"
 
 
 def test_no_data_that_is_rounded_or_packed(tmp_path):

@@ -23,8 +23,8 @@ def test_coordinates_are_converted_on_the_recorded_ellipsoid():
 
 def test_the_unit_is_recorded():
     layer = refer(point(), LENGTH_UNIT="ft", **TO_GEOID).layer
-    assert "record says ft" in refer(layer, TARGET_ELLIPSOID="ITRF").warned
-    back = refer(layer, TARGET_ELLIPSOID="ITRF", LENGTH_UNIT="ft")
+    assert "LENGTH_UNIT=ft" in refer(layer, TARGET_ELLIPSOID="ITRF", LENGTH_UNIT="m").warned
+    back = refer(layer, TARGET_ELLIPSOID="ITRF")
     assert (back["h_grs80_free"], back.warned) == (close([152.4]), "")
 
 

@@ -5,7 +5,7 @@ import locale
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from osgeo import gdal, ogr
+from osgeo import ogr
 from qgis.core import QgsVectorLayer
 
 from ellipsoid_tools.core.conversions.catalogue import USUAL_NAMES
@@ -15,7 +15,7 @@ from ellipsoid_tools.core.sources.tables.finder import Names
 from ellipsoid_tools.core.values.field_names import guess
 
 import oracle
-from support import ROOT, change, change_fields, close, fails, run, save, shapes, table, write
+from support import ROOT, change, change_fields, close, fails, run, shapes, table, write
 
 pytestmark = pytest.mark.usefixtures("plugin")
 INPUTS = ROOT / "tests" / "inputs"
@@ -233,7 +233,8 @@ def test_the_sheet_or_layer_that_fits_is_used_and_others_are_named(tmp_path):
 
 def test_rows_that_are_no_data(tmp_path):
     result = change_fields(write(tmp_path, "name,lat,h\n,deg,feet\nA,0,1\nB,0,2\nTotal,0,3\n"))
-    assert "the row of units says ft" in result.warned
+    assert "row of units says that the heights in 'h' are in ft" in result.said
+    assert result["h_wgs84"][0] == close(0.3048 - 0.7)
     assert "begins with 'Total'" in result.warned
 
 
@@ -286,14 +287,6 @@ def test_feet_in_a_name(tmp_path, name):
     path = write(tmp_path, f"lat,{name}\n0,6000.5\n")
     assert "ft (LENGTH_UNIT=" in change_fields(path, HEIGHT_FIELD=name).warned
     assert not change_fields(path, HEIGHT_FIELD=name, LENGTH_UNIT="us-ft").warned
-
-
-def test_feet_in_the_height_axis(tmp_path):
-    save(shapes("PointZ", "PointZ (-106 35 6000)"), tmp_path / "a.gpkg")
-    paths = str(tmp_path / "b.gpkg"), str(tmp_path / "a.gpkg")
-    gdal.VectorTranslate(*paths, options="-a_srs EPSG:4269+6360")
-    assert "height axis is 0.3048" in run("geodetictoecef", paths[0]).warned
-    assert "height axis" not in run("geodetictoecef", paths[0], LENGTH_UNIT="us-ft").warned
 
 
 def test_a_planetocentric_crs_holds_geocentric_latitudes():

@@ -34,28 +34,25 @@ def as_command(
 
 
 def as_python(algorithm: str, source: SourcePicker, parameters: dict[str, Any], output: str) -> str:
-    given, imports = (
-        repr(source.value() if not source.input.has_fields else source.input.address),
-        "import processing\n",
-    )
+    imports = ["import processing"]
+    given = repr(source.input.address if source.input.has_fields else source.value())
     if source.selected_only.isChecked():
-        imports += "from qgis.core import QgsProcessingFeatureSourceDefinition\n"
+        imports.append("from qgis.core import QgsProcessingFeatureSourceDefinition")
         given = f"QgsProcessingFeatureSourceDefinition({given}, selectedFeaturesOnly=True)"
     values = {"INPUT": given, **{name: repr(value) for name, value in parameters.items()}}
     values["OUTPUT"] = repr(output or "TEMPORARY_OUTPUT")
-    lines = "".join(f"    {name!r}: {value},\n" for name, value in values.items())
-    call = f"result = processing.run('ellipsoidtools:{algorithm}', {{\n{lines}}})\n"
-    if not output:
-        layer = (
-            "QgsRasterLayer(result['OUTPUT'], 'Converted')"
-            if source.input.bands
-            else "result['OUTPUT']"
+    lines = [f"result = processing.run('ellipsoidtools:{algorithm}', {{"]
+    lines += (f"    {name!r}: {value}," for name, value in values.items())
+    lines.append("})")
+    if not output and source.input.bands:
+        imports.append("from qgis.core import QgsProject, QgsRasterLayer")
+        lines.append(
+            "QgsProject.instance().addMapLayer(QgsRasterLayer(result['OUTPUT'], 'Converted'))"
         )
-        imports += (
-            f"from qgis.core import QgsProject{', QgsRasterLayer' * bool(source.input.bands)}\n"
-        )
-        call += f"QgsProject.instance().addMapLayer({layer})\n"
-    return f"{imports}\n{call}"
+    elif not output:
+        imports.append("from qgis.core import QgsProject")
+        lines.append("QgsProject.instance().addMapLayer(result['OUTPUT'])")
+    return "\n".join([*imports, "", *lines, ""])
 
 
 def quote_for_windows(word: str) -> str:

@@ -20,7 +20,8 @@ from ....core.host.compat import is_double, new_field
 from ....core.host.errors import RunError
 from ....core.host.storage import Storage
 from ....core.host.wording import tr
-from ....core.references.record import KEYWORD, SOME_ROWS, Record, after_run
+from ....core.references.label import after_run
+from ....core.references.record import KEYWORD, SOME_ROWS, Record
 from ....core.runs.loop import Outcome
 from ....core.runs.plan import Plan
 from ....core.sinks.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES
@@ -33,67 +34,41 @@ QUndoCommand: Any = getattr(QtGui, "QUndoCommand", None) or QtWidgets.QUndoComma
 
 def check_editable(layer: QgsVectorLayer, outcome: Outcome) -> None:
     """Raise if the layer cannot take the plan's results without loss."""
-    plan = outcome.plan
-    can, provider = QgsVectorDataProvider.Capability, layer.dataProvider()
-    needs = [can.ChangeAttributeValues]
-    needs += [] if plan.operation.replaces else [can.AddAttributes]
-    needs += [] if plan.reshape is Reshape.NOTHING else [can.ChangeGeometries]
-    reason = ""
-    if layer.readOnly() or not all(provider.capabilities() & need for need in needs):
-        reason = tr("it is read-only")
-    elif not outcome.source.has_layers_ids:
-        reason = tr("QGIS has misread its text file")
-    elif plan.reshape in (Reshape.TO_ECEF, Reshape.TO_GEODETIC) or not plan.keeps_crs:
-        reason = tr("the result has another geometry type or CRS")
-    elif not plan.operation.replaces and layer.isEditable() and layer.editBuffer().addedFeatures():
-        # On saving, QGIS 3.22 loses what such features hold in fields that are newer than they.
-        raise RunError(tr("The layer has new features that are not saved. Save its edits first."))
-    for target in plan.targets if plan.operation.replaces else ():
-        field, origin = layer.fields()[target.index], layer.fields().fieldOrigin(target.index)
-        is_own = origin in (QgsFields.FieldOrigin.OriginProvider, QgsFields.FieldOrigin.OriginEdit)
-        if not (is_own and is_double(field) and not 0 < field.precision() < 12):
-            reason = reason or f"'{field.name()}' cannot hold all the decimals of the result"
-    if reason:
+    if obstacle := _obstacle(layer, outcome):
         raise RunError(
-            tr("The layer itself cannot be updated: {0}. Make a new layer instead.").format(reason)
+            tr("The layer itself cannot be updated: {0}. Make a new layer instead.").format(
+                obstacle
+            )
         )
+    has_new_features = layer.isEditable() and layer.editBuffer().addedFeatures()
+    # On saving, QGIS 3.22 loses what such features hold in fields that are newer than they.
+    if has_new_features and not outcome.plan.operation.replaces:
+        raise RunError(tr("The layer has new features that are not saved. Save its edits first."))
 
 
 def warnings(layer: QgsVectorLayer, outcome: Outcome) -> list[str]:
     """What is doubtful about updating the layer."""
     plan = outcome.plan
-    if _is_partial(layer, outcome) and (plan.operation.replaces or plan.reshape is Reshape.SHIFT):
-        return [
-            tr(
-                "Only the selected or filtered rows are converted. Unless the others are on {0} "
-                "already, the layer then mixes two references."
-            ).format(plan.operation.label)
-        ]
-    return []
+    overwrites = plan.operation.replaces or plan.layout.reshape is Reshape.SHIFT
+    if not (overwrites and _is_partial(layer, outcome)):
+        return []
+    warning = tr(
+        "Only the selected or filtered rows are converted. Unless the others are on {0} already, "
+        "the layer then mixes two references."
+    )
+    return [warning.format(plan.story.label)]
 
 
 def update(layer: QgsVectorLayer, outcome: Outcome, result: QgsVectorLayer) -> None:
     """Copy the results of a run with tracked rows into the layer's edit buffer."""
-    plan = outcome.plan
     check_editable(layer, outcome)
-    if outcome.tally.lost_z and layer.storageType() not in ("GPKG", "Memory storage"):
-        raise RunError(
-            tr(
-                "The layer itself cannot be updated: it could not store a Z that has no result. "
-                "Make a new layer instead."
-            )
-        )
     _require(layer.isEditable() or layer.startEditing())
-    layer.beginEditCommand(plan.operation.conversion.title)
+    line = outcome.summary
+    if _is_partial(layer, outcome):
+        line += SOME_ROWS
+    layer.beginEditCommand(outcome.plan.conversion.title)
     try:
-        names = [_field_for(layer, plan, target.index) for target in plan.targets]
-        indices = {layer.fields().indexOf(n): t.index for n, t in zip(names, plan.targets)}
-        for feature_id, feature in zip(outcome.ids.tolist(), result.getFeatures()):
-            for index, result_index in indices.items():
-                _require(layer.changeAttributeValue(feature_id, index, feature[result_index]))
-            if plan.reshape is not Reshape.NOTHING and feature.hasGeometry():
-                _require(layer.changeGeometry(feature_id, feature.geometry()))
-        line = outcome.summary + SOME_ROWS * _is_partial(layer, outcome)
+        _copy_results(layer, outcome, result)
         layer.undoStack().push(_AddHistory(layer, line, _record_after(layer, outcome)))
     except BaseException:
         layer.destroyEditCommand()
@@ -104,13 +79,64 @@ def update(layer: QgsVectorLayer, outcome: Outcome, result: QgsVectorLayer) -> N
         _store_history_on_saving(layer, storage.path, storage.table, line)
 
 
+def _obstacle(layer: QgsVectorLayer, outcome: Outcome) -> str:
+    plan = outcome.plan
+    if not _is_writable(layer, plan):
+        return tr("it is read-only")
+    if not outcome.source.has_layers_ids:
+        return tr("QGIS has misread its text file")
+    if not plan.layout.keeps_crs:
+        return tr("the result has another geometry type or CRS")
+    if outcome.tally.lost_z and layer.storageType() not in ("GPKG", "Memory storage"):
+        return tr("it could not store a Z that has no result")
+    if plan.operation.replaces:
+        for target in plan.layout.targets:
+            if not _holds_every_decimal(layer, target.field):
+                name = layer.fields()[target.field].name()
+                return tr("'{0}' cannot hold all the decimals of the result").format(name)
+    return ""
+
+
+def _is_writable(layer: QgsVectorLayer, plan: Plan) -> bool:
+    can = QgsVectorDataProvider.Capability
+    needs = [can.ChangeAttributeValues]
+    if not plan.operation.replaces:
+        needs.append(can.AddAttributes)
+    if plan.layout.reshape is not Reshape.NOTHING:
+        needs.append(can.ChangeGeometries)
+    return not layer.readOnly() and all(
+        layer.dataProvider().capabilities() & need for need in needs
+    )
+
+
+def _holds_every_decimal(layer: QgsVectorLayer, index: int) -> bool:
+    field = layer.fields()[index]
+    own = (QgsFields.FieldOrigin.OriginProvider, QgsFields.FieldOrigin.OriginEdit)
+    is_own = layer.fields().fieldOrigin(index) in own
+    return is_own and is_double(field) and not 0 < field.precision() < 12
+
+
+def _copy_results(layer: QgsVectorLayer, outcome: Outcome, result: QgsVectorLayer) -> None:
+    plan = outcome.plan
+    names = {target.field: _field_for(layer, plan, target.field) for target in plan.layout.targets}
+    indices = {in_result: layer.fields().indexOf(name) for in_result, name in names.items()}
+    for feature_id, feature in zip(outcome.rows.ids.tolist(), result.getFeatures()):
+        for in_result, in_layer in indices.items():
+            _require(layer.changeAttributeValue(feature_id, in_layer, feature[in_result]))
+        if plan.layout.reshape is not Reshape.NOTHING and feature.hasGeometry():
+            _require(layer.changeGeometry(feature_id, feature.geometry()))
+
+
 def _record_after(layer: QgsVectorLayer, outcome: Outcome) -> Record:
-    plan, names = outcome.plan, layer.fields().names()
-    stored = [*plan.given.names, *(name for name in names if name not in plan.given.names)]
-    record = plan.record(stored)
-    for place, entry in plan.written(stored).items() if _is_partial(layer, outcome) else ():
-        if place.kind == "z" or plan.operation.replaces:
-            record[place] = entry._replace(state="partial")
+    plan = outcome.plan
+    old_names = plan.reading.given.names
+    names = [*old_names, *(name for name in layer.fields().names() if name not in old_names)]
+    record = plan.record(names)
+    if _is_partial(layer, outcome):
+        for place, entry in plan.written(names).items():
+            is_overwritten = plan.operation.replaces or not place.is_field
+            if entry is not None and is_overwritten:
+                record[place] = entry._replace(state="partial")
     return record
 
 
@@ -135,7 +161,7 @@ def _store_history_on_saving(layer: QgsVectorLayer, path: Path, name: str, line:
 
 def _field_for(layer: QgsVectorLayer, plan: Plan, index: int) -> str:
     """The name of the layer's field for one of the plan's, which is added if it is new."""
-    name = plan.schema.fields[index].name()
+    name = plan.layout.schema.fields[index].name()
     if not plan.operation.replaces:
         if layer.storageType() == SHAPEFILE:
             name = field_names.unused(name, layer.fields().names(), SHAPEFILE_NAME_BYTES)
@@ -160,7 +186,9 @@ class _AddHistory(QUndoCommand):
 
     def __init__(self, layer: QgsVectorLayer, line: str, record: Record) -> None:
         super().__init__()
-        self._layer, self._line, self._record = layer, line, record
+        self._layer = layer
+        self._line = line
+        self._record = record
         self._keywords = self._own_metadata().keywords(KEYWORD)
         self._alive[:] = [*(each for each in self._alive if not sip.isdeleted(each)), self]
 
@@ -171,7 +199,7 @@ class _AddHistory(QUndoCommand):
         metadata = self._layer.metadata()
         lines = metadata.history()
         if self._line in lines:
-            del lines[len(lines) - 1 - lines[::-1].index(self._line)]
+            del lines[max(index for index, line in enumerate(lines) if line == self._line)]
         metadata.setHistory(lines)
         metadata.removeKeywords(KEYWORD)
         if self._keywords:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
+from qgis.core import QgsFeatureRequest, QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
@@ -17,14 +18,24 @@ from . import edit_buffer
 from .task import Run
 
 
+class _FailedRows(NamedTuple):
+    layer_id: str = ""
+    ids: Sequence[int] = ()
+
+
 class RunBar(QWidget):
-    """``reported`` carries the warnings and notes of a run that has ended."""
+    """``reported`` carries the warnings and notes of a run that has ended.
+
+    ``added`` carries a result that has joined the project.
+    """
 
     reported = pyqtSignal(list, list)
+    added = pyqtSignal(object)
 
     def __init__(self) -> None:
         super().__init__()
-        self.status, self.progress = plain_label(bold=True), QProgressBar()
+        self.status = plain_label(bold=True)
+        self.progress = QProgressBar()
         self.cancel_button = QPushButton(tr("Cancel"))
         self.select_button = QPushButton(tr("&Select rows without a result"))
         layout = QHBoxLayout(self)
@@ -35,8 +46,9 @@ class RunBar(QWidget):
             layout.addWidget(widget)
             widget.setAutoDefault(False)
         self.run: Run | None = None
-        self.has_updated = self.has_failed = False
-        self._failed: tuple[str, list[int]] = ("", [])
+        self.has_updated = False
+        self.has_failed = False
+        self._failed = _FailedRows()
         self._show_state("")
         self.cancel_button.clicked.connect(self._cancel)
         self.select_button.clicked.connect(self._select_failed)
@@ -50,7 +62,9 @@ class RunBar(QWidget):
         to_update: QgsVectorLayer | None,
     ) -> None:
         """The result becomes a new layer named after ``name``, or goes into ``to_update``."""
-        self._name, self._failed, self._is_stale = name, ("", []), False
+        self._name = name
+        self._failed = _FailedRows()
+        self._is_stale = False
         self._update_id = "" if to_update is None else to_update.id()
         if to_update is not None:
             for signal in self._edit_signals(to_update):
@@ -65,7 +79,8 @@ class RunBar(QWidget):
     def clear(self) -> None:
         """Forget the last run, unless it is still going on."""
         if self.run is None:
-            self._failed, self.has_updated = ("", []), False
+            self._failed = _FailedRows()
+            self.has_updated = False
             self._show_state("")
 
     def abandon(self) -> None:
@@ -88,7 +103,7 @@ class RunBar(QWidget):
         self.status.setText(text)
         self.progress.setVisible(self.run is not None)
         self.cancel_button.setVisible(self.run is not None)
-        self.select_button.setVisible(bool(self._failed[1]))
+        self.select_button.setVisible(bool(self._failed.ids))
         self.setVisible(bool(text))
 
     def _cancel(self) -> None:
@@ -98,8 +113,9 @@ class RunBar(QWidget):
     def _finish(self, run: Run) -> None:
         error = run.log.error
         to_update = QgsProject.instance().mapLayer(self._update_id)
-        for signal in () if to_update is None else self._edit_signals(to_update):
-            signal.disconnect(self._mark_stale)
+        if to_update is not None:
+            for signal in self._edit_signals(to_update):
+                signal.disconnect(self._mark_stale)
         text = tr("Cancelled. Nothing was written.")
         try:
             if run.outcome is not None:
@@ -117,39 +133,46 @@ class RunBar(QWidget):
             self.reported.emit(run.log.warnings, run.log.notes)
 
     def _deliver(self, run: Run, outcome: Outcome, to_update: QgsVectorLayer | None) -> str:
-        tally = outcome.tally
-        layer = run.take_layer(outcome.operation.name_output(self._name))
+        result = run.take_layer(outcome.story.name_output(self._name))
         if self._update_id:
-            if to_update is None or self._is_stale:
-                raise RunError(tr("The layer was changed or removed during the run. Run it again."))
-            edit_buffer.update(to_update, outcome, layer)
-            self.has_updated = True
+            done = self._update(to_update, outcome, result)
             run.log.warnings += edit_buffer.warnings(to_update, outcome)
-            self._failed = self._update_id, outcome.ids[outcome.faults > 0].tolist()
-            done = tr("Updated the layer, not yet saved")
         else:
-            if isinstance(layer, QgsVectorLayer):
-                self._failed = layer.id(), _failed_ids(layer, outcome)
-                if outcome.is_map_of_heights:
-                    show_heights(layer, outcome.height_field or "h")
-            QgsProject.instance().addMapLayer(layer)
-            done = tr("Added {}").format(layer.name())
+            done = self._add(outcome, result)
+        tally = outcome.tally
         counts = tr("{}: {:,} converted, {:,} missing, {:,} invalid.")
         return counts.format(done, tally.converted, tally.missing, tally.invalid)
 
+    def _update(self, layer: QgsVectorLayer | None, outcome: Outcome, result: QgsMapLayer) -> str:
+        if layer is None or self._is_stale:
+            raise RunError(tr("The layer was changed or removed during the run. Run it again."))
+        edit_buffer.update(layer, outcome, result)
+        self.has_updated = True
+        self._failed = _FailedRows(layer.id(), outcome.rows.ids[outcome.rows.faults > 0].tolist())
+        return tr("Updated the layer, not yet saved")
+
+    def _add(self, outcome: Outcome, result: QgsMapLayer) -> str:
+        if isinstance(result, QgsVectorLayer):
+            self._failed = _FailedRows(result.id(), _failed_ids(result, outcome))
+            if outcome.is_map_of_heights:
+                show_heights(result, outcome.height_field or "h")
+        QgsProject.instance().addMapLayer(result)
+        self.added.emit(result)
+        return tr("Added {}").format(result.name())
+
     def _select_failed(self) -> None:
-        layer = QgsProject.instance().mapLayer(self._failed[0])
+        layer = QgsProject.instance().mapLayer(self._failed.layer_id)
         if layer is None:
-            self._failed = "", []
+            self._failed = _FailedRows()
             self._show_state(tr("That layer has been removed."))
         else:
-            layer.selectByIds(self._failed[1])
+            layer.selectByIds(list(self._failed.ids))
 
 
 def _failed_ids(result: QgsVectorLayer, outcome: Outcome) -> list[int]:
     """The result's rows are in the input's order, under ids that depend on the format."""
-    if not outcome.faults.any():
+    if not outcome.rows.faults.any():
         return []
     request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setNoAttributes()
     features = result.getFeatures(request)
-    return [feature.id() for feature, fault in zip(features, outcome.faults.tolist()) if fault]
+    return [feature.id() for feature, fault in zip(features, outcome.rows.faults.tolist()) if fault]

@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
-from ....core.runs.loop import SAMPLE_ROWS
+from ....core.runs.tally import SAMPLE_ROWS
 from ..inputs import new_context
 
 
@@ -46,7 +46,9 @@ class Run(QObject):
 
     def __init__(self, algorithm: Any, parameters: dict[str, Any]) -> None:
         super().__init__()
-        self.log, self.context, self._parameters = _Log(), new_context(), parameters
+        self.log = _Log()
+        self.context = new_context()
+        self._parameters = parameters
         self.outcome: Any = None
         self._task: _Task | None = None
         self._algorithm = algorithm
@@ -59,8 +61,8 @@ class Run(QObject):
             self.finished.emit(self)
             return
         flags = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
-        for name in ("Hidden", "Silent") if is_preview else ():
-            flags |= getattr(QgsTask.Flag, name, QgsTask.Flag.CanCancel)  # from QGIS 3.26 on
+        if is_preview and hasattr(QgsTask.Flag, "Silent"):  # from QGIS 3.26 on
+            flags |= QgsTask.Flag.Hidden | QgsTask.Flag.Silent
         self._task = task = _Task(self._algorithm.displayName(), flags, self)
         self.log.progressChanged.connect(task.setProgress, Qt.ConnectionType.DirectConnection)
         QgsApplication.taskManager().addTask(task)

@@ -1,0 +1,105 @@
+"""The description of a conversion: what can be asked, and how it is set up for one input.
+
+The loops, the algorithms and the dialog ask these, and never which conversion they have.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from ..geodesy.catalogue import WGS84
+from ..host.wording import Findings
+from ..references import doubts
+from ..references.account import Account, Stated, account_of
+from ..references.evidence import Evidence
+from ..references.reference import Place, Reference
+from ..values.quantity import Quantity
+from . import options, reference_options
+from .operation import Operation
+from .option_kinds import Option, Settings
+from .quantities import LATITUDE, LONGITUDE
+from .story import Story
+
+
+class Subject(NamedTuple):
+    """What a conversion may know of its input. ``fields`` names those that are read."""
+
+    evidence: Evidence
+    account: Account
+    fields: Mapping[Quantity, str] = {}
+    has_geometry: bool = False
+    has_z: bool = False
+    # Where each batch says what its heights are on: all such references, and a file on each.
+    references: Mapping[Reference | None, str] = {}
+
+    @property
+    def place(self) -> Place | None:
+        """Where its heights are, if any are read."""
+        return self.account.place
+
+
+class Setup(NamedTuple):
+    """A conversion for one input: its arithmetic, its words, and what to tell the user first.
+
+    ``source`` is what the input's heights are on, if the conversion states that.
+    """
+
+    operation: Operation
+    story: Story
+    findings: Findings
+    source: Reference | None = None
+
+
+class Conversion(NamedTuple):
+    """``writes`` names the results, with ``{target}`` or ``{kind}`` for what settings decide."""
+
+    id: str
+    title: str
+    help: str
+    tags: str
+    reads: tuple[Quantity, ...]
+    writes: tuple[str, ...]
+    options: tuple[Option, ...]
+    set_up: Callable[[Conversion, Settings, Subject], Setup]
+
+    @property
+    def offers(self) -> tuple[Quantity, ...]:
+        """The fields that may be named: those read, and a longitude if points would need one."""
+        needs_more = LATITUDE in self.reads and LONGITUDE not in self.reads
+        return (LONGITUDE, *self.reads) if needs_more else self.reads
+
+    @property
+    def source_option(self) -> Option | None:
+        """The option that names the input's ellipsoid. Granules need none."""
+        names = (options.SOURCE_ELLIPSOID.name, options.ELLIPSOID.name)
+        return next((option for option in self.options if option.name in names), None)
+
+    def account(self, settings: Settings, evidence: Evidence, place: Place | None) -> Account:
+        """What the numbers in a place are taken to be on, with these settings."""
+        return account_of(evidence, place, self._stated(settings, evidence))
+
+    def settle(self, settings: Settings, subject: Subject) -> Setup:
+        """What cannot be right raises ``RunError``."""
+        setup = self.set_up(self, settings, subject)
+        if self.source_option is None:
+            return setup
+        findings = Findings()
+        findings.note(*doubts.notes(subject.account), *setup.findings.notes)
+        findings.warn(*doubts.warnings(subject.account), *setup.findings.warnings)
+        return setup._replace(findings=findings)
+
+    def _stated(self, settings: Settings, evidence: Evidence) -> Stated:
+        option = self.source_option
+        unit = settings[options.LENGTH_UNIT]
+        stated = Stated(unit="" if unit == "auto" else unit)
+        if option is None:
+            return stated
+        if reference_options.SOURCE_GEOID in self.options:
+            return reference_options.SOURCE.stated(settings)._replace(unit=stated.unit)
+        return stated._replace(
+            ellipsoid=settings[option],
+            ellipsoid_parameter=option.name,
+            takes_geoid=False,
+            fallback=None if option.required else evidence.system.ellipsoid or WGS84,
+        )

@@ -1,0 +1,148 @@
+"""How an output says what its heights are on: the record, the history, a band's unit and the CRS.
+
+An output never claims more than is known, and never keeps a claim that has become false.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsLayerMetadata
+
+from ..host.wording import tr
+from ..values.units import LENGTH_UNITS, length_unit_named
+from . import vertical_crs
+from .account import Account, is_same_unit
+from .claims import DIFFERENCE, NO_GEOID, Aspect
+from .evidence import Evidence
+from .geoids.models import is_same_geoid, vertical_code_of
+from .record import Entry, Record, with_record
+from .reference import Place, Reference, is_same_surface
+
+
+class CrsLabel(NamedTuple):
+    """``with_heights`` is the WKT of the CRS with a height axis, if the output is to have one.
+
+    It stands apart from ``crs``, since QGIS before 3.38 cannot hold every such CRS.
+    """
+
+    crs: QgsCoordinateReferenceSystem
+    with_heights: str = ""
+    note: str = ""
+    is_new: bool = True
+
+
+def entry_for_input(account: Account, reference: Reference) -> Entry | None:
+    """What the record may say of heights that were read and left as they are."""
+    if account.recorded:
+        return account.recorded
+    if account.doubt(Aspect.GEOID, Aspect.ELLIPSOID, Aspect.TIDE) or not _are_heights(account):
+        return None
+    return Entry(reference, unit=_unit_if_known(account, account.unit))
+
+
+def entry_for_result(account: Account, reference: Reference, unit: str, grid: str) -> Entry | None:
+    """What the record may say of heights that were made from those of the account."""
+    if not _are_heights(account):
+        return None
+    geoid = account.proof(Aspect.GEOID)
+    # They were above a geoid for certain, and the conversion could not take that into account.
+    is_spoilt = geoid and geoid.value != NO_GEOID and not account.stated.takes_geoid
+    state = "mixed" if is_spoilt else "whole"
+    return Entry(reference, state, _unit_if_known(account, unit), grid)
+
+
+def record_after(
+    before: Record, kept: Mapping[Place, Place], written: Mapping[Place, Entry | None]
+) -> Record:
+    """``kept`` gives the output's place for each of the input's that it still has."""
+    record = {kept[place]: entry for place, entry in before.items() if place in kept}
+    for place, new_entry in written.items():
+        record.pop(place, None)  # so that the newest heights come last
+        if new_entry is not None:
+            record[place] = new_entry
+    return record
+
+
+def after_run(metadata: QgsLayerMetadata, line: str, record: Record) -> QgsLayerMetadata:
+    """A copy of the metadata with one more line of history, and this record."""
+    copy = with_record(metadata, record)
+    copy.addHistoryItem(line)
+    return copy
+
+
+def band_unit(account: Account, declared: str) -> str:
+    """The unit of a converted band, in the input's own spelling where that still holds."""
+    named = length_unit_named(declared)
+    if declared and (named is None or is_same_unit(named, account.unit)):
+        return declared
+    return _unit_if_known(account, account.unit)
+
+
+def crs_for(evidence: Evidence, entry: Entry | None, says_heights: bool) -> CrsLabel:
+    """The CRS of an output whose Z or band has been converted to what the entry says."""
+    system = evidence.system
+    unchanged = CrsLabel(system.crs, is_new=False)
+    if system.ellipsoid is None:
+        return unchanged
+    flat = system.horizontal_crs() if evidence.axis else system.crs
+    if entry is None or not entry.is_whole:
+        return CrsLabel(flat) if evidence.axis else unchanged
+    if not says_heights:
+        return CrsLabel(flat) if evidence.axis and not _describes(evidence, entry) else unchanged
+    if wkt := _with_heights(flat, evidence, entry):
+        return CrsLabel(flat, wkt)
+    note = tr(
+        "No CRS can say that the heights are on {0}, in {1}. Only the layer's record says so, "
+        "which other programs do not read."
+    ).format(entry.reference, entry.unit or tr("an unknown unit"))
+    return CrsLabel(flat, note=note)
+
+
+def lost_height_axis() -> str:
+    """What to say where a CRS could describe the heights, but the output cannot hold that CRS."""
+    return tr(
+        "This output cannot hold a CRS with heights, so only the layer's record says what they "
+        "are on. For other programs, write a GeoPackage."
+    )
+
+
+def _are_heights(account: Account) -> bool:
+    kind = account.doubt(Aspect.KIND)
+    return not account.doubt(Aspect.DIRECTION) and not (kind and kind.value == DIFFERENCE)
+
+
+def _unit_if_known(account: Account, unit: str) -> str:
+    """Metres that were assumed against a suggestion of feet are not known."""
+    is_assumed = not (account.stated.unit or account.proof(Aspect.UNIT))
+    return "" if is_assumed and account.doubt(Aspect.UNIT) else unit
+
+
+def _describes(evidence: Evidence, entry: Entry) -> bool:
+    """Whether the input's height axis is still true of these heights."""
+    axis = evidence.axis
+    if axis is None or not entry.unit:
+        return False
+    if abs(axis.metres_a_unit / LENGTH_UNITS[entry.unit].in_base - 1) > 1e-5:
+        return False
+    if axis.name:
+        geoid = entry.reference.geoid
+        return bool(geoid) and is_same_geoid(axis.code or axis.name, geoid, if_unknown=False)
+    return not axis.is_ellipsoidal or _is_on_own_ellipsoid(evidence, entry.reference)
+
+
+def _is_on_own_ellipsoid(evidence: Evidence, reference: Reference) -> bool:
+    own = evidence.system.ellipsoid
+    return not reference.geoid and own is not None and is_same_surface(own, reference.ellipsoid)
+
+
+def _with_heights(flat: QgsCoordinateReferenceSystem, evidence: Evidence, entry: Entry) -> str:
+    if not entry.unit:
+        return ""
+    if entry.reference.geoid:
+        code = vertical_code_of(entry.reference.geoid, LENGTH_UNITS[entry.unit].in_base)
+        return vertical_crs.compound_wkt(flat, code) if code else ""
+    if entry.unit == "m" and _is_on_own_ellipsoid(evidence, entry.reference):
+        return vertical_crs.ellipsoidal_wkt(flat)
+    return ""

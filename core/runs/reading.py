@@ -1,0 +1,159 @@
+"""Where each of a conversion's inputs is read, in what unit, and what its heights are on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..conversions import options
+from ..conversions.conversion import Subject
+from ..conversions.operation import Result
+from ..conversions.quantities import HEIGHT
+from ..host.compat import is_text
+from ..host.crs import CoordinateSystem
+from ..host.errors import RunError
+from ..host.wording import named, shortened, tr
+from ..references import label
+from ..references.account import Account
+from ..references.record import Entry
+from ..references.reference import Place, Z
+from ..sources.source import Source
+from ..values import field_names
+from ..values.quantity import Quantity
+from ..values.schema import Schema
+from ..values.units import ANGLE_UNITS, DEGREE, LENGTH_UNITS, METRE, Unit
+from .job import Job
+
+_MOST_LISTED = 100
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A field's ``index`` and ``name``, else the geometry, unless an ``obstacle`` says why not."""
+
+    quantity: Quantity
+    unit: Unit
+    index: int | None = None
+    name: str = ""
+    obstacle: str = ""
+
+    @property
+    def in_geometry(self) -> bool:
+        return self.index is None and not self.obstacle
+
+
+class Reading:
+    """``accounts`` has one for each length that is read. ``account`` is that of the heights."""
+
+    def __init__(self, job: Job, source: Source) -> None:
+        self._job = job
+        self.given = source.schema
+        self.evidence = source.evidence()
+        self.system = self.evidence.system
+        self.accounts: dict[Quantity, Account] = {}
+        self.origins = {quantity: self._find(quantity) for quantity in job.conversion.reads}
+        self.account = self.accounts.get(HEIGHT) or self._account_of(None)
+        in_geometry = [origin for origin in self.origins.values() if origin.in_geometry]
+        self.reads_geometry = bool(in_geometry)
+        self.reads_z = any(origin.quantity.axis in ("height", "z") for origin in in_geometry)
+        self.subject = Subject(
+            evidence=self.evidence,
+            account=self.account,
+            fields={quantity: each.name for quantity, each in self.origins.items() if each.name},
+            has_geometry=self.given.has_geometry,
+            has_z=self.given.has_z,
+            references=source.references,
+        )
+
+    @property
+    def has_height(self) -> bool:
+        return self.account.place is not None
+
+    @property
+    def length_unit(self) -> Unit:
+        """That of the first length that is read."""
+        return next((self.origins[quantity].unit for quantity in self.accounts), METRE)
+
+    def origin_in_field(self, quantity: Quantity, wanted: str) -> Origin:
+        index = _field_index(quantity, wanted, self.given)
+        name = self.given.names[index]
+        if quantity.is_angle:
+            return Origin(
+                quantity, ANGLE_UNITS[self._job.settings[options.ANGLE_UNIT]], index, name
+            )
+        return Origin(quantity, self._unit_of(quantity, Place("field", name)), index, name)
+
+    def entry_for(self, result: Result | None, unit: Unit) -> Entry | None:
+        """What the record may say of a new height that is written in this unit."""
+        if result is None or result.reference is None:
+            return None
+        return label.entry_for_result(self.account, result.reference, unit.name, result.grid)
+
+    def _find(self, quantity: Quantity) -> Origin:
+        if wanted := self._job.fields.get(quantity):
+            return self.origin_in_field(quantity, wanted)
+        obstacle = _why_not_in_geometry(quantity, self.given, self.system)
+        if quantity.is_angle:
+            return Origin(quantity, DEGREE, obstacle=obstacle)
+        return Origin(
+            quantity, METRE if obstacle else self._unit_of(quantity, Z), obstacle=obstacle
+        )
+
+    def _unit_of(self, quantity: Quantity, place: Place) -> Unit:
+        self.accounts[quantity] = self._account_of(place)
+        return LENGTH_UNITS[self.accounts[quantity].unit]
+
+    def _account_of(self, place: Place | None) -> Account:
+        return self._job.conversion.account(self._job.settings, self.evidence, place)
+
+
+def require(origin: Origin, schema: Schema) -> None:
+    """Raise if the quantity is nowhere to be read."""
+    if not origin.obstacle:
+        return
+    parameter = named(origin.quantity.parameter)
+    if guess := field_names.guess(origin.quantity, schema.names):
+        remedy = tr("Name its field in {0}, probably '{1}'.").format(parameter, guess)
+    else:
+        remedy = tr("Name its field in {0}.").format(parameter)
+    raise RunError(
+        tr("The {0} cannot come from the geometry: {1}. {2} {3}").format(
+            origin.quantity.noun, origin.obstacle, remedy, _list_fields(schema)
+        )
+    )
+
+
+def _field_index(quantity: Quantity, wanted: str, schema: Schema) -> int:
+    found = field_names.matching(wanted, schema.names)
+    if not found:
+        problem = tr("the field '{0}' does not exist.").format(wanted)
+    elif len(found) > 1:
+        problem = tr("the field '{0}' matches several fields.").format(wanted)
+    elif not (schema.fields[found[0]].isNumeric() or is_text(schema.fields[found[0]])):
+        problem = tr("'{0}' holds neither numbers nor text. Choose another field.").format(wanted)
+    else:
+        return found[0]
+    raise RunError(f"{named(quantity.parameter)}: {problem} {_list_fields(schema)}")
+
+
+def _list_fields(schema: Schema) -> str:
+    names = [shortened(name, 60) for name in schema.names[:_MOST_LISTED]]
+    if len(schema.names) > _MOST_LISTED:
+        names.append("…")
+    listed = ", ".join(names)
+    text = tr("The fields are: {0}.").format(listed) if names else tr("The layer has no fields.")
+    return f"{text} {schema.advice}".strip()
+
+
+def _why_not_in_geometry(quantity: Quantity, schema: Schema, system: CoordinateSystem) -> str:
+    is_cartesian = quantity.axis in ("x", "y", "z")
+    if not schema.has_geometry:
+        return tr("the layer has none")
+    if not quantity.axis:
+        return tr("no geometry holds it")
+    if is_cartesian and system.ellipsoid and not system.is_geocentric:
+        return tr("the layer's CRS is not geocentric, as EPSG:4978 is")
+    if system.is_geocentric and not is_cartesian:
+        return tr("it holds ECEF coordinates, which 'ECEF to geodetic' puts on any ellipsoid")
+    if quantity.axis in ("height", "z") and not schema.has_z:
+        return tr("it has no Z")
+    return ""

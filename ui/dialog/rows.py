@@ -1,0 +1,77 @@
+"""The rows of a form, each of which is in the main part, folded away under a title, or hidden."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable
+from typing import NamedTuple
+
+from qgis.gui import QgsCollapsibleGroupBoxBasic
+from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QVBoxLayout, QWidget
+
+from ...core.host.wording import shortened, tr
+
+
+class Row(NamedTuple):
+    label: QLabel | None
+    widget: QWidget
+
+    @property
+    def widgets(self) -> list[QWidget]:
+        return [self.widget] if self.label is None else [self.label, self.widget]
+
+
+class Rows(QWidget):
+    """Every row is built once, and keeps its order wherever it is shown."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.advanced = QgsCollapsibleGroupBoxBasic()
+        self.advanced.setScrollOnExpand(False)
+        folded = QWidget()
+        QVBoxLayout(self.advanced).addWidget(folded)
+        self._main = QFormLayout()
+        self._more = QFormLayout(folded)
+        self._more.setContentsMargins(0, 0, 0, 0)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(self._main)
+        layout.addWidget(self.advanced)
+        self.advanced.setCollapsed(True)
+        self._rows: dict[Hashable, Row] = {}
+        self._arrangement: tuple[set[Hashable], set[Hashable]] | None = None
+
+    def add_row(self, key: Hashable, text: str, widget: QWidget) -> None:
+        """Rows are added in tab order."""
+        label = None
+        if text:
+            label = QLabel(text)
+            label.setBuddy(widget)
+        self._rows[key] = Row(label, widget)
+        self._main.addRow(*self._rows[key].widgets)
+
+    def set_label(self, key: Hashable, text: str) -> None:
+        if (label := self._rows[key].label) is not None:
+            label.setText(text)
+
+    def arrange(self, main: Collection[Hashable], folded: Collection[Hashable]) -> None:
+        """Show these rows, and hide all others. A row that stays in its part keeps the focus."""
+        if self._arrangement == (set(main), set(folded)):
+            return
+        self._arrangement = set(main), set(folded)
+        # A hidden row would still take up the layout's spacing, so it leaves the layout too.
+        for layout in (self._main, self._more):
+            while layout.rowCount():
+                layout.takeRow(0)
+        for key, row in self._rows.items():
+            is_shown = key in main or key in folded
+            if is_shown:
+                (self._main if key in main else self._more).addRow(*row.widgets)
+            for widget in row.widgets:
+                widget.setVisible(is_shown)
+
+    def title_folded_part(self, settings: Collection[str]) -> None:
+        """Say in the title what is set there, so that nothing acts unseen."""
+        title = tr("More options")
+        if settings:
+            title += ": " + ", ".join(settings)
+        self.advanced.setTitle(shortened(title, 44))
