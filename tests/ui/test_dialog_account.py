@@ -77,6 +77,8 @@ def test_a_likely_unit_of_feet_is_asked_about_in_the_main_form(desktop):
     user.choose(SOURCE_ELLIPSOID="GRS80", TARGET_ELLIPSOID="TOPEX")
     assert asks(user, "Choose their unit")
     assert user.form.editors["LENGTH_UNIT"].isVisible() and "us-ft" in user.form.unit_note.text()
+    user.choose(LENGTH_UNIT="m")
+    assert "set “Unit of lengths” to us-ft" in user.messages()
     user.choose(LENGTH_UNIT="us-ft")
     assert "No warnings" in user.messages()
 

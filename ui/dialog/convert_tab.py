@@ -14,6 +14,7 @@ from ...core.conversions.reference_options import WRITE_VERTICAL_CRS
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
 from ...core.runs.tally import SAMPLE_ROWS
+from ..widgets.labels import with_labels
 from .destination import Destination
 from .form import Form
 from .glance import of_raster, of_rows
@@ -34,7 +35,7 @@ class ConvertTab(QWidget):
         super().__init__()
         self.form = Form()
         self.destination = Destination()
-        self.preview = Preview()
+        self.preview = Preview(self.in_words)
         self.run_bar = RunBar()
         self._lay_out()
         self._trial: Run | None = None
@@ -63,6 +64,9 @@ class ConvertTab(QWidget):
     @property
     def is_previewing(self) -> bool:
         return self._pause.isActive() or self._trial is not None
+
+    def in_words(self, message: str) -> str:
+        return with_labels(message, self.form.folded)
 
     def run(self) -> None:
         if self.destination.is_confirmed():

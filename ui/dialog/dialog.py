@@ -16,7 +16,6 @@ from ..resources import icon
 from ..viewfinder import Viewfinder
 from ..widgets.boxes import WheelGuard
 from ..widgets.geoid_editor import GeoidEditor
-from ..widgets.labels import with_labels
 from .calculator_tab import CalculatorTab
 from .convert_tab import ConvertTab
 from .help_window import HelpWindow
@@ -117,7 +116,7 @@ class Dialog(QDialog):
             level = Qgis.MessageLevel.Warning
         else:
             level = Qgis.MessageLevel.Success
-        text = escape(" ".join([bar.status.text(), *map(with_labels, warnings)]))
+        text = escape(" ".join([bar.status.text(), *map(self.convert.in_words, warnings)]))
         seconds = 0 if warnings else 15
         self._iface.messageBar().pushMessage(self.windowTitle(), text, level, seconds)
 

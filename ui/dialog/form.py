@@ -74,6 +74,8 @@ class Form(Rows):
         self.band = QSpinBox()
         self.unit_note = plain_label(small=True)
         self.input = Input()
+        # The parameters that are under “More options” now.
+        self.folded: set[str] = set()
         self._field_boxes: dict[Quantity, FieldBox] = {}
         self._editors: dict[Hashable, Any] = {}
         self._options: dict[Hashable, Option] = {}
@@ -292,6 +294,7 @@ class Form(Rows):
         if unit_claim and has_other_unit:
             self.unit_note.setText(asking.about_unit(unit_claim))
             main.append(self.unit_note)
+        self.folded = {option.name for option in folded}
         self.arrange(main, list(map(_key, folded)))
         self.title_folded_part([text for text in map(self._setting_in_words, folded) if text])
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from html import escape
 
 import numpy as np
@@ -11,7 +12,7 @@ from qgis.PyQt.QtWidgets import QLabel, QTextBrowser, QVBoxLayout, QWidget
 
 from ...core.host.wording import tr
 from ..plots import Panel, plot
-from ..widgets.labels import plain_label, with_labels
+from ..widgets.labels import plain_label
 from ..widgets.value_table import ValueTable
 from .glance import Glance
 
@@ -19,8 +20,11 @@ _PLOT_WIDTH, _PLOT_HEIGHT = 640, 170
 
 
 class Preview(QWidget):
-    def __init__(self) -> None:
+    """``in_words`` turns a message of an algorithm into one for the dialog."""
+
+    def __init__(self, in_words: Callable[[str], str]) -> None:
         super().__init__()
+        self._in_words = in_words
         self.sentence = plain_label(bold=True)
         self.counts = plain_label(small=True)
         self.plot = QLabel()
@@ -59,11 +63,11 @@ class Preview(QWidget):
 
     def show_messages(self, warnings: list[str], notes: list[str]) -> None:
         label = f"<b style='color:#d9730d'>{tr('Check:')}</b>"
-        lines = [f"<p>{label} {escape(with_labels(warning))}</p>" for warning in warnings]
+        lines = [f"<p>{label} {escape(self._in_words(warning))}</p>" for warning in warnings]
         told = [note for note in notes if not note.startswith("Ellipsoid Tools: ")]  # the history's
         if notes and not warnings:
             lines.append(f"<p>{tr('No warnings.')}</p>")
-        lines += [f"<p><small>{escape(with_labels(note))}</small></p>" for note in told]
+        lines += [f"<p><small>{escape(self._in_words(note))}</small></p>" for note in told]
         self.messages.setHtml("".join(lines))
         self.messages.setVisible(bool(lines))
 

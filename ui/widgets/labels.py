@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QLabel
 
-from ...core.conversions import options
-from ...core.conversions.catalogue import EVERY_CONVERSION
 from ...core.host.wording import for_screen, tr
 
-_FOLDED = {
-    option.name
-    for each in EVERY_CONVERSION
-    for option in (*each.options, *options.COMMON)
-    if option.advanced
-}
 
-
-def with_labels(message: str) -> str:
-    """An algorithm's message, with the way to each parameter in the dialog and without its id."""
-    return for_screen(message, lambda name: f"{tr('More options')} → " * (name in _FOLDED))
+def with_labels(message: str, folded: Collection[str] = ()) -> str:
+    """An algorithm's message without ids, and with the way to the ``folded`` parameters."""
+    way = tr("More options") + " → "
+    return for_screen(message, lambda parameter: way if parameter in folded else "")
 
 
 def plain_label(text: str = "", bold: bool = False, small: bool = False) -> QLabel:
