@@ -3,6 +3,7 @@ import pytest
 
 from ellipsoid_tools.core.geodesy import grids, permanent_tide_shift
 from ellipsoid_tools.core.geodesy.grids import Grid, Lattice
+from ellipsoid_tools.core.geodesy.smooth import at_many
 
 
 @pytest.mark.parametrize(
@@ -77,3 +78,20 @@ def test_one_track_reads_a_small_part():
     grid, nodes, read = grid_of(Lattice(-180, 90, 1 / 12, -1 / 12, 2161, 4320))
     grid.at(np.linspace(10, 30, 5000), np.linspace(-60, 60, 5000), "spline")
     assert sum(read) < nodes.size / 25
+
+
+@pytest.mark.parametrize("has_step", [False, True])
+def test_a_function_at_many_points_is_fitted_only_where_it_is_smooth(has_step):
+    calls = []
+
+    def function(lon, lat, h):
+        calls.append(lon.size)
+        return (
+            np.cos(np.radians(lon)) * np.sin(np.radians(lat)) + 1e-9 * h + has_step * (lat > 50.5)
+        )
+
+    lon, lat, h = np.random.default_rng(1).uniform((179.5, 50, 0), (180.5, 51, 9000), (5000, 3)).T
+    lon, lat[7] = (lon + 180) % 360 - 180, np.nan
+    found = at_many(function, lon, lat, h, 1e-6)
+    assert (max(calls) > 300) == has_step
+    np.testing.assert_allclose(found, function(lon, lat, h), atol=1e-6)
