@@ -29,6 +29,8 @@ class CoordinateSystem:
     def __init__(self, crs: QgsCoordinateReferenceSystem) -> None:
         self.crs = crs
         self.ellipsoid: Ellipsoid | None = None
+        # The name of the geographic CRS of its datum, such as NAD83(2011).
+        self.geographic_name = ""
         self.is_geocentric = False
         self.is_west_positive = False
         self.is_degrees = True
@@ -89,6 +91,8 @@ class CoordinateSystem:
         self._reference = reference = osr.SpatialReference(wkt)
         name = re.findall(r'ELLIPSOID\["([^"]*)', wkt)[0]
         self.ellipsoid = recognise(reference.GetSemiMajor(), reference.GetInvFlattening(), name)
+        base = re.search(r'(?:GEOGCRS|GEODCRS)\["([^"]*)', wkt)
+        self.geographic_name = base[1].removesuffix(" (CRS84)") if base else ""
         self.is_geocentric = bool(reference.IsGeocentric())
         if not reference.IsGeographic():  # where GDAL would give the unit of any height axis
             self.metres_a_unit = reference.GetLinearUnits()

@@ -20,9 +20,15 @@ class Findings:
     def __init__(self) -> None:
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        # A warning that the dialog wants answered before it runs.
+        self.question = ""
 
     def note(self, *texts: str) -> None:
         self.notes = list(dict.fromkeys([*self.notes, *texts]))
+
+    def ask(self, text: str) -> None:
+        self.question = self.question or text
+        self.warn(text)
 
     def warn(self, *texts: str) -> None:
         self.warnings = list(dict.fromkeys([*self.warnings, *texts]))

@@ -25,6 +25,7 @@ class Fault(IntEnum):
     NO_SOLUTION = 11
     STRAY_SIGN = 12
     OFF_THE_GRID = 13
+    OFF_THE_TIE = 14
 
 
 def describe(subject: Quantity | str, fault: Fault) -> str:
@@ -52,6 +53,10 @@ def describe(subject: Quantity | str, fault: Fault) -> str:
         Fault.OFF_THE_GRID: tr(
             "{0} lies outside the geoid's grid, or beside a node without a value; "
             "check the position, or choose a geoid that covers it, such as EGM96"
+        ),
+        Fault.OFF_THE_TIE: tr(
+            "{0} lies where PROJ has no tie between the two frames; "
+            "check the position and the frames"
         ),
         Fault.RAGGED_ROW: tr(
             "{0} has too many or too few cells to tell its columns apart; mend that line"
