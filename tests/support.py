@@ -25,7 +25,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ellipsoid_tools.core.references.geoids.models import find_geoid
+from ellipsoid_tools.core.references.geoids.models import find_models
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = [*ROOT.glob("*.py"), *ROOT.glob("core/**/*.py"), *ROOT.glob("ui/**/*.py")]
@@ -138,7 +138,7 @@ def raster(path, bands, geotransform=WORLD, crs="EPSG:4326", kind=gdal.GDT_Float
 
 def egm96(lon, lat):
     """PROJ's own bilinear value."""
-    grid = f"+proj=vgridshift +grids={find_geoid('EGM96').require()} +multiplier=1"
+    grid = f"+proj=vgridshift +grids={find_models('EGM96')[0].require()} +multiplier=1"
     return pyproj.Transformer.from_pipeline(grid).transform(lon, lat, 0 * lon)[2]
 
 

@@ -19,8 +19,10 @@ from ..core.geodesy import latitudes, meridian_methods, shift
 from ..core.host.compat import NULL_TYPES
 from ..core.host.ellipsoids import find_ellipsoid, require_one_body
 from ..core.host.errors import RunError
-from ..core.host.wording import tr
+from ..core.host.wording import Findings, tr
+from ..core.references.geoids.models import as_file, models_called
 from ..core.values.faults import Fault, describe
+from ..core.values.whereabouts import Whereabouts
 
 GROUP = "Ellipsoid Tools"
 _GEOID_LOCK = threading.Lock()
@@ -38,7 +40,9 @@ _ARGUMENTS = {
     "linear_eccentricity": tr("distance from the centre to the foci in metres"),
     "method": tr("one of {0}"),
     "kind": tr("'height' above the ellipsoid, 'geoid' height or 'orthometric' height"),
-    "geoid": tr("'EGM96', 'EGM2008', a vertical CRS such as 'EPSG:5773', or a grid file"),
+    "geoid": tr(
+        "a model such as 'EGM96' or 'GEOID18', a vertical CRS such as 'EPSG:5701', or a grid file"
+    ),
     "interpolation": tr("'auto', 'bilinear' or 'spline'"),
     **dict.fromkeys(("ellipsoid", "source", "target"), _ELLIPSOID),
     **dict.fromkeys(("source_kind", "target_kind"), _KIND),
@@ -74,18 +78,32 @@ def _same_name(
 
 
 def geoid_height(lon: float, lat: float, geoid: str, interpolation: str = "auto") -> float:
+    if math.isnan(lon + lat):
+        return math.nan
     with _GEOID_LOCK:  # the map is drawn in several threads
-        height = _cached_geoid(geoid).heights(lon, lat, interpolation)
-    if math.isnan(height) and not math.isnan(lon + lat):
+        name = _grid_at(geoid, lon, lat) if _has_several_grids(geoid) else geoid
+        height = _cached_geoid(name).heights(lon, lat, interpolation)
+    if math.isnan(height):
         raise ValueError(tr("The {0}.").format(describe(tr("point"), Fault.OFF_THE_GRID)))
     return float(height)
 
 
 @lru_cache(maxsize=4)
 def _cached_geoid(name: str) -> Any:
-    from ..core.references.geoids.grid import open_geoid
+    from ..core.references.geoids.choosing import open_geoid
 
     return open_geoid(name)
+
+
+@lru_cache(maxsize=16)
+def _has_several_grids(name: str) -> bool:
+    return as_file(name) is None and len({model.file for model in models_called(name)}) > 1
+
+
+def _grid_at(name: str, lon: float, lat: float) -> str:
+    from ..core.references.geoids.choosing import choose_model
+
+    return choose_model(name, Whereabouts.of_point(lon, lat), Findings()).file
 
 
 DESCRIPTIONS = (
@@ -277,3 +295,4 @@ def registered() -> Iterator[None]:
         for name in names:
             QgsExpression.unregisterFunction(name)
         _cached_geoid.cache_clear()
+        _has_several_grids.cache_clear()

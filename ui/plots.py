@@ -12,7 +12,7 @@ from ..core.geodesy.elementwise import Array
 from ..core.host.wording import tr, unit_for
 
 # Told apart with any colour vision, on light and dark backgrounds.
-_COLOURS = ("#2a7fc9", "#e08214", "#8c8c8c")
+_COLOURS = ("#2a7fc9", "#e08214", "#8c8c8c", "#b45cc2")
 
 
 class Panel(NamedTuple):

@@ -5,8 +5,8 @@ The loops, the algorithms and the dialog ask these, and never which conversion t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..geodesy.catalogue import WGS84
 from ..host.wording import Findings
@@ -15,11 +15,15 @@ from ..references.account import Account, Stated, account_of
 from ..references.evidence import Evidence
 from ..references.reference import Place, Reference
 from ..values.quantity import Quantity
+from ..values.whereabouts import Whereabouts
 from . import options, reference_options
 from .operation import Operation
 from .option_kinds import Option, Settings
 from .quantities import LATITUDE, LONGITUDE
 from .story import Story
+
+if TYPE_CHECKING:
+    from ..references.geoids.choosing import AreaCheck
 
 
 class Subject(NamedTuple):
@@ -28,6 +32,7 @@ class Subject(NamedTuple):
     evidence: Evidence
     account: Account
     fields: Mapping[Quantity, str] = {}
+    whereabouts: Whereabouts = Whereabouts()
     has_geometry: bool = False
     has_z: bool = False
     # Where each batch says what its heights are on: all such references, and a file on each.
@@ -49,6 +54,8 @@ class Setup(NamedTuple):
     story: Story
     findings: Findings
     source: Reference | None = None
+    # They are to watch the positions of the results.
+    area_checks: Sequence[AreaCheck] = ()
 
 
 class Conversion(NamedTuple):
@@ -84,19 +91,22 @@ class Conversion(NamedTuple):
         setup = self.set_up(self, settings, subject)
         if self.source_option is None:
             return setup
-        findings = Findings()
-        findings.note(*doubts.notes(subject.account), *setup.findings.notes)
-        findings.warn(*doubts.warnings(subject.account), *setup.findings.warnings)
-        return setup._replace(findings=findings)
+        findings = setup.findings
+        findings.notes[:0] = doubts.notes(subject.account)
+        findings.warnings[:0] = doubts.warnings(subject.account)
+        return setup
 
     def _stated(self, settings: Settings, evidence: Evidence) -> Stated:
         option = self.source_option
         unit = settings[options.LENGTH_UNIT]
-        stated = Stated(unit="" if unit == "auto" else unit)
+        stated = Stated(
+            unit="" if unit == "auto" else unit, epoch=settings[reference_options.EPOCH]
+        )
         if option is None:
             return stated
         if reference_options.SOURCE_GEOID in self.options:
-            return reference_options.SOURCE.stated(settings)._replace(unit=stated.unit)
+            source = reference_options.SOURCE.stated(settings)
+            return source._replace(unit=stated.unit, epoch=stated.epoch)
         return stated._replace(
             ellipsoid=settings[option],
             ellipsoid_parameter=option.name,

@@ -13,8 +13,9 @@ from ..geodesy.results import Shift
 from ..host.ellipsoids import field_suffix
 from ..host.wording import Findings, tr
 from ..references import names
+from ..references.record import Entry
 from ..references.reference import Named, Reference, Z, is_same_surface
-from ..references.sides import pair_warnings
+from ..references.sides import frame_warnings, pair_warnings
 from ..references.steps import IN_ALL, ellipsoid_slope
 from ..values.span import Span
 from . import options
@@ -42,7 +43,7 @@ class EllipsoidChange(HeightChange):
         suffix = field_suffix(self.target)
         self.results = [
             Result(f"lat_{suffix}", is_angle=True, replaces=LATITUDE),
-            Result(f"h_{suffix}" if has_height else "", replaces=HEIGHT, reference=target),
+            Result(f"h_{suffix}" if has_height else "", replaces=HEIGHT, entry=Entry(target)),
             Result(IN_ALL.field, part=IN_ALL),
         ]
 
@@ -81,11 +82,14 @@ class _EllipsoidStory(Story):
 
 
 def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Setup:
-    source = Reference(settings.required(options.SOURCE_ELLIPSOID).ellipsoid, subject.account.tide)
+    account = subject.account
+    ellipsoid = settings.required(options.SOURCE_ELLIPSOID).ellipsoid
+    source = Reference(ellipsoid, account.tide, frame=account.frame)
     wanted = settings.required(options.TARGET_ELLIPSOID)
     has_height = subject.place is not None
     findings = Findings()
     findings.warn(*pair_warnings(source.ellipsoid, wanted.ellipsoid))
+    findings.warn(*frame_warnings(source.frame, wanted.frame))
     findings.warn(*_tide_warnings(source, wanted), *_latitude_warnings(source, subject))
 
     target = source._replace(ellipsoid=wanted.ellipsoid)

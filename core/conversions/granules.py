@@ -8,14 +8,19 @@ from ..geodesy.catalogue import WGS84
 from ..geodesy.elementwise import Array
 from ..host.errors import RunError
 from ..host.wording import Findings, tr
-from ..references.account import Stated, account_of
-from ..references.record import Entry
+from ..references.account import account_of
 from ..references.reference import Place, Reference
 from .conversion import Conversion, Setup, Subject
 from .operation import Operation
 from .option_kinds import Choice, Settings, Text
-from .reference_change import CHANGE_REFERENCE, ReferenceChange, heading_of, plan_change
-from .reference_options import TARGET
+from .reference_change import (
+    CHANGE_REFERENCE,
+    ReferenceChange,
+    area_checks,
+    heading_of,
+    plan_change,
+)
+from .reference_options import EPOCH, TARGET
 from .story import Changes, Story
 
 QUALITY = Choice(
@@ -107,7 +112,8 @@ def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Set
     read = " and ".join(str(reference or "an unknown reference") for reference in references)
     headings = [f"read granules on {read}", *(heading_of(each.change) for each in changes.values())]
     story = _GranuleStory(operation, "; ".join(headings), str(goals.pop() or ""))
-    return Setup(operation, story, findings)
+    checks = next((area_checks(each.change) for each in changes.values()), [])
+    return Setup(operation, story, findings, area_checks=checks)
 
 
 def _change_from(
@@ -115,9 +121,11 @@ def _change_from(
 ) -> ReferenceChange:
     """The change for those granules that are on one reference."""
     place = Place("field", "h")
-    evidence = subject.evidence._replace(record={place: Entry(reference)})
-    account = account_of(evidence, place, Stated())
-    return ReferenceChange(plan_change(settings, account, findings), has_height=True)
+    entry = subject.evidence.record[place]._replace(reference=reference, state="whole")
+    evidence = subject.evidence._replace(record={place: entry})
+    account = account_of(evidence, place, subject.account.stated)
+    change = plan_change(settings, account, subject.whereabouts, findings)
+    return ReferenceChange(change, has_height=True)
 
 
 READ_GRANULES = Conversion(
@@ -131,6 +139,6 @@ READ_GRANULES = Conversion(
     tags=tr("altimetry,granule,hdf5,netcdf,icesat,atl03,atl06,gedi,jason,sentinel,cryosat,import"),
     reads=CHANGE_REFERENCE.reads,
     writes=CHANGE_REFERENCE.writes,
-    options=(QUALITY, VARIABLES, *OWN_VARIABLES, *TARGET),
+    options=(QUALITY, VARIABLES, *OWN_VARIABLES, *TARGET, EPOCH),
     set_up=_set_up,
 )

@@ -10,6 +10,7 @@ from ..geodesy import Ellipsoid
 from ..geodesy.elementwise import Array
 from ..geodesy.method_errors import WorstError
 from ..geodesy.results import Shift
+from ..references.record import Entry
 from ..references.reference import Reference
 from ..references.steps import Part
 from ..values.faults import Fault
@@ -35,9 +36,8 @@ class Result(NamedTuple):
     is_angle: bool = False
     # The input of which it is the new value.
     replaces: Quantity | None = None
-    # For a height: what it is on, and how any geoid's grid was used.
-    reference: Reference | None = None
-    grid: str = ""
+    # For a height: what it is on, and how it got there.
+    entry: Entry | None = None
     # For a change of height: which share of it.
     part: Part | None = None
 
@@ -82,7 +82,7 @@ class Operation:
     @property
     def new_height(self) -> Result | None:
         """The result that is a height on a known reference, if any is."""
-        return next((result for result in self.results if result.reference), None)
+        return next((result for result in self.results if result.entry), None)
 
 
 class HeightChange(Operation):

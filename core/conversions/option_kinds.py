@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, ClassVar, Generic, Optional, TypeVar
 
 from ..geodesy import Ellipsoid
-from ..host.ellipsoids import find_ellipsoid
 from ..host.errors import RunError
 from ..host.wording import LABELS, named, tr
-from ..references.geoids.models import find_geoid
+from ..references.frames.catalogue import find_named
+from ..references.geoids.models import checked_name
 from ..references.reference import Named
 
 T = TypeVar("T")
@@ -76,7 +75,7 @@ class EncodingName(Text):
 
 
 class GeoidName(Option[str]):
-    """Empty, none, or text that names one grid, installed or not."""
+    """Empty, none, or text that names a file or some grids, installed or not."""
 
     kind = "geoid"
 
@@ -84,8 +83,7 @@ class GeoidName(Option[str]):
         text = str(value).strip()
         if text.lower() in ("", "none"):
             return text.lower()
-        found = find_geoid(text)
-        return str(found) if isinstance(found, Path) else found.name
+        return checked_name(text)
 
 
 class Choice(Option[str]):
@@ -123,6 +121,14 @@ class Number(Option[Optional[float]]):
             ) from None
 
 
+class Year(Number):
+    def _parse(self, value: Any) -> float | None:
+        year = super()._parse(value)
+        if year is not None and not 1950 <= year <= 2100:
+            raise ValueError(tr("'{0}' is no decimal year. Give one such as 2021.5.").format(value))
+        return year
+
+
 class EllipsoidName(Option[Optional[Named]]):
     kind = "ellipsoid"
 
@@ -132,7 +138,7 @@ class EllipsoidName(Option[Optional[Named]]):
         text = str(value).strip()
         if self.required and not text:
             raise ValueError(tr("Choose an ellipsoid or a mission, such as TOPEX or ICESat-2."))
-        return Named(find_ellipsoid(text), text) if text else None
+        return find_named(text) if text else None
 
 
 class Settings:

@@ -19,10 +19,13 @@ def method(choices: Iterable[str], help_text: str) -> Choice:
 
 
 NOT_A_DATUM_SHIFT = tr(
-    "A change of ellipsoid is no datum shift. For the tide system and the geoid too, use "
-    "'Change height reference'."
+    "A change of ellipsoid is no datum shift. For the frame, the tide system and the geoid too, "
+    "use 'Change height reference'."
 )
-HOW_TO_NAME = tr("Give a name, a mission, a PROJ code or numbers such as a=6378137 rf=298.257.")
+HOW_TO_NAME = tr(
+    "Give an ellipsoid's name, a mission, a frame such as NAD83(2011), a PROJ code, or numbers "
+    "such as a=6378137 rf=298.257."
+)
 
 SOURCE_ELLIPSOID = EllipsoidName(
     "SOURCE_ELLIPSOID",

@@ -14,20 +14,22 @@ from ..geodesy.elementwise import Array
 from ..host.crs import CoordinateSystem
 from ..host.wording import Findings, tr
 from ..references import asking
+from ..references.account import Account
 from ..references.evidence import Evidence
 from ..references.reference import Z
-from ..references.sides import pair_warnings
+from ..references.sides import pair_warnings, required_ellipsoid
 from ..references.steps import BY_ELLIPSOID, Change
 from ..values.columns import ColumnReader
 from ..values.faults import Fault, describe
 from ..values.units import DEGREE, METRE
+from ..values.whereabouts import Whereabouts
 from . import options
 from .catalogue import CONVERSIONS
 from .conversion import Subject
 from .latitudes import TARGET_KIND
 from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity
-from .reference_change import CHANGE_REFERENCE, plan_change
+from .reference_change import CHANGE_REFERENCE, area_checks, failure_of, plan_change
 
 SYSTEMS = {
     "geodetic": tr("Geodetic"),
@@ -82,7 +84,7 @@ class Point(NamedTuple):
     height: float
     values: Values
     change: Change
-    warnings: list[str]
+    findings: Findings
 
 
 def question_about(settings: Settings) -> str:
@@ -94,34 +96,38 @@ def question_about(settings: Settings) -> str:
 
 def in_every_system(system: str, texts: Sequence[str], settings: Settings) -> Point | None:
     """For the settings of a change of reference. None while a coordinate is still to be typed."""
-    findings = Findings()
     account = CHANGE_REFERENCE.account(settings, _NO_EVIDENCE, Z)
-    change = plan_change(settings, account, findings)
-    source, target = change.source.reference.ellipsoid, change.target.reference.ellipsoid
-    if source != target:
-        findings.warn(*pair_warnings(source, target))
-    geodetic = _read_geodetic(system, texts, change)
+    geodetic = _read_geodetic(system, texts, account)
     if geodetic is None:
         return None
     lon, lat, typed = geodetic
+    findings = Findings()
+    change = plan_change(settings, account, Whereabouts.of_point(lon, lat), findings)
+    if findings.question:
+        raise ValueError(findings.question)
+    source, target = change.source.reference.ellipsoid, change.target.reference.ellipsoid
+    if source != target:
+        findings.warn(*pair_warnings(source, target))
     added = {part: dh.item() for part, dh in change.by_part(lon, lat, typed).items()}
     height = typed.item() + sum(added.values())
     if np.isnan(height):
-        fault = Fault.OFF_THE_GRID if change.needs_longitude else Fault.NO_SOLUTION
-        raise ValueError(tr("The {0}.").format(describe(tr("point"), fault)))
+        raise ValueError(tr("The {0}.").format(describe(tr("point"), failure_of(change))))
+    for check in area_checks(change):
+        check.watch(lon, lat, ~np.isnan(typed))
+        findings.warn(*check.warnings())
 
     others = _on_both(source, target, lon, lat, typed + change.source.geoid_heights(lon, lat))
     by_ellipsoid = others.pop(HEIGHT)
     if all(step.part == BY_ELLIPSOID for step in change.steps):
-        return Point(height, {HEIGHT: by_ellipsoid, **others}, change, findings.warnings)
+        return Point(height, {HEIGHT: by_ellipsoid, **others}, change, findings)
     values = {_WHOLE_HEIGHT: (typed.item(), height)}
     for part, dh in added.items():
         values[HEIGHT._replace(label=tr("Change by {0}").format(part.name))] = np.nan, dh
     values[_HEIGHT_BY_ELLIPSOID] = by_ellipsoid
-    return Point(height, {**values, **others}, change, findings.warnings)
+    return Point(height, {**values, **others}, change, findings)
 
 
-def _read_geodetic(system: str, texts: Sequence[str], change: Change) -> Sequence[Array] | None:
+def _read_geodetic(system: str, texts: Sequence[str], account: Account) -> Sequence[Array] | None:
     given = []
     for quantity, text in zip(quantities_of(system), texts):
         default = "0" if quantity is HEIGHT else ""
@@ -130,9 +136,9 @@ def _read_geodetic(system: str, texts: Sequence[str], change: Change) -> Sequenc
         return None
     if system == "geodetic":
         return given
-    if change.source.geoid:
+    if account.geoid:
         raise ValueError(tr("Only a geodetic height can be above a geoid. Clear [SOURCE_GEOID]."))
-    return _run(f"{system}togeodetic", change.source.reference.ellipsoid, given)
+    return _run(f"{system}togeodetic", required_ellipsoid(account), given)
 
 
 def _on_both(source: Ellipsoid, target: Ellipsoid, lon: Array, lat: Array, h: Array) -> Values:

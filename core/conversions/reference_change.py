@@ -1,8 +1,9 @@
-"""The change of ellipsoid, tide system and geoid in one step, on layers and on rasters."""
+"""The change of ellipsoid, frame, tide system and geoid in one run, on layers and on rasters."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,21 +13,26 @@ from ..geodesy.results import Shift
 from ..host.ellipsoids import field_suffix
 from ..host.errors import RunError
 from ..host.wording import Findings, length, tr
-from ..references.account import Account, Stated
+from ..references.account import Account
 from ..references.geoids.models import GLOBAL_MODELS
 from ..references.names import TIDE_SUFFIXES
-from ..references.reference import Reference, Z
-from ..references.sides import Side, Sides, pair_warnings
+from ..references.record import Entry
+from ..references.reference import GLOBAL, Reference, Z
+from ..references.sides import Side, pair_warnings
 from ..references.steps import IN_ALL, USUAL_PARTS, Change
 from ..values.faults import Fault
 from ..values.span import Span
+from ..values.whereabouts import Whereabouts
 from . import options
 from .conversion import Conversion, Setup, Subject
 from .operation import HeightChange, Reshape, Result
 from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE
-from .reference_options import GRIDS, SOURCE, TARGET, WRITE_VERTICAL_CRS, grid_use
+from .reference_options import EPOCH, GRIDS, SOURCE, TARGET, WRITE_VERTICAL_CRS, grid_use
 from .story import EVERY_LATITUDE, Changes, Curves, Story, height_sentence
+
+if TYPE_CHECKING:
+    from ..references.geoids.choosing import AreaCheck
 
 _MOST_PLOTTED = 400
 
@@ -42,12 +48,13 @@ class ReferenceChange(HeightChange):
         self.slope = change.slope
         self.needs_longitude = change.needs_longitude
         if change.needs_longitude:
-            self.failure = Fault.OFF_THE_GRID
+            self.failure = failure_of(change)
         else:
             self.dispensable = (HEIGHT, LONGITUDE)
         name = _field_name(target) if has_height else ""
+        entry = Entry(target, grid=change.target.grid, epoch=change.target.epoch)
         self.results = [
-            Result(name, replaces=HEIGHT, reference=target, grid=change.target.grid),
+            Result(name, replaces=HEIGHT, entry=entry),
             *(Result(part.field, part=part) for part in change.parts),
             Result("", part=IN_ALL),
         ]
@@ -96,32 +103,49 @@ class _ReferenceStory(Story):
         return Curves(lat, changes, is_worldwide=not change.needs_longitude)
 
 
-def plan_change(settings: Settings, account: Account, findings: Findings) -> Change:
+def plan_change(
+    settings: Settings, account: Account, whereabouts: Whereabouts, findings: Findings
+) -> Change:
     """The steps from what the account says to the target of the settings."""
-    sides = Sides(grid_use(settings), findings)
-    wanted = TARGET.stated(settings)
-    source = sides.source(account)
-    change = Change(source, sides.target(wanted, source.reference))
-    findings.warn(*_national_grid_warnings(change, account, wanted))
-    return change
+    from ..references.planning import Planner  # here, since GDAL would slow QGIS's start
+
+    return Planner(grid_use(settings), whereabouts, findings).change(
+        account, TARGET.stated(settings)
+    )
+
+
+def area_checks(change: Change) -> list[AreaCheck]:
+    from ..references.geoids.choosing import AreaCheck
+
+    geoids = dict.fromkeys(side.geoid for side in (change.source, change.target))
+    return [AreaCheck(geoid) for geoid in geoids if geoid]
+
+
+def failure_of(change: Change) -> Fault:
+    """Why good values may have no result."""
+    if change.source.geoid or change.target.geoid:
+        return Fault.OFF_THE_GRID
+    return Fault.OFF_THE_TIE if change.needs_longitude else Fault.NO_SOLUTION
 
 
 def heading_of(change: Change) -> str:
-    return f"height reference from {_in_full(change.source)} to {_in_full(change.target)}"
+    heading = f"height reference from {_in_full(change.source)} to {_in_full(change.target)}"
+    epoch = change.target.epoch
+    return heading if epoch is None else f"{heading}, frame term at epoch {epoch}"
 
 
 def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Setup:
     _refuse_a_forgotten_height(subject)
     findings = Findings()
-    change = plan_change(settings, subject.account, findings)
-    findings.warn(*_pair_warnings(change.source.reference, change.target.reference))
+    change = plan_change(settings, subject.account, subject.whereabouts, findings)
+    findings.warn(*_pair_warnings(change))
     has_height = subject.place is not None
     operation = ReferenceChange(change, has_height)
     operation.replaces = settings[options.REPLACE]
     if subject.place == Z:
         operation.reshape = Reshape.SHIFT
     story = _ReferenceStory(operation, has_height)
-    return Setup(operation, story, findings, change.source.reference)
+    return Setup(operation, story, findings, change.source.reference, area_checks(change))
 
 
 def _refuse_a_forgotten_height(subject: Subject) -> None:
@@ -134,8 +158,10 @@ def _refuse_a_forgotten_height(subject: Subject) -> None:
         )
 
 
-def _pair_warnings(source: Reference, target: Reference) -> Iterator[str]:
-    if source == target:
+def _pair_warnings(change: Change) -> Iterator[str]:
+    source, target = change.source.reference, change.target.reference
+    has_frame_term = change.source.tie or change.target.tie
+    if source._replace(frame="") == target._replace(frame="") and not has_frame_term:
         yield tr("Both references are {0}, so nothing changes. Check the target.").format(source)
     elif source.ellipsoid != target.ellipsoid:
         yield from pair_warnings(source.ellipsoid, target.ellipsoid)
@@ -146,18 +172,6 @@ def _pair_warnings(source: Reference, target: Reference) -> Iterator[str]:
                 "Between these ellipsoids latitudes move by up to {0}, but only heights are "
                 "changed. 'Change ellipsoid' (changeellipsoid) changes both."
             ).format(length(moved))
-
-
-def _national_grid_warnings(change: Change, account: Account, wanted: Stated) -> Iterator[str]:
-    given = (account.stated.ellipsoid, wanted.ellipsoid)
-    if not (any(each and each.is_mission for each in given) or (account.recorded and account.tide)):
-        return
-    for side in (change.source, change.target):
-        if side.geoid and side.geoid.is_national:
-            yield tr(
-                "{0} is a regional grid, which expects heights in its own datum. A satellite's "
-                "may differ from those: from NAD83's by a metre or two."
-            ).format(side.geoid.path.name)
 
 
 def _field_name(target: Reference) -> str:
@@ -172,8 +186,14 @@ def _field_name(target: Reference) -> str:
 
 def _in_full(side: Side) -> str:
     reference = side.reference
-    grid = f"geoid {reference.geoid} ({side.grid})" if side.geoid else "no geoid"
-    return f"[{reference.ellipsoid}, {reference.tide or 'tide system unknown'}, {grid}]"
+    parts = [str(reference.ellipsoid)]
+    if reference.frame not in ("", GLOBAL):
+        parts.append(f"frame {reference.frame}")
+    parts.append(reference.tide or "tide system unknown")
+    parts.append(f"geoid {reference.geoid} ({side.grid})" if side.geoid else "no geoid")
+    if reference.system:
+        parts.append(reference.system)
+    return f"[{', '.join(parts)}]"
 
 
 def _signed(span: Span) -> str:
@@ -182,20 +202,22 @@ def _signed(span: Span) -> str:
 
 
 _ABOUT = tr(
-    "A height's reference has three parts: an ellipsoid, a permanent-tide system and perhaps a "
-    "geoid (sea level). A mission's name gives the first two, so from ICESat to ICESat-2 is all "
-    "that has to be said. This is no datum shift and no change of reference frame or epoch."
+    "A height's reference has four parts: an ellipsoid, a frame, a permanent-tide system and "
+    "perhaps a geoid (sea level). A mission's name gives the first three, and a geoid's grid has "
+    "its own frame. So from ICESat to ICESat-2, or from ICESat-2 to GEOID18, is all that has to be "
+    "said. Only heights change, and positions stay as they are."
 )
 CHANGE_REFERENCE = Conversion(
     id="changeheightreference",
     title=tr("Change height reference"),
     help=tr("Moves heights, in a field or in Z, from one reference to another.") + f" {_ABOUT}",
     tags=tr(
-        "height,elevation,altimetry,geoid,tide,orthometric,sea level,egm96,egm2008,vertical,icesat"
+        "height,elevation,altimetry,geoid,tide,orthometric,sea level,egm96,egm2008,vertical,"
+        "navd88,frame,icesat"
     ),
     reads=(LONGITUDE, LATITUDE, HEIGHT),
     writes=("h_{target}", *(part.field for part in USUAL_PARTS)),
-    options=(*SOURCE, *TARGET, *GRIDS, options.REPLACE, WRITE_VERTICAL_CRS),
+    options=(*SOURCE, *TARGET, EPOCH, *GRIDS, options.REPLACE, WRITE_VERTICAL_CRS),
     set_up=_set_up,
 )
 CHANGE_RASTER_REFERENCE = CHANGE_REFERENCE._replace(
@@ -204,5 +226,5 @@ CHANGE_RASTER_REFERENCE = CHANGE_REFERENCE._replace(
     help=tr("Moves the heights of one band, such as a DEM, from one reference to another.")
     + f" {_ABOUT}",
     tags=tr("raster,dem,height,geoid,tide,orthometric,sea level,egm96,egm2008,vertical"),
-    options=(*SOURCE, *TARGET, *GRIDS, WRITE_VERTICAL_CRS),
+    options=(*SOURCE, *TARGET, EPOCH, *GRIDS, WRITE_VERTICAL_CRS),
 )

@@ -10,10 +10,13 @@ from ..references.account import Stated
 from ..references.claims import NO_GEOID
 from ..references.sides import GridUse
 from . import options
-from .option_kinds import Choice, EllipsoidName, Flag, GeoidName, Option, Settings
+from .option_kinds import Choice, EllipsoidName, Flag, GeoidName, Option, Settings, Year
 
 _TIDES = ("auto", *TIDE_SYSTEMS)
-_GEOIDS = tr("Give none, EGM96, EGM2008, a vertical CRS such as EPSG:5773, or a grid file.")
+_GEOIDS = tr(
+    "Give none, EGM96, EGM2008, a national model such as GEOID18, a vertical CRS such as "
+    "EPSG:5701, or a grid file."
+)
 SOURCE_ELLIPSOID = EllipsoidName(
     "SOURCE_ELLIPSOID",
     tr("From mission or ellipsoid"),
@@ -22,7 +25,7 @@ SOURCE_ELLIPSOID = EllipsoidName(
         "what the layer's record, its CRS or its file's header proves."
     )
     + f" {options.HOW_TO_NAME}",
-    hint=tr("Mission or ellipsoid"),
+    hint=tr("Mission, frame or ellipsoid"),
 )
 SOURCE_TIDE = Choice(
     "SOURCE_TIDE",
@@ -63,14 +66,20 @@ TARGET_GEOID = GeoidName(
 GEOID_TIDE = Choice(
     "GEOID_TIDE",
     tr("Tide system of the grids"),
-    tr("NGA's grids of EGM96 and EGM2008 are tide-free."),
+    tr(
+        "NGA's grids of EGM96 and EGM2008 are tide-free. While this is tide-free, a grid whose "
+        "header names another system is taken at its word."
+    ),
     advanced=True,
     choices=TIDE_SYSTEMS,
 )
 GEOID_ELLIPSOID = EllipsoidName(
     "GEOID_ELLIPSOID",
     tr("Ellipsoid of a grid file"),
-    tr("The ellipsoid to which a grid file's values refer. If empty, that of the file's CRS."),
+    tr(
+        "The ellipsoid or the frame to which a grid file's values refer. Leave it empty to use "
+        "that of the file's CRS."
+    ),
     advanced=True,
     hint=tr("That of the file's CRS"),
 )
@@ -92,6 +101,17 @@ WRITE_VERTICAL_CRS = Flag(
         "for the CRS's own ellipsoid. Programs such as gdalwarp then take that into account."
     ),
     advanced=True,
+)
+EPOCH = Year(
+    "EPOCH",
+    tr("Epoch"),
+    tr(
+        "The decimal year at which a frame is changed. Leave it empty to use the epoch of the "
+        "layer's record, of the granules or of the layer's CRS, and otherwise 2020.0. Ten years "
+        "change a NAD83 height by less than 2 cm."
+    ),
+    advanced=True,
+    hint=tr("The data's own, or 2020.0"),
 )
 GRIDS: tuple[Option, ...] = (GEOID_TIDE, GEOID_ELLIPSOID, INTERPOLATION)
 
@@ -118,7 +138,4 @@ TARGET = End(TARGET_ELLIPSOID, TARGET_TIDE, TARGET_GEOID)
 
 
 def grid_use(settings: Settings) -> GridUse:
-    named = settings[GEOID_ELLIPSOID]
-    return GridUse(
-        settings[GEOID_TIDE], settings[INTERPOLATION], named.ellipsoid if named else None
-    )
+    return GridUse(settings[GEOID_TIDE], settings[INTERPOLATION], settings[GEOID_ELLIPSOID])

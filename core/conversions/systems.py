@@ -12,6 +12,7 @@ from ..geodesy.elementwise import Array
 from ..geodesy.trigonometry import east
 from ..host.errors import RunError
 from ..host.wording import Findings, tr
+from ..references.record import Entry
 from ..references.reference import Reference
 from ..references.sides import required_ellipsoid
 from ..values.quantity import Quantity
@@ -57,6 +58,8 @@ class Constants(NamedTuple):
     ellipsoid: Ellipsoid
     linear_eccentricity: float
     method: str
+    # That of the coordinates, if it is known, which their heights are in too.
+    frame: str
 
 
 Coordinates = Sequence[Array]
@@ -129,7 +132,7 @@ class SystemChange(Operation):
 
     def _result_called(self, name: str) -> Result:
         if name == "h":
-            return Result(name, reference=Reference(self.ellipsoid))
+            return Result(name, entry=Entry(Reference(self.ellipsoid, frame=self._constants.frame)))
         return Result(name, is_angle=name.endswith(("lon", "lat", "beta")))
 
 
@@ -144,7 +147,8 @@ def _set_up(
         raise RunError(
             tr("[LINEAR_ECCENTRICITY] is a length: give 0 m or more, or leave it empty.")
         )
-    constants = Constants(ellipsoid, linear_eccentricity, settings[_INVERSE_METHOD])
+    method = settings[_INVERSE_METHOD]
+    constants = Constants(ellipsoid, linear_eccentricity, method, subject.account.frame)
     operation = SystemChange(formula, constants, conversion)
     if settings[options.ECEF_GEOMETRY]:
         operation.reshape = Reshape.TO_ECEF

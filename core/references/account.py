@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 
 from ..geodesy import Ellipsoid
 from ..values.units import LENGTH_UNITS
-from .claims import NO_GEOID, SOME_GEOID, Aspect, Claim, Strength
+from .claims import NO_GEOID, PARTS_OF_A_REFERENCE, SOME_GEOID, Aspect, Claim, Strength
 from .evidence import Evidence
-from .geoids.models import is_same_geoid
+from .frames.catalogue import is_same_frame
+from .geoids.models import is_same_grid, is_same_system
 from .record import Entry
 from .reference import Named, Place, is_same_surface
 from .witnesses import WITNESSES
@@ -31,6 +32,7 @@ class Stated(NamedTuple):
     # None if nothing is said, and NO_GEOID for "none".
     geoid: str | None = None
     unit: str = ""
+    epoch: float | None = None
     ellipsoid_parameter: str = "SOURCE_ELLIPSOID"
     takes_geoid: bool = True
     # What counts if neither the user nor a proof gives an ellipsoid.
@@ -50,11 +52,19 @@ class Account:
     claims: Sequence[Claim]
     recorded: Entry | None
     ellipsoid: Ellipsoid | None
+    frame: str
     tide: str
     geoid: str
     unit: str
     # The claims that go against it.
     doubts: Sequence[Claim] = ()
+
+    @property
+    def epoch(self) -> float | None:
+        claim = self.best(Aspect.EPOCH)
+        if self.stated.epoch is None and claim:
+            return float(claim.value)
+        return self.stated.epoch
 
     def best(self, aspect: Aspect) -> Claim | None:
         return next((claim for claim in self.claims if claim.aspect is aspect), None)
@@ -82,6 +92,7 @@ def account_of(evidence: Evidence, place: Place | None, stated: Stated) -> Accou
         claims=claims,
         recorded=evidence.record.get(place) if place else None,
         ellipsoid=named.ellipsoid if named else stated.fallback,
+        frame=(named.frame if named else "") or proved(Aspect.FRAME, ""),
         tide=stated.tide_or_missions or proved(Aspect.TIDE, ""),
         geoid=geoid if stated.takes_geoid and geoid != SOME_GEOID else NO_GEOID,
         unit=unit if unit in LENGTH_UNITS else "m",
@@ -101,9 +112,7 @@ def _hear_witnesses(evidence: Evidence, place: Place | None) -> list[Claim]:
         return [claim for claim in claims if claim.strength is Strength.HINT]
     recorded = {claim.aspect for claim in claims if claim.strength is Strength.RECORD}
     if Aspect.MIXTURE in recorded:  # then nothing else is true of all rows
-        claims = [
-            c for c in claims if c.aspect not in (Aspect.GEOID, Aspect.ELLIPSOID, Aspect.TIDE)
-        ]
+        claims = [claim for claim in claims if claim.aspect not in PARTS_OF_A_REFERENCE]
     heard = [claim for claim in claims if claim.proves or claim.aspect not in recorded]
     return sorted(heard, key=lambda claim: claim.strength, reverse=True)
 
@@ -114,7 +123,10 @@ def _agrees(claim: Claim, account: Account) -> bool:
             return bool(claim.value == account.geoid)
         if claim.value == SOME_GEOID:
             return True
-        return is_same_geoid(claim.value, account.geoid, claim.strength is not Strength.RECORD)
+        is_same = is_same_grid if claim.strength is Strength.RECORD else is_same_system
+        return is_same(claim.value, account.geoid)
+    if claim.aspect is Aspect.FRAME:
+        return bool(account.geoid) or is_same_frame(claim.value, account.frame)
     if claim.aspect is Aspect.ELLIPSOID:
         if account.geoid or account.ellipsoid is None:  # heights above a geoid depend on none
             return True

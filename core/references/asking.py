@@ -14,6 +14,8 @@ from .account import Account, Stated, account_of
 from .claims import SOME_GEOID, Aspect, Claim
 from .doubts import testimony
 from .evidence import Evidence
+from .frames.catalogue import find_frame
+from .geoids.models import GLOBAL_MODELS, models_called
 from .reference import Place, Reference, Z
 
 
@@ -71,6 +73,9 @@ def offer_for(evidence: Evidence, place: Place | None) -> Offer:
         offer = offer._replace(
             ellipsoid=ellipsoid.value.text or _as_typed(ellipsoid.value.ellipsoid)
         )
+    frame = account.best(Aspect.FRAME)
+    if frame and frame.witness == leading.witness and _names_whole(frame.value, ellipsoid, tide):
+        offer = offer._replace(ellipsoid=frame.value)
     if tide and tide.witness == leading.witness:
         offer = offer._replace(tide=tide.value)
     return offer
@@ -111,6 +116,15 @@ def question_about_unit(account: Account) -> str:
     return ""
 
 
+def tide_for_target(evidence: Evidence, place: Place | None, geoid: str) -> Offer:
+    """The tide system in which a sea surface above a geoid is the ocean's topography."""
+    sea = account_of(evidence, place, Stated()).best(Aspect.SURFACE)
+    is_national = any(model.code not in GLOBAL_MODELS for model in models_called(geoid))
+    if sea is None or geoid.lower() in ("", "none") or is_national:
+        return Offer()
+    return Offer(tr("Suggested for a sea surface, which any other would tilt."), tide="mean-tide")
+
+
 def common_target(references: Sequence[Reference | None]) -> Offer:
     """A target to offer for granules, where they need one."""
     if len(set(references)) < 2:
@@ -118,6 +132,13 @@ def common_target(references: Sequence[Reference | None]) -> Offer:
     is_free = any(each and each.tide == "tide-free" for each in references)
     reason = tr("Suggested, since the granules are on different references.")
     return Offer(reason, "ICESat-2" if is_free else "Sentinel-6")
+
+
+def _names_whole(frame_name: str, ellipsoid: Claim | None, tide: Claim | None) -> bool:
+    """Whether a frame's name gives just what is claimed. It stands for tide-free heights."""
+    frame = find_frame(frame_name)
+    is_own_ellipsoid = frame and ellipsoid and frame.ellipsoid == ellipsoid.value.ellipsoid
+    return bool(is_own_ellipsoid) and tide is not None and tide.value == "tide-free"
 
 
 def _objection_to(evidence: Evidence, name: str) -> str:

@@ -11,6 +11,7 @@ SOME_GEOID = "sea level"
 # The values of a claim about the kind. Without one, heights are those of a surface.
 ALTITUDE = "altitude"
 DIFFERENCE = "difference"
+SEA = "sea"
 
 
 class Aspect(Enum):
@@ -18,16 +19,22 @@ class Aspect(Enum):
 
     GEOID = auto()  # a geoid's name, NO_GEOID or SOME_GEOID
     ELLIPSOID = auto()  # a Named
+    FRAME = auto()  # a frame's name, or GLOBAL
     TIDE = auto()  # a tide system
     UNIT = auto()  # the name of a unit of length
     DIRECTION = auto()  # "down", for depths
     KIND = auto()  # ALTITUDE or DIFFERENCE
     MIXTURE = auto()  # the state of an entry whose rows are not all on one reference
+    EPOCH = auto()  # a decimal year
+    SURFACE = auto()  # SEA
     FLAW = auto()  # the remedy for something that the values lack
 
 
+PARTS_OF_A_REFERENCE = (Aspect.GEOID, Aspect.ELLIPSOID, Aspect.FRAME, Aspect.TIDE)
+
+
 class Strength(IntEnum):
-    # The dialog offers it, but another choice is no cause for doubt.
+    # It is offered or used for lack of better, but another choice is no cause for doubt.
     HINT = auto()
     # It is never acted on unasked, but to go against it draws a doubt.
     SUGGESTION = auto()

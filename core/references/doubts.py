@@ -7,10 +7,8 @@ from collections.abc import Iterator
 from ..host.wording import named, tr
 from ..values.units import LENGTH_UNITS
 from .account import Account
-from .claims import ALTITUDE, NO_GEOID, SOME_GEOID, Aspect, Claim, Strength
-from .reference import Reference, short_name
-
-_PARTS_OF_A_REFERENCE = (Aspect.GEOID, Aspect.ELLIPSOID, Aspect.TIDE)
+from .claims import ALTITUDE, NO_GEOID, PARTS_OF_A_REFERENCE, SOME_GEOID, Aspect, Claim, Strength
+from .reference import GLOBAL, Reference, short_name
 
 
 def testimony(claim: Claim, account: Account) -> str:
@@ -31,6 +29,9 @@ def notes(account: Account) -> list[str]:
         used.append(account.proof(Aspect.GEOID))
     elif not account.geoid and stated.ellipsoid is None:
         used.append(account.proof(Aspect.ELLIPSOID))
+    is_frame_stated = stated.ellipsoid is not None and bool(stated.ellipsoid.frame)
+    if not (account.geoid or is_frame_stated) and account.frame != GLOBAL:
+        used.append(account.proof(Aspect.FRAME))
     kind = account.best(Aspect.KIND)
     if kind and kind.value == ALTITUDE:  # which is a height like any other
         used.append(kind)
@@ -58,7 +59,7 @@ def warnings(account: Account, only: Aspect | None = None) -> Iterator[str]:
     for claim in account.doubts:
         if only not in (None, claim.aspect) or claim.value == ALTITUDE:
             continue
-        topic = _PARTS_OF_A_REFERENCE if claim.aspect in _PARTS_OF_A_REFERENCE else claim.aspect
+        topic = PARTS_OF_A_REFERENCE if claim.aspect in PARTS_OF_A_REFERENCE else claim.aspect
         if (claim.witness, topic) not in quoted:
             quoted.add((claim.witness, topic))
             yield warning(claim, account)
@@ -69,7 +70,7 @@ def warning(claim: Claim, account: Account) -> str:
     if claim.aspect is Aspect.UNIT:
         text = tr("{0}, but they are read in {1}. {2}")
         return text.format(said, account.unit, _unit_remedy(claim))
-    if claim.aspect in _PARTS_OF_A_REFERENCE:
+    if claim.aspect in PARTS_OF_A_REFERENCE:
         text = tr("{0}, but they are taken as {1}. {2}")
         return text.format(said, _taken_as(account), _reference_remedy(claim, account))
     if claim.aspect is Aspect.MIXTURE:
@@ -96,7 +97,7 @@ def _taken_as(account: Account) -> str:
         return f"{surface}, {account.tide}" if account.tide else surface
     if account.ellipsoid is None:
         return tr("above the ellipsoid")
-    return tr("on {0}").format(Reference(account.ellipsoid, account.tide))
+    return tr("on {0}").format(Reference(account.ellipsoid, account.tide, frame=account.frame))
 
 
 def _unit_remedy(claim: Claim) -> str:

@@ -33,6 +33,8 @@ class Declared(NamedTuple):
     format: str = ""
     # The height axis of the CRS that the file stores, which QGIS may have dropped.
     axis: HeightAxis | None = None
+    # A raster's coordinate epoch, which QGIS may have dropped too.
+    epoch: float | None = None
     # The lines above a table.
     preamble: str = ""
     # A band's unit, or a field's in a row of units, as it is spelled.

@@ -14,11 +14,12 @@ from ..host.wording import tr
 from ..values.units import LENGTH_UNITS, length_unit_named
 from . import vertical_crs
 from .account import Account, is_same_unit
-from .claims import DIFFERENCE, NO_GEOID, Aspect
+from .claims import DIFFERENCE, NO_GEOID, PARTS_OF_A_REFERENCE, SEA, Aspect
 from .evidence import Evidence
-from .geoids.models import is_same_geoid, vertical_code_of
+from .frames.catalogue import find_frame, is_same_frame
+from .geoids.models import GLOBAL_MODELS, is_same_system, vertical_code_of
 from .record import Entry, Record, with_record
-from .reference import Place, Reference, is_same_surface
+from .reference import GLOBAL, Place, Reference, is_same_surface
 
 
 class CrsLabel(NamedTuple):
@@ -37,20 +38,24 @@ def entry_for_input(account: Account, reference: Reference) -> Entry | None:
     """What the record may say of heights that were read and left as they are."""
     if account.recorded:
         return account.recorded
-    if account.doubt(Aspect.GEOID, Aspect.ELLIPSOID, Aspect.TIDE) or not _are_heights(account):
+    if account.doubt(*PARTS_OF_A_REFERENCE) or not _are_heights(account):
         return None
     return Entry(reference, unit=_unit_if_known(account, account.unit))
 
 
-def entry_for_result(account: Account, reference: Reference, unit: str, grid: str) -> Entry | None:
-    """What the record may say of heights that were made from those of the account."""
+def entry_for_result(account: Account, made: Entry, unit: str) -> Entry | None:
+    """What the record may say of heights that a conversion has ``made`` from the account's."""
     if not _are_heights(account):
         return None
     geoid = account.proof(Aspect.GEOID)
     # They were above a geoid for certain, and the conversion could not take that into account.
     is_spoilt = geoid and geoid.value != NO_GEOID and not account.stated.takes_geoid
-    state = "mixed" if is_spoilt else "whole"
-    return Entry(reference, state, _unit_if_known(account, unit), grid)
+    return made._replace(
+        state="mixed" if is_spoilt else "whole",
+        unit=_unit_if_known(account, unit),
+        epoch=account.epoch if made.epoch is None else made.epoch,
+        surface=SEA if account.best(Aspect.SURFACE) else "",
+    )
 
 
 def record_after(
@@ -127,22 +132,34 @@ def _describes(evidence: Evidence, entry: Entry) -> bool:
     if abs(axis.metres_a_unit / LENGTH_UNITS[entry.unit].in_base - 1) > 1e-5:
         return False
     if axis.name:
-        geoid = entry.reference.geoid
-        return bool(geoid) and is_same_geoid(axis.code or axis.name, geoid, if_unknown=False)
-    return not axis.is_ellipsoidal or _is_on_own_ellipsoid(evidence, entry.reference)
+        system = _height_system(entry.reference)
+        return bool(system and axis.code) and is_same_system(axis.code, system)
+    return not axis.is_ellipsoidal or _is_on_own_datum(evidence, entry.reference, if_unknown=True)
 
 
-def _is_on_own_ellipsoid(evidence: Evidence, reference: Reference) -> bool:
+def _is_on_own_datum(evidence: Evidence, reference: Reference, if_unknown: bool) -> bool:
+    """Whether heights are above the CRS's ellipsoid, and in its frame."""
     own = evidence.system.ellipsoid
-    return not reference.geoid and own is not None and is_same_surface(own, reference.ellipsoid)
+    if reference.geoid or own is None or not is_same_surface(own, reference.ellipsoid):
+        return False
+    own_frame = find_frame(evidence.system.geographic_name)
+    if not reference.frame:
+        return if_unknown or own_frame is None
+    return is_same_frame(own_frame.name if own_frame else GLOBAL, reference.frame)
+
+
+def _height_system(reference: Reference) -> str:
+    """The name or the code of the vertical CRS of heights above a geoid, if there is one."""
+    codes = {name: code for code, name in GLOBAL_MODELS.items()}
+    return reference.system or codes.get(reference.geoid, "")
 
 
 def _with_heights(flat: QgsCoordinateReferenceSystem, evidence: Evidence, entry: Entry) -> str:
     if not entry.unit:
         return ""
     if entry.reference.geoid:
-        code = vertical_code_of(entry.reference.geoid, LENGTH_UNITS[entry.unit].in_base)
+        code = vertical_code_of(_height_system(entry.reference), LENGTH_UNITS[entry.unit].in_base)
         return vertical_crs.compound_wkt(flat, code) if code else ""
-    if entry.unit == "m" and _is_on_own_ellipsoid(evidence, entry.reference):
+    if entry.unit == "m" and _is_on_own_datum(evidence, entry.reference, if_unknown=False):
         return vertical_crs.ellipsoidal_wkt(flat)
     return ""

@@ -27,6 +27,7 @@ _HEIGHT_SYSTEMS = (
 _ELLIPSOIDAL = r"ell|ellips?|ellipsoid\w*|hae"
 _DEPTH = r"depths?|soundings?|tiefe|profondeur|profundidad|diepte"
 _DIFFERENCE = r"ssha|sla|dh|dz|dhdt|anomaly|anom|diff|difference|residual|freeboard"
+_SEA_SURFACE = r"ssh|mssh?|mean sea surf\w*|sea surface|(dtu|cls)\d*mss"
 _ALTITUDE = r"alt|altitude"
 _SATELLITE = r"sat|satellite|orbit|orb|spacecraft|sc"
 # A table with one of these is an altimeter's, in which the altitude is the satellite's.
@@ -73,6 +74,10 @@ def tide_in(name: str) -> str:
 def mission_of(name: str) -> str | None:
     """The mission whose products give a height this name."""
     return _MISSIONS.get(field_names.plain(name))
+
+
+def says_sea_surface(name: str) -> bool:
+    return _has(name, _SEA_SURFACE)
 
 
 def says_depth(name: str) -> bool:

@@ -4,8 +4,9 @@ The record is JSON under a keyword of the metadata, and so travels as the histor
 
     {"format": 1, "heights": [{"in": "field", "name": "h", "ellipsoid": ["WGS84", 6378137.0,
      298.257223563], "tide": "tide-free", "geoid": "", "state": "whole", "unit": "m",
-     "grid": ""}]}
+     "grid": "", "frame": "global", "system": "", "epoch": 2019.85, "surface": ""}]}
 
+The keys from "frame" on came after release 0.2, and may be lacking.
 The heights that were written last come last.
 """
 
@@ -35,13 +36,16 @@ class Entry(NamedTuple):
     """``state`` is whole; partial, if only some rows are on the reference; or mixed.
 
     ``unit`` is that of the stored numbers, and ``grid`` says how the geoid's grid was used. Both
-    are empty if unknown.
+    are empty if unknown. ``epoch`` is that of any frame term, or else of the measurements.
+    ``surface`` is "sea" for heights of the sea surface.
     """
 
     reference: Reference
     state: str = "whole"
     unit: str = ""
     grid: str = ""
+    epoch: float | None = None
+    surface: str = ""
 
     @property
     def is_whole(self) -> bool:
@@ -75,8 +79,22 @@ def with_record(metadata: QgsLayerMetadata, record: Record) -> QgsLayerMetadata:
 
 def _from_json(heights: dict[str, Any]) -> Entry:
     name, a, inverse_flattening = heights["ellipsoid"]
-    reference = Reference(recognise(a, inverse_flattening, name), heights["tide"], heights["geoid"])
-    return Entry(reference, state=heights["state"], unit=heights["unit"], grid=heights["grid"])
+    reference = Reference(
+        ellipsoid=recognise(a, inverse_flattening, name),
+        tide=heights["tide"],
+        geoid=heights["geoid"],
+        frame=heights.get("frame", ""),
+        system=heights.get("system", ""),
+    )
+    epoch = heights.get("epoch")
+    return Entry(
+        reference,
+        state=heights["state"],
+        unit=heights["unit"],
+        grid=heights["grid"],
+        epoch=None if epoch is None else float(epoch),
+        surface=heights.get("surface", ""),
+    )
 
 
 def _as_json(place: Place, entry: Entry) -> dict[str, Any]:
@@ -90,6 +108,10 @@ def _as_json(place: Place, entry: Entry) -> dict[str, Any]:
         "state": entry.state,
         "unit": entry.unit,
         "grid": entry.grid,
+        "frame": entry.reference.frame,
+        "system": entry.reference.system,
+        "epoch": entry.epoch,
+        "surface": entry.surface,
     }
 
 

@@ -6,7 +6,11 @@ import re
 from typing import NamedTuple
 
 from ..geodesy import Ellipsoid
+from ..geodesy.catalogue import GRS80
 from ..geodesy.names import mission_tide
+
+# The frame of the satellites and of the global geoids, among which no frame term is applied.
+GLOBAL = "global"
 
 
 class Place(NamedTuple):
@@ -29,30 +33,47 @@ Z = Place("z")
 
 
 class Reference(NamedTuple):
-    """What heights are measured from. An empty ``tide`` is unknown; an empty ``geoid``, none."""
+    """What heights are measured from.
+
+    An empty ``tide`` or ``frame`` is unknown, and an empty ``geoid`` is none. ``system`` is the
+    national height system to which the geoid leads, if there is one.
+    """
 
     ellipsoid: Ellipsoid
     tide: str = ""
     geoid: str = ""
+    frame: str = ""
+    system: str = ""
+
+    @property
+    def surface(self) -> str:
+        if self.geoid:
+            return self.system or short_name(self.geoid)
+        if self.frame in ("", GLOBAL):
+            return self.ellipsoid.name
+        if self.ellipsoid == GRS80:  # as nearly every frame is
+            return self.frame
+        return f"{self.ellipsoid.name} in {self.frame}"
 
     def __str__(self) -> str:
-        surface = short_name(self.geoid) or self.ellipsoid.name
-        return f"{surface}, {self.tide}" if self.tide else surface
+        # A national height system has its own way with the tide.
+        return f"{self.surface}, {self.tide}" if self.tide and not self.system else self.surface
 
 
 class Named(NamedTuple):
-    """An ellipsoid, and the text by which it was given, which may be a mission's name."""
+    """An ellipsoid, and the text by which it was given: its own name, a mission's or a frame's."""
 
     ellipsoid: Ellipsoid
     text: str = ""
+    frame: str = ""
 
     @property
-    def is_mission(self) -> bool:
-        return mission_tide(self.text) is not None
+    def is_frame(self) -> bool:
+        return self.frame not in ("", GLOBAL)
 
     @property
     def tide(self) -> str:
-        return mission_tide(self.text) or ""
+        return "tide-free" if self.is_frame else mission_tide(self.text) or ""
 
 
 def short_name(geoid: str) -> str:

@@ -1,4 +1,4 @@
-"""The two ends of a change, each with the grid of its geoid open."""
+"""The two ends of a change."""
 
 from __future__ import annotations
 
@@ -10,35 +10,46 @@ from ..geodesy.catalogue import WGS84
 from ..geodesy.elementwise import Array
 from ..host.ellipsoids import different_bodies, require_one_body
 from ..host.errors import RunError
-from ..host.wording import Findings, tr
+from ..host.wording import tr
 from . import doubts
-from .account import Account, Stated
+from .account import Account
 from .claims import Aspect
-from .reference import Named, Reference, is_same_surface
+from .frames.catalogue import is_same_frame
+from .reference import GLOBAL, Named, Reference
 
 if TYPE_CHECKING:
+    from .frames.ties import DatumShift, Tie
     from .geoids.grid import Geoid
 
 
 class GridUse(NamedTuple):
-    """How grids are read. ``ellipsoid`` overrules that of a grid file's CRS."""
+    """How grids are read. ``datum`` overrules the ellipsoid, and any frame, of a grid file."""
 
     tide: str = "tide-free"
     interpolation: str = "auto"
-    ellipsoid: Ellipsoid | None = None
+    datum: Named | None = None
 
 
 class Side(NamedTuple):
+    """A reference, with all that it takes to get onto it."""
+
     reference: Reference
     geoid: Geoid | None = None
     use: GridUse = GridUse()
+    # From the data's positions to the grid's, where the two are on different datums.
+    to_grid: DatumShift | None = None
+    # From ITRF2014 to its frame, and at which epoch, where a frame term is applied.
+    tie: Tie | None = None
+    epoch: float | None = None
 
     def geoid_heights(self, lon: Array, lat: Array) -> Array:
         """Above the ellipsoid, and in the side's own tide system if that is known."""
         if self.geoid is None:
             return 0.0
+        if self.to_grid is not None:
+            lon, lat = self.to_grid.positions(lon, lat)
         heights = self.geoid.heights(lon, lat, self.use.interpolation)
-        if not self.reference.tide:
+        if self.reference.tide in ("", self.use.tide):
             return heights
         return heights + permanent_tide_shift(lat, self.use.tide, self.reference.tide, "geoid")
 
@@ -50,118 +61,14 @@ class Side(NamedTuple):
         return f"{self.use.tide} grid, {self.geoid.method(self.use.interpolation)}"
 
 
-class Sides:
-    """Makes the two sides of a change, and adds to the findings what it has chosen, and why."""
-
-    def __init__(self, use: GridUse, findings: Findings) -> None:
-        self._use = use
-        self._findings = findings
-        self._geoids: dict[str, Geoid] = {}
-
-    def source(self, account: Account) -> Side:
-        """What cannot be known raises ``RunError``."""
-        _refuse_depths(account)
-        if not account.geoid:
-            return Side(Reference(required_ellipsoid(account), account.tide))
-        recorded = account.recorded
-        if not (recorded and recorded.is_whole and recorded.reference.geoid == account.geoid):
-            recorded = None
-        geoid = self._open_sources_geoid(account)
-        known_ellipsoid = recorded.reference.ellipsoid if recorded else None
-        ellipsoid = self._ellipsoid_of(geoid, account.stated.ellipsoid, known_ellipsoid)
-        side = Side(Reference(ellipsoid, account.tide, geoid.name), geoid, self._use)
-        if recorded and recorded.grid not in ("", side.grid):
-            self._findings.warn(
-                tr(
-                    "The layer's record says that {0} was made with ({1}), but it is undone with "
-                    "({2}). Set [GEOID_TIDE] and [INTERPOLATION] as they were."
-                ).format(account.place, recorded.grid, side.grid)
-            )
-        return side
-
-    def target(self, wanted: Stated, source: Reference) -> Side:
-        """Whatever is not asked for stays as the source has it, but for the geoid."""
-        tide = self._target_tide(wanted, source)
-        if not wanted.geoid:
-            ellipsoid = wanted.ellipsoid.ellipsoid if wanted.ellipsoid else source.ellipsoid
-            return Side(Reference(ellipsoid, tide))
-        geoid = self._open(wanted.geoid)
-        ellipsoid = self._ellipsoid_of(geoid, wanted.ellipsoid, None)
-        return Side(Reference(ellipsoid, tide, geoid.name), geoid, self._use)
-
-    def _target_tide(self, wanted: Stated, source: Reference) -> str:
-        tide = wanted.tide_or_missions
-        if tide and not source.tide:
-            raise RunError(
-                tr(
-                    "The target is {0}, but the tide system of the source is unknown. Set "
-                    "[SOURCE_TIDE], or name the source's mission: GNSS heights and most DEMs "
-                    "are tide-free. To leave the tide system alone, give an ellipsoid as the "
-                    "target and no tide system."
-                ).format(tide)
-            )
-        if not source.tide:
-            self._findings.note(
-                tr("The tide system is unknown at both ends, so no tide term is applied.")
-            )
-            return ""
-        tide = tide or (self._use.tide if wanted.geoid else source.tide)
-        if tide != source.tide and different_bodies(source.ellipsoid, WGS84):
-            raise RunError(tr("Tide systems are defined for the Earth alone. Leave both at auto."))
-        return tide
-
-    def _open_sources_geoid(self, account: Account) -> Geoid:
-        try:
-            return self._open(account.geoid)
-        except RunError as error:
-            proof = account.proof(Aspect.GEOID)
-            if proof is None or account.stated.geoid is not None:
-                raise
-            raise RunError(
-                tr("{0}. {1} To name the grid, use [SOURCE_GEOID].").format(
-                    doubts.testimony(proof, account), error
-                )
-            ) from None
-
-    def _open(self, name: str) -> Geoid:
-        from .geoids.grid import open_geoid  # which imports GDAL, and so would slow QGIS's start
-
-        if name not in self._geoids:
-            self._geoids[name] = open_geoid(name)
-        return self._geoids[name]
-
-    def _ellipsoid_of(
-        self, geoid: Geoid, unused: Named | None, recorded: Ellipsoid | None
-    ) -> Ellipsoid:
-        """That to which a grid's values refer. One that the user gave beside it is ``unused``."""
-        known = (self._use.ellipsoid if geoid.is_file else None) or recorded
-        ellipsoid = known or geoid.ellipsoid
-        if ellipsoid is None:
-            raise RunError(
-                tr("{0} has no CRS. Name its ellipsoid in [GEOID_ELLIPSOID].").format(
-                    geoid.path.name
-                )
-            )
-        self._findings.note(
-            tr("The grid {0} gives heights above {1}, and is taken as {2}.").format(
-                geoid.path, ellipsoid.name, self._use.tide
-            )
-        )
-        if geoid.guesses_datum and not known:
-            self._findings.note(
-                tr(
-                    "Its format holds no datum, so GDAL assumes WGS84. If that is wrong, set "
-                    "[GEOID_ELLIPSOID]."
-                )
-            )
-        if unused and not unused.is_mission and not is_same_surface(unused.ellipsoid, ellipsoid):
-            self._findings.warn(
-                tr(
-                    "{0} is not used: heights above a geoid depend on no ellipsoid, and its "
-                    "grid is on {1}. If the grid is not, set [GEOID_ELLIPSOID]."
-                ).format(unused.ellipsoid.name, ellipsoid.name)
-            )
-        return ellipsoid
+def frame_warnings(source: str, target: str) -> Iterator[str]:
+    """For whatever changes the ellipsoid alone."""
+    if source and target and not is_same_frame(source, target):
+        old, new = (tr("the satellites' frame") if n == GLOBAL else n for n in (source, target))
+        yield tr(
+            "From {0} to {1} the frame changes too, by up to 2 m, but here only the ellipsoid is "
+            "changed. Use 'Change height reference' (changeheightreference)."
+        ).format(old, new)
 
 
 def pair_warnings(source: Ellipsoid, target: Ellipsoid) -> Iterator[str]:
@@ -186,11 +93,6 @@ def pair_warnings(source: Ellipsoid, target: Ellipsoid) -> Iterator[str]:
 def _is_classic(ellipsoid: Ellipsoid) -> bool:
     is_earth = not different_bodies(ellipsoid, WGS84) and ellipsoid.flattening > 0
     return is_earth and max(abs(ellipsoid.a - WGS84.a), abs(ellipsoid.b - WGS84.b)) > 10
-
-
-def _refuse_depths(account: Account) -> None:
-    if proof := account.proof(Aspect.DIRECTION):
-        raise RunError(doubts.warning(proof, account))
 
 
 def required_ellipsoid(account: Account) -> Ellipsoid:

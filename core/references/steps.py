@@ -19,6 +19,7 @@ from .sides import Side
 # The steepest geoid rises by less than this many metres for each radian of arc.
 _GEOID_SLOPE = 4000.0
 _TIDE_SLOPE = 0.6
+_FRAME_SLOPE = 5.0
 
 
 class Part(NamedTuple):
@@ -31,6 +32,7 @@ class Part(NamedTuple):
 BY_ELLIPSOID = Part("dh_ell", tr("ellipsoid"))
 BY_TIDE = Part("dh_tide", tr("tide system"))
 BY_GEOID = Part("dh_geoid", tr("geoid"))
+BY_FRAME = Part("dh_frame", tr("frame"))
 IN_ALL = Part("dh", tr("all"))
 # These are appended even where they are 0. Any other part follows them where it has a step.
 USUAL_PARTS = (BY_ELLIPSOID, BY_TIDE, BY_GEOID)
@@ -60,6 +62,18 @@ def between_ellipsoids(source: Side, target: Side) -> Step | None:
     return Step(BY_ELLIPSOID, lambda lon, lat, h: ellipsoid_shift(lat, h, old, new).dh, slope)
 
 
+def between_frames(source: Side, target: Side) -> Step | None:
+    """By way of ITRF2014, so that the way back undoes it exactly."""
+    if source.tie is None and target.tie is None:
+        return None
+
+    def dh(lon: Array, lat: Array, h: Array) -> Array:
+        old, new = (side.tie.offset(lon, lat, h) if side.tie else 0.0 for side in (source, target))
+        return new - old
+
+    return Step(BY_FRAME, dh, _FRAME_SLOPE, needs_longitude=True)
+
+
 def between_tide_systems(source: Side, target: Side) -> Step | None:
     old, new = source.reference.tide, target.reference.tide
     if old == new:
@@ -73,7 +87,13 @@ def onto_the_targets_geoid(source: Side, target: Side) -> Step | None:
     return Step(BY_GEOID, lambda lon, lat, h: -target.geoid_heights(lon, lat), _GEOID_SLOPE, True)
 
 
-STEPS = (off_the_sources_geoid, between_ellipsoids, between_tide_systems, onto_the_targets_geoid)
+STEPS = (
+    off_the_sources_geoid,
+    between_ellipsoids,
+    between_frames,
+    between_tide_systems,
+    onto_the_targets_geoid,
+)
 
 
 def ellipsoid_slope(old: Ellipsoid, new: Ellipsoid) -> float:

@@ -16,10 +16,11 @@ from ..host.wording import tr
 from ..values import field_names
 from ..values.units import LENGTH_UNITS, length_unit_named
 from . import names
-from .claims import ALTITUDE, DIFFERENCE, NO_GEOID, SOME_GEOID, Aspect, Claim, Strength, Voice
+from .claims import ALTITUDE, DIFFERENCE, NO_GEOID, SEA, SOME_GEOID, Aspect, Claim, Strength, Voice
 from .evidence import Evidence
+from .frames.catalogue import find_frame
 from .geoids.models import GLOBAL_MODELS
-from .reference import Named, Place, short_name
+from .reference import GLOBAL, Named, Place, short_name
 
 Claims = Iterator[Claim]
 _FEET = ("ft", "us-ft")
@@ -46,6 +47,8 @@ def the_record(evidence: Evidence, place: Place) -> Claims:
         else:
             yield voice.says(Aspect.GEOID, NO_GEOID, saying)
         yield voice.says(Aspect.ELLIPSOID, Named(reference.ellipsoid), saying)
+        if reference.frame and not reference.geoid:  # whose frame is that of its grid
+            yield voice.says(Aspect.FRAME, reference.frame, _in_frame(reference.frame))
         if reference.tide:
             yield voice.says(Aspect.TIDE, reference.tide, saying)
 
@@ -90,6 +93,8 @@ def a_3d_crs(evidence: Evidence, place: Place) -> Claims:
     saying = tr("are on {0} already").format(ellipsoid.name)
     yield voice.says(Aspect.GEOID, NO_GEOID, saying)
     yield voice.says(Aspect.ELLIPSOID, Named(ellipsoid), saying)
+    if frame := find_frame(evidence.system.geographic_name):
+        yield voice.says(Aspect.FRAME, frame.name, _in_frame(frame.name))
 
 
 def the_unit_of_the_crs(evidence: Evidence, place: Place) -> Claims:
@@ -127,7 +132,7 @@ def a_fields_reference_by_name(evidence: Evidence, place: Place) -> Claims:
         return
     voice = _name_of(place)
     if mission := names.mission_of(place.name):
-        named = Named(get_ellipsoid(mission), mission)
+        named = Named(get_ellipsoid(mission), mission, GLOBAL)
         saying = tr("are {0}'s heights, which are on {1}").format(mission, named.ellipsoid.name)
         yield voice.says(Aspect.GEOID, NO_GEOID, saying)
         yield voice.says(Aspect.ELLIPSOID, named, saying)
@@ -222,6 +227,32 @@ def a_crs_that_is_no_map_of_the_earth(evidence: Evidence, place: Place) -> Claim
         yield voice.says(Aspect.ELLIPSOID, Named(system.ellipsoid), saying)
 
 
+def an_epoch(evidence: Evidence, place: Place) -> Claims:
+    entry = evidence.record.get(place)
+    of_crs = evidence.system.crs.coordinateEpoch()
+    for witness, epoch in (
+        (tr("the layer's record"), entry.epoch if entry else None),
+        (tr("the layer's CRS"), evidence.declared.epoch if math.isnan(of_crs) else of_crs),
+    ):
+        if epoch is not None:
+            yield Voice(witness, Strength.HINT).says(
+                Aspect.EPOCH, epoch, tr("are of {0}").format(epoch)
+            )
+
+
+def signs_of_the_sea(evidence: Evidence, place: Place) -> Claims:
+    entry = evidence.record.get(place)
+    saying = tr("are those of the sea surface")
+    if entry and entry.surface == SEA:
+        yield Voice(tr("the layer's record"), Strength.HINT).says(Aspect.SURFACE, SEA, saying)
+    declared = evidence.declared
+    own_names = [declared.attributes.get(key, "") for key in ("standard_name", "NETCDF_VARNAME")]
+    for name in [place.name] if place.is_field else [declared.file_name, *own_names]:
+        if names.says_sea_surface(name):
+            voice = Voice(tr("the name '{0}'").format(name), Strength.HINT)
+            yield voice.says(Aspect.SURFACE, SEA, saying)
+
+
 # Of two claims of one strength, the earlier witness's counts.
 WITNESSES = (
     the_record,
@@ -238,6 +269,8 @@ WITNESSES = (
     the_gpx_format,
     a_map_in_feet,
     a_crs_that_is_no_map_of_the_earth,
+    an_epoch,
+    signs_of_the_sea,
 )
 
 
@@ -248,6 +281,10 @@ def _name_of(place: Place) -> Voice:
 def _above_geoid(voice: Voice, geoid: str) -> Claim:
     name = tr("sea level") if geoid == SOME_GEOID else short_name(geoid)
     return voice.says(Aspect.GEOID, geoid, tr("are above the geoid ({0})").format(name))
+
+
+def _in_frame(frame: str) -> str:
+    return tr("are in the satellites' frame") if frame == GLOBAL else tr("are in {0}").format(frame)
 
 
 def _in_unit(voice: Voice, unit: str) -> Claim:

@@ -73,7 +73,7 @@ class Converter:
             result: np.where(failed, np.nan, values)
             for result, values in zip(operation.results, arrays)
         }
-        self.checks.watch(columns, batch)
+        self.checks.watch(columns, batch, failed)
         self._count(inputs, results, faults)
         self._write_geometry(batch, geometry, inputs, results, faults)
         self._write_fields(batch, results)
@@ -129,7 +129,7 @@ class Converter:
         if layout.reshape is Reshape.TO_POINTS:
             batch.reshape(self._points(batch, inputs, faults))
         elif layout.reshape is not Reshape.NOTHING:
-            shapes = geometry.reshaped(inputs, list(results.values()), faults)
+            shapes = geometry.reshaped(inputs, results, faults)
             self.tally.lost_z += geometry.lost_z
             if not layout.keeps_positions:
                 lost = batch.shapes.present & ~shapes.present

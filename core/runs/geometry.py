@@ -10,10 +10,11 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 from ..conversions import options
-from ..conversions.operation import HeightChange, Reshape
+from ..conversions.operation import HeightChange, Reshape, Result
 from ..conversions.quantities import HEIGHT, LATITUDE, LONGITUDE, Quantity, X, Y, Z
 from ..geodesy import convert_latitude, ecef_to_geodetic
 from ..geodesy.elementwise import Array, Mask
+from ..references.steps import IN_ALL
 from ..values.batch import Batch
 from ..values.columns import Column, ColumnReader, is_fill
 from ..values.faults import Fault
@@ -68,16 +69,16 @@ class BatchGeometry:
         return found
 
     def reshaped(
-        self, inputs: Mapping[Quantity, Array], results: Sequence[Array], faults: np.ndarray
+        self, inputs: Mapping[Quantity, Array], results: Mapping[Result, Array], faults: np.ndarray
     ) -> Shapes:
         """The new geometries, from the rows' inputs, results and faults."""
         if self._reshape is Reshape.SHIFT:
-            return self._shifted(inputs, faults)
+            return self._shifted(inputs, results, faults)
         given = self._reading.given
         if given.has_geometry and not given.has_points:
             x, y, z = self._in_other_system(inputs)
             return self._vertices.rebuilt(x, y, z, self._whole(z))
-        x, y, z = results
+        x, y, z = results.values()
         m = np.append(self._vertices.m, np.nan)[self._anchors] if given.has_m else None
         return Shapes(faults == Fault.NONE, x, y, z, m)
 
@@ -90,9 +91,16 @@ class BatchGeometry:
         x, y, z = (self._column(axis).values for axis in (X, Y, Z))
         return ecef_to_geodetic(x, y, z, operation.ellipsoid)
 
-    def _shifted(self, inputs: Mapping[Quantity, Array], faults: np.ndarray) -> Shapes:
+    def _shifted(
+        self, inputs: Mapping[Quantity, Array], results: Mapping[Result, Array], faults: np.ndarray
+    ) -> Shapes:
         vertices = self._vertices
-        shifts = self._shifts(inputs)
+        are_rows_points = self._reading.given.has_points and vertices.is_points
+        if are_rows_points and not self._plan.operation.moves_vertices:
+            dh = next(values for result, values in results.items() if result.part == IN_ALL)
+            shifts = _Shifts(np.nan, np.nan, self._heights(inputs), np.nan, dh[vertices.owner])
+        else:
+            shifts = self._shifts(inputs)
         z = self._shifted_z(shifts, faults) if self._reading.reads_z else vertices.z
         x, y = vertices.x, vertices.y
         keep = np.ones(faults.size, dtype=bool)

@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingFeedback
 
 from ..conversions.story import Story
 from ..host.errors import stop_if_cancelled
+from ..host.wording import Findings
 from ..references.label import after_run
 from ..sinks.sink import Sink
 from ..sources.source import Source
@@ -33,6 +34,10 @@ class Outcome(NamedTuple):
     rows: TrackedRows
     # The field to which heights were written, if any.
     height_field: str
+
+    @property
+    def findings(self) -> Findings:
+        return self.plan.findings
 
     @property
     def story(self) -> Story:

@@ -26,6 +26,7 @@ class Plan:
         self.operation = setup.operation
         self.story = setup.story
         self.findings = setup.findings
+        self.area_checks = setup.area_checks
         self._source_reference = setup.source
         for origin in self.reading.origins.values():
             if origin.quantity not in self.operation.dispensable:
@@ -40,7 +41,7 @@ class Plan:
                 target.result, target.unit or METRE
             )
             for target in layout.targets
-            if target.result.reference
+            if target.result.entry
         }
         if layout.shifts_z:
             found[Z] = reading.entry_for(self.operation.new_height, reading.length_unit)

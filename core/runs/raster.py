@@ -31,6 +31,7 @@ from ..sinks.geotiff import GeoTiffSink
 from ..sinks.staging import Staging
 from ..sources.band import Band, RasterSource
 from ..values.units import LENGTH_UNITS
+from ..values.whereabouts import Whereabouts
 from .raster_positions import GridPositions
 from .summary import tell
 from .tally import Tally
@@ -40,6 +41,7 @@ _TILE, _WINDOW_WIDTH = 256, 1024
 # Metres of height that interpolating the positions may cost.
 _INTERPOLATION_ERROR = 1e-6
 _PATCH = 12
+_POSITIONS_A_SIDE = 15
 _OUTPUT_BAND = Place("band", "1")
 
 
@@ -64,11 +66,13 @@ class RasterRun:
         _require_positions(evidence.system, geotransform)
         self._account = conversion.account(settings, evidence, self._band.place)
         self._unit = LENGTH_UNITS[self._account.unit]
-        setup = conversion.settle(settings, Subject(evidence, self._account))
+        self._grid = GridPositions(evidence.system, geotransform)
+        whereabouts = Whereabouts(self._some_positions, evidence.system)
+        setup = conversion.settle(settings, Subject(evidence, self._account, {}, whereabouts))
         self.operation = change = cast(HeightChange, setup.operation)
         self.story = setup.story
-        tolerance = _INTERPOLATION_ERROR / change.slope
-        self._grid = GridPositions(evidence.system, geotransform, tolerance, change.needs_longitude)
+        self.findings = setup.findings
+        self._area_checks = setup.area_checks
         self._heights = HeightCheck(change.ellipsoid)
         self._crs = label.crs_for(evidence, self._entry(), settings[WRITE_VERTICAL_CRS])
         if self._crs.note:
@@ -117,13 +121,23 @@ class RasterRun:
         self.inputs = dict(zip((LONGITUDE, LATITUDE, HEIGHT), np.hstack(patches)))
         self._report(is_sample=True)
 
+    def _some_positions(self) -> list[tuple[Array, Array]]:
+        dataset = self._band.dataset
+        columns = np.linspace(0, dataset.RasterXSize - 1, _POSITIONS_A_SIDE)
+        rows = np.linspace(0, dataset.RasterYSize - 1, _POSITIONS_A_SIDE)
+        lon, lat = self._grid.exact(columns, rows[:, np.newaxis])
+        return [(lon.ravel(), lat.ravel())]
+
     def _convert_all(self, sink: GeoTiffSink, complaints: Complaints) -> None:
         columns, rows = self._band.dataset.RasterXSize, self._band.dataset.RasterYSize
+        change = self.operation
+        tolerance = _INTERPOLATION_ERROR / change.slope
         for left, top, width, height in _windows(columns, rows):
             stop_if_cancelled(self._log)
             values = self._band.read(left, top, width, height)
             if (present := ~np.isnan(values)).any():
-                values = self._convert(values, *self._grid.window(left, top, present))
+                lon, lat = self._grid.window(left, top, present, tolerance, change.needs_longitude)
+                values = self._convert(values, lon, lat)
             self.tally.missing += values.size - int(np.count_nonzero(present))
             sink.write(left, top, values)
             if left + width == columns:
@@ -136,6 +150,9 @@ class RasterRun:
         heights = self._unit.to_base(values)
         self._heights.watch(heights, values)
         dh = self.operation.shift(lon, lat, heights).dh
+        some = np.s_[::_PATCH, ::_PATCH]
+        for area in self._area_checks:
+            area.watch(lon[some], lat[some], ~np.isnan(dh[some]))
         tally = self.tally
         tally.changes[IN_ALL].add(dh)
         tally.converted = tally.changes[IN_ALL].count
@@ -144,9 +161,9 @@ class RasterRun:
 
     def _entry(self) -> Entry | None:
         height = self.operation.new_height
-        if height is None or height.reference is None:
+        if height is None or height.entry is None:
             return None
-        return label.entry_for_result(self._account, height.reference, self._unit.name, height.grid)
+        return label.entry_for_result(self._account, height.entry, self._unit.name)
 
     def _report(self, is_sample: bool = False) -> None:
         """The cells beyond a sample may be good ones, so there none converted is no failure."""
@@ -157,6 +174,9 @@ class RasterRun:
             self._log.pushWarning(self._about_invalid_cells())
         elif is_empty:
             self._log.pushWarning(tr("Every cell is no-data. Check [BAND]."))
+        for area in self._area_checks:
+            for warning in area.warnings():
+                self._log.pushWarning(warning)
         setting = tr("the layer's no-data value")
         for warning in self._heights.warnings(self._unit.name, setting):
             self._log.pushWarning(warning)

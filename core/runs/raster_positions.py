@@ -13,51 +13,34 @@ _LATTICE_STEPS = (32, 8)
 
 
 class GridPositions:
-    """Longitudes and latitudes of cell centres, interpolated where that is within ``tolerance``.
+    """Longitudes and latitudes of cell centres."""
 
-    What is interpolated is smooth across a pole and the antimeridian: the unit normal, or without
-    ``needs_longitude`` just sin²φ, on which alone a change of ellipsoid or tide system depends.
-    """
-
-    def __init__(
-        self,
-        system: CoordinateSystem,
-        geotransform: Sequence[float],
-        tolerance: float,
-        needs_longitude: bool,
-    ) -> None:
+    def __init__(self, system: CoordinateSystem, geotransform: Sequence[float]) -> None:
         self._system = system
         self._geotransform = geotransform
-        self._tolerance = tolerance
-        self._needs_longitude = needs_longitude
 
-    def window(self, left: int, top: int, needed: Mask) -> tuple[Array, Array]:
-        """For the window with this corner and the mask's shape; NaN off the CRS or not needed."""
+    def window(
+        self, left: int, top: int, needed: Mask, tolerance: float, needs_longitude: bool
+    ) -> tuple[Array, Array]:
+        """For the window with this corner and the mask's shape; NaN off the CRS or not needed.
+
+        They are interpolated where that is within the tolerance. What is interpolated is smooth
+        across a pole and the antimeridian: the unit normal, or without ``needs_longitude`` just
+        sin²φ, on which alone a change of ellipsoid or tide system depends.
+        """
         height, width = needed.shape
         if self._system.is_degrees:
             return self.exact(left + np.arange(width), top + np.arange(height)[:, np.newaxis])
         for step in _LATTICE_STEPS:
             across, down = _test_nodes(width, step), _test_nodes(height, step)
-            parts = self._smooth(*self.exact(left + across, top + down[:, np.newaxis]))
+            parts = _smooth(*self.exact(left + across, top + down[:, np.newaxis]), needs_longitude)
             errors = (np.abs(_interpolate(p[::2, ::2], 2, p.shape) - p).max() for p in parts)
-            if all(error <= self._tolerance for error in errors):
-                return self._angles([_interpolate(p, step // 2, needed.shape) for p in parts])
+            if all(error <= tolerance for error in errors):
+                return _angles([_interpolate(p, step // 2, needed.shape) for p in parts])
         rows, columns = np.nonzero(needed)
         lon, lat = np.full((2, height, width), np.nan)
         lon[needed], lat[needed] = self.exact(left + columns, top + rows)
         return lon, lat
-
-    def _smooth(self, lon: Array, lat: Array) -> list[Array]:
-        lon, lat = np.radians(lon), np.radians(lat)
-        if self._needs_longitude:
-            return [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-        return [np.sin(lat) ** 2]
-
-    def _angles(self, parts: list[Array]) -> tuple[Array, Array]:
-        if self._needs_longitude:
-            x, y, z = parts
-            return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.sqrt(x * x + y * y)))
-        return np.nan, np.degrees(np.arcsin(np.sqrt(np.clip(parts[0], 0, 1))))
 
     def exact(self, columns: np.ndarray, rows: np.ndarray) -> tuple[Array, Array]:
         x0, x_across, x_down, y0, y_across, y_down = self._geotransform
@@ -66,6 +49,21 @@ class GridPositions:
         lon, lat = (part.reshape(x.shape) for part in self._system.to_degrees(x.ravel(), y.ravel()))
         # A grid whose outer cells are centred on the poles misses them by its rounding.
         return lon, np.where(np.abs(lat) < 90 + 1e-6, np.clip(lat, -90, 90), np.nan)
+
+
+def _smooth(lon: Array, lat: Array, needs_longitude: bool) -> list[Array]:
+    lon, lat = np.radians(lon), np.radians(lat)
+    if needs_longitude:
+        return [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    return [np.sin(lat) ** 2]
+
+
+def _angles(parts: list[Array]) -> tuple[Array, Array]:
+    if len(parts) == 1:
+        (sine_squared,) = parts
+        return np.nan, np.degrees(np.arcsin(np.sqrt(np.clip(sine_squared, 0, 1))))
+    x, y, z = parts
+    return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.sqrt(x * x + y * y)))
 
 
 def _test_nodes(size: int, step: int) -> Array:

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 
 from ..conversions import options
 from ..conversions.conversion import Subject
 from ..conversions.operation import Result
-from ..conversions.quantities import HEIGHT
+from ..conversions.quantities import HEIGHT, LATITUDE, LONGITUDE
+from ..geodesy.elementwise import Array
 from ..host.compat import is_text
 from ..host.crs import CoordinateSystem
 from ..host.errors import RunError
@@ -18,9 +24,12 @@ from ..references.record import Entry
 from ..references.reference import Place, Z
 from ..sources.source import Source
 from ..values import field_names
+from ..values.batch import Batch
+from ..values.columns import ColumnReader
 from ..values.quantity import Quantity
 from ..values.schema import Schema
 from ..values.units import ANGLE_UNITS, DEGREE, LENGTH_UNITS, METRE, Unit
+from ..values.whereabouts import Whereabouts
 from .job import Job
 
 _MOST_LISTED = 100
@@ -46,6 +55,7 @@ class Reading:
 
     def __init__(self, job: Job, source: Source) -> None:
         self._job = job
+        self._source = source
         self.given = source.schema
         self.evidence = source.evidence()
         self.system = self.evidence.system
@@ -59,6 +69,7 @@ class Reading:
             evidence=self.evidence,
             account=self.account,
             fields={quantity: each.name for quantity, each in self.origins.items() if each.name},
+            whereabouts=self._whereabouts(),
             has_geometry=self.given.has_geometry,
             has_z=self.given.has_z,
             references=source.references,
@@ -84,9 +95,34 @@ class Reading:
 
     def entry_for(self, result: Result | None, unit: Unit) -> Entry | None:
         """What the record may say of a new height that is written in this unit."""
-        if result is None or result.reference is None:
+        if result is None or result.entry is None:
             return None
-        return label.entry_for_result(self.account, result.reference, unit.name, result.grid)
+        return label.entry_for_result(self.account, result.entry, unit.name)
+
+    def _whereabouts(self) -> Whereabouts:
+        lon, lat = self.origins.get(LONGITUDE), self.origins.get(LATITUDE)
+        if lon is None or lat is None or lon.obstacle or lat.obstacle:
+            return Whereabouts()
+        system = self.system if lon.in_geometry and lat.in_geometry else None
+        return Whereabouts(partial(self._positions, lon, lat), system)
+
+    def _positions(self, lon: Origin, lat: Origin) -> Iterator[tuple[Array, Array]]:
+        """A look ahead, at the rows' fields or at their first vertices."""
+        fields = [origin.index for origin in (lon, lat) if origin.index is not None]
+        with closing(self._source.batches(fields if len(fields) == 2 else None)) as batches:
+            for batch in batches:
+                self._source.poll()
+                yield self._angles(lon, batch), self._angles(lat, batch)
+
+    def _angles(self, origin: Origin, batch: Batch) -> Array:
+        if origin.index is not None:
+            reader = ColumnReader(origin.quantity, origin.unit, self._job.settings[options.NODATA])
+            return reader.read(batch.column(origin.index)).values
+        shapes = batch.shapes
+        firsts = shapes.first_of_each(np.zeros(shapes.owner.size))
+        x, y = (np.append(axis, np.nan)[firsts] for axis in (shapes.x, shapes.y))
+        lon, lat = self.system.to_degrees(x, y)
+        return lon if origin.quantity is LONGITUDE else lat
 
     def _find(self, quantity: Quantity) -> Origin:
         if wanted := self._job.fields.get(quantity):

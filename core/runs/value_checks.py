@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ..conversions.quantities import HEIGHT, RADIUS, U, X
+from ..conversions.quantities import HEIGHT, LATITUDE, LONGITUDE, RADIUS, U, X
 from ..geodesy import Ellipsoid
-from ..geodesy.elementwise import Array
+from ..geodesy.elementwise import Array, Mask
 from ..host.wording import counted, named, tr
 from ..references import names
 from ..values.batch import Batch
@@ -39,11 +39,14 @@ class ValueChecks:
         }
         self._heights = HeightCheck(ellipsoid)
         self._distances = _DistanceCheck(ellipsoid)
+        self._areas = plan.area_checks
         self._minus_9999 = 0
         self._unread_wkt = 0
         self._first_unread_wkt = ""
 
-    def watch(self, columns: Mapping[Quantity, Column], batch: Batch) -> None:
+    def watch(self, columns: Mapping[Quantity, Column], batch: Batch, failed: Mask) -> None:
+        for area in self._areas:
+            area.watch(columns[LONGITUDE].values, columns[LATITUDE].values, ~failed)
         for quantity, check in self._angles.items():
             check.watch(columns[quantity])
         for column in columns.values():
@@ -67,6 +70,8 @@ class ValueChecks:
             ).format(counted(self._unread_wkt, "row"), self._first_unread_wkt)
         for check in self._angles.values():
             yield from check.warnings()
+        for area in self._areas:
+            yield from area.warnings()
         unit = self._reading.length_unit.name
         yield from self._distances.warnings(unit)
         yield from self._heights.warnings(unit, named("NODATA"))

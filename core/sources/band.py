@@ -93,9 +93,11 @@ class Band:
     def evidence(self) -> Evidence:
         """All that it shows of what its heights are on."""
         raster = self._raster
+        stored_crs = self.dataset.GetSpatialRef()
         declared = Declared(
             file_name=raster.storage.path.name,
             axis=axis_in_raster(raster.uri, raster.options),
+            epoch=(stored_crs.GetCoordinateEpoch() or None) if stored_crs else None,
             units={self.place: self.unit} if self.unit else {},
             attributes=self._band.GetMetadata() or {},
         )

@@ -17,6 +17,7 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 from ellipsoid_tools.core.conversions.catalogue import CONVERSIONS
+from ellipsoid_tools.core.conversions.reference_options import TARGET
 
 import oracle
 from dialog_user import User, add, click, layer_count, result, track, wait_until
@@ -389,6 +390,6 @@ def test_one_point_with_tide_and_geoid(desktop):
     click(calculator.swap_button)
     assert shown(calculator)["Change by tide system (m)"][1] == close(-0.120583, 1e-7)
     calculator.target.set_value("")
-    list(calculator.editors.values())[-1].set_value("EGM96")
+    calculator.editors[TARGET.geoid].set_value("EGM96")
     # NGA gives 13.606 m at the north pole.
     assert shown(calculator)["Change by geoid (m)"][1] == close(-13.606, 1e-3)

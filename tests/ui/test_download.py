@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from osgeo import gdal
 
 from ellipsoid_tools.core.references.geoids import models as geoids
 from ellipsoid_tools.ui.widgets import download
@@ -24,16 +25,27 @@ def site(tmp_path, monkeypatch):
     ).read_bytes()
     state = SimpleNamespace(asked=[], behaviour="whole", release=threading.Event())
     state.folder = tmp_path / "proj"
+    # Its corners can be read, and its middle cannot.
+    options = "-co COMPRESS=DEFLATE -co BLOCKYSIZE=10"
+    packed = gdal.Translate(
+        str(tmp_path / "holed.tif"), str(tmp_path / "grid.tif"), options=options
+    )
+    packed.FlushCache()
+    middle = int(packed.GetRasterBand(1).GetMetadataItem("BLOCK_OFFSET_0_3", "TIFF"))
+    del packed
+    state.holed = bytearray((tmp_path / "holed.tif").read_bytes())
+    state.holed[middle : middle + 8] = bytes(8)
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             state.asked.append(self.path)
             body = b"<html>Log in</html>" if state.behaviour == "page" else whole
+            body = state.holed if state.behaviour == "holed" else body
             self.send_response(404 if state.behaviour == "absent" else 200)
             if state.behaviour != "unmeasured":
                 self.send_header("Content-Length", str(len(body)))
             self.end_headers()
-            self.wfile.write(body if state.behaviour in ("whole", "page") else body[:9000])
+            self.wfile.write(body if state.behaviour in ("whole", "page", "holed") else body[:9000])
             if state.behaviour == "slow":
                 state.release.wait(30)
 
@@ -45,7 +57,7 @@ def site(tmp_path, monkeypatch):
     monkeypatch.setenv("PROJ_NETWORK_ENDPOINT", f"http://127.0.0.1:{server.server_port}")
     for module in (geoids, download):
         monkeypatch.setattr(module, "own_folder", lambda: state.folder)
-    if geoids.find_geoid(GRID).installed():
+    if geoids.find_models(GRID)[0].installed():
         pytest.skip(f"{GRID} is installed")
     yield state
     state.release.set()
@@ -71,10 +83,10 @@ def test_nothing_is_fetched_without_the_click(user, site):
     user.preview()
     assert not user.editor.download_button.isVisible()
     user.run()
-    assert column(result("input (EPSG:5701)"), "h_geoid") == close([50])
+    assert column(result("input (ODN height)"), "h_geoid") == close([50])
 
 
-@pytest.mark.parametrize("behaviour", ["absent", "broken", "unmeasured", "page", "slow"])
+@pytest.mark.parametrize("behaviour", ["absent", "broken", "unmeasured", "page", "slow", "holed"])
 def test_a_broken_or_cancelled_download_leaves_no_file(user, site, behaviour):
     site.behaviour = behaviour
     click(user.editor.download_button)
@@ -86,3 +98,21 @@ def test_a_broken_or_cancelled_download_leaves_no_file(user, site, behaviour):
     assert ("was cancelled" in user.editor.note.text()) == (behaviour == "slow")
     assert not list(site.folder.iterdir())
     assert user.editor.download_button.text() == "Download"
+
+
+def test_a_damaged_grid_can_be_downloaded_again(user, site):
+    site.folder.mkdir()
+    (site.folder / GRID).write_bytes(site.holed)
+    user.choose(TARGET_GEOID="OSGM15")
+    assert "Download it again" in user.messages() and "is damaged" in user.editor.note.text()
+    click(user.editor.download_button)
+    wait_until(lambda: user.editor.download is None)
+    assert "No warnings" in user.messages()
+
+
+def test_the_button_fetches_the_grid_of_the_datas_place(user, site):
+    user.choose(TARGET_GEOID="OSGM15")
+    user.preview()
+    click(user.editor.download_button)
+    wait_until(lambda: user.editor.download is None)
+    assert site.asked == [f"/{GRID}"]

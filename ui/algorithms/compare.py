@@ -56,13 +56,14 @@ class CompareEllipsoids(Algorithm):
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        from ...core.references.sides import pair_warnings
+        from ...core.references.sides import frame_warnings, pair_warnings
         from ...core.sinks.staging import Staging
         from ..report import Report
 
         values, log = self.read_options(parameters, context), feedback or QgsProcessingFeedback()
-        pair = [values.required(option).ellipsoid for option in options.PAIR]
-        warnings = list(pair_warnings(*pair))
+        source, target = (values.required(option) for option in options.PAIR)
+        pair = source.ellipsoid, target.ellipsoid
+        warnings = [*pair_warnings(*pair), *frame_warnings(source.frame, target.frame)]
         for warning in warnings:
             log.pushWarning(warning)
         report = Report(*pair)

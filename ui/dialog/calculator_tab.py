@@ -22,7 +22,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.conversions import point
 from ...core.conversions.option_kinds import Settings
-from ...core.conversions.reference_options import SOURCE, TARGET
+from ...core.conversions.reference_options import EPOCH, SOURCE, TARGET
 from ...core.host.crs import CoordinateSystem
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
@@ -57,7 +57,9 @@ class CalculatorTab(QWidget):
         self.entries = [QLineEdit() for _ in range(3)]
         self._texts = [""] * len(self.entries)
         self.pick_button = QPushButton(tr("&Pick on the map"))
-        self.editors: dict[Any, Any] = {option: editor_for(option) for option in (*SOURCE, *TARGET)}
+        self.editors: dict[Any, Any] = {
+            option: editor_for(option) for option in (*SOURCE, *TARGET, EPOCH)
+        }
         self.source = self.editors[SOURCE.ellipsoid]
         self.target = self.editors[TARGET.ellipsoid]
         self.swap_button = self.target.add_button(
@@ -148,10 +150,13 @@ class CalculatorTab(QWidget):
 
     def _show_rows(self) -> None:
         ends = (SOURCE, TARGET)
-        folded = [end.tide for end in ends if not tide_matters(end, self.editors.__getitem__)]
+        folded: list[Any] = [
+            end.tide for end in ends if not tide_matters(end, self.editors.__getitem__)
+        ]
+        folded.append(EPOCH)
         shown = [option for option in self.editors if option not in folded]
         self.form.arrange([self.system, *self.entries, self.pick_button, *shown], folded)
-        self.form.title_folded_part([])
+        self.form.title_folded_part([EPOCH.label] if self.editors[EPOCH].value() else [])
 
     def _calculate(self) -> None:
         self._show_rows()
@@ -166,11 +171,13 @@ class CalculatorTab(QWidget):
                 found = point.in_every_system(self.system.currentData(), texts, settings)
         except (ValueError, RunError) as error:
             message = str(error)
+            for end in (SOURCE, TARGET):
+                self.editors[end.geoid].heed(message)
         for widget in (self.answer, self.table, self._copy_hint, self.copy_button):
             widget.setVisible(found is not None)
         if found is not None:
             self._show_point(found)
-            message = " ".join(found.warnings)
+            message = " ".join([*found.findings.warnings, *found.findings.notes])
         self.message.setText(with_labels(message))
 
     def _show_point(self, found: point.Point) -> None:

@@ -174,10 +174,14 @@ class ConvertTab(QWidget):
             warnings = [*self.form.warnings(), *self._warnings_of(trial)]
         except RunError as error:
             self._is_refused = True
+            self.form.heed(str(error))
             self.preview.show_nothing(tr("This cannot run yet."), [str(error)])
         else:
-            self._is_refused = False
-            if self.form.input.bands:
+            question = trial.outcome.findings.question
+            self._is_refused = bool(question)
+            if question:
+                self.preview.show_nothing(tr("Which frame is meant?"), [])
+            elif self.form.input.bands:
                 self.preview.show_glance(of_raster(trial.outcome))
             else:
                 self.preview.show_glance(of_rows(trial.outcome, trial.take_layer("")))
@@ -197,5 +201,6 @@ class ConvertTab(QWidget):
     def _run_ended(self, warnings: list[Any], notes: list[Any]) -> None:
         if self.run_bar.has_updated:  # a preview of running again would replace the report
             self._pause.stop()
+        self.form.heed(" ".join(warnings))
         self.preview.show_messages([*self.form.warnings(), *warnings], notes)
         self.readiness_changed.emit()

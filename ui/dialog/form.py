@@ -73,6 +73,7 @@ class Form(Rows):
         self.conversions = QComboBox()
         self.band = QSpinBox()
         self.unit_note = plain_label(small=True)
+        self.tide_note = plain_label(small=True)
         self.input = Input()
         # The parameters that are under “More options” now.
         self.folded: set[str] = set()
@@ -198,6 +199,11 @@ class Form(Rows):
             box.offer(given.fields, self._without_field(quantity), chosen)
         self._relabel()
 
+    def heed(self, problem: str) -> None:
+        """Offer the download of any grid for lack of which a run has failed."""
+        for end in (SOURCE, TARGET):
+            self.editor(end.geoid).heed(problem)
+
     def offer_recent(self, recent: Callable[[str], list[str]]) -> None:
         for key, editor in self._editors.items():
             if hasattr(editor, "box"):
@@ -235,6 +241,8 @@ class Form(Rows):
         return conversion.account(settings, self.evidence, place)
 
     def _place_of(self, quantity: Quantity) -> Place | None:
+        if self.input.granules:
+            return Place("field", "h")
         if self.input.bands:
             return Place("band", str(self.band.value()))
         if name := self._field_boxes[quantity].value():
@@ -268,6 +276,8 @@ class Form(Rows):
             self.add_row(key, "" if option.kind == "flag" else option.label, self._editors[key])
             if option is options.LENGTH_UNIT:
                 self.add_row(self.unit_note, " ", self.unit_note)
+            elif option is TARGET.tide:
+                self.add_row(self.tide_note, " ", self.tide_note)
 
     def _relabel(self) -> None:
         """A shared editor takes the words of the chosen conversion's option."""
@@ -294,6 +304,8 @@ class Form(Rows):
         if unit_claim and has_other_unit:
             self.unit_note.setText(asking.about_unit(unit_claim))
             main.append(self.unit_note)
+        if self.tide_note.text() and TARGET.tide in self._own_options and TARGET.tide not in folded:
+            main.append(self.tide_note)
         self.folded = {option.name for option in folded}
         self.arrange(main, list(map(_key, folded)))
         self.title_folded_part([text for text in map(self._setting_in_words, folded) if text])

@@ -39,7 +39,7 @@ from ...core.references.evidence import Evidence
 from ...core.sources.band import Band, RasterSource
 from ...core.sources.granules.arrays import is_container
 from ...core.sources.granules.granule import Wanted, is_granule
-from ...core.sources.granules.granule_source import About, inspect
+from ...core.sources.granules.granule_source import About, inspect, record_of
 from ...core.sources.inputs import is_text_file, opened
 from ...core.sources.source import Request, Source
 from ...core.values.columns import is_fill
@@ -154,6 +154,7 @@ class GranuleInput(Input):
         for path in paths:
             with suppress(RunError):  # the preview shows why
                 self.granules.append(inspect(Path(path), Wanted()))
+        self._evidence = self._evidence._replace(record=record_of(self.granules))
         products: dict[str, list[About]] = {}
         for about in self.granules:
             products.setdefault(f"{about.product}\n{about.reference}", []).append(about)

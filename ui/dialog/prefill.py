@@ -5,9 +5,9 @@ from __future__ import annotations
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.conversions.reference_options import SOURCE, TARGET
-from ...core.geodesy.names import mission_tide
 from ...core.host.wording import tr
-from ...core.references.asking import Offer, common_target, offer_for
+from ...core.references.asking import Offer, common_target, offer_for, tide_for_target
+from ..widgets.editors import tide_of
 from .form import Form
 from .settings import HABITS, Memory
 
@@ -30,6 +30,9 @@ class Prefill(QObject):
         form.source.replaced.connect(self._follow_input)
         form.height_changed.connect(self._follow_height)
         self._ellipsoid.changed.connect(self._release_tide)
+        self._suggested_tide = ""
+        self._last_target: tuple[object, ...] = ()
+        form.changed.connect(self._suggest_tide)
         self._start()
 
     def remember(self, has_run: bool = False) -> None:
@@ -87,8 +90,24 @@ class Prefill(QObject):
 
     def _release_tide(self) -> None:
         """A tide system that was filled in must not overrule a mission that the user then names."""
-        if self._tide.value() == self._filled.tide and mission_tide(self._ellipsoid.value()):
+        if self._tide.value() == self._filled.tide and tide_of(self._ellipsoid.value()):
             self._tide.set_value("auto")
+
+    def _suggest_tide(self) -> None:
+        """Once for each choice of heights and geoid, so that the user can still overrule it."""
+        form = self._form
+        geoid = form.editor(TARGET.geoid).value()
+        target = form.input.key, form.height_place, geoid
+        if target == self._last_target:
+            return
+        self._last_target = target
+        offer = tide_for_target(form.evidence, form.height_place, geoid)
+        tide = form.editor(TARGET.tide)
+        is_untouched = tide.value() == (self._suggested_tide or "auto")
+        self._suggested_tide = offer.tide if is_untouched else ""
+        form.tide_note.setText(offer.reason)
+        if is_untouched:
+            tide.set_value(offer.tide or "auto")
 
     def _is_empty(self) -> bool:
         return self._shows(Offer())

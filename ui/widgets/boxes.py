@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QCompleter, QLineEdit, QTableWidget, 
 from ...core.geodesy.catalogue import ELLIPSOIDS, MISSIONS
 from ...core.host.ellipsoids import other_ellipsoid_names
 from ...core.host.wording import tr
+from ...core.references.frames.catalogue import USUAL_FRAMES, find_frame
 from ...core.references.geoids.models import geoid_names
 
 # Readable in any theme: the dark ones hide a disabled entry's own colour.
@@ -88,6 +89,7 @@ class EllipsoidBox(SectionBox):
     def sections(self) -> Mapping[str, Sequence[str]]:
         return {
             tr("Missions"): list(MISSIONS),
+            tr("Frames"): [name for name in USUAL_FRAMES if find_frame(name)],
             tr("Ellipsoids"): [each.name for each in ELLIPSOIDS],
             tr("More ellipsoids, from PROJ"): other_ellipsoid_names(),
         }

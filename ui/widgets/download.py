@@ -16,7 +16,7 @@ from ...core.references.geoids.models import Model, own_folder
 
 
 class Download(QObject):
-    """The grid gets its name only once it is whole and opens. ``ended`` carries any failure."""
+    """The grid gets its name only once all of it has been read. ``ended`` carries any failure."""
 
     progressed, ended = pyqtSignal(int), pyqtSignal(str)
 
@@ -62,7 +62,7 @@ class Download(QObject):
         reply.deleteLater()
         try:
             if not failure:
-                Geoid(self._partial)
+                Geoid(None, self._partial).read_through()
                 self._partial.replace(own_folder() / self._model.file)
         except RunError:
             failure = tr("what came is no whole grid")
@@ -73,6 +73,5 @@ class Download(QObject):
     def _end(self, failure: str) -> None:
         self._file.remove()
         text = tr("The download failed: {0}. Try again, or save {1} in {2}.")
-        self.ended.emit(
-            text.format(failure.rstrip("."), self._model.address, own_folder()) * bool(failure)
-        )
+        text = text.format(failure.rstrip("."), self._model.address, own_folder())
+        self.ended.emit(text if failure else "")

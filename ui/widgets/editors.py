@@ -10,9 +10,9 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from ...core.conversions.option_kinds import Option
 from ...core.conversions.reference_options import End
-from ...core.geodesy.names import mission_tide
-from ...core.host.ellipsoids import find_ellipsoid
 from ...core.host.wording import tr
+from ...core.references.frames.catalogue import find_named
+from ...core.references.reference import Named
 from ...core.values.quantity import Quantity
 from .box_editor import BoxEditor
 from .boxes import EllipsoidBox, SectionBox
@@ -54,16 +54,19 @@ class EllipsoidEditor(BoxEditor):
         super().__init__(EllipsoidBox(option.hint))
 
     def describe(self) -> str:
-        """A mission's ellipsoid and tide system; an ellipsoid's a and 1/f."""
-        try:
-            found = find_ellipsoid(self.value())
-        except ValueError:
-            return tr("Not a known ellipsoid") if self.value() else ""
-        if (tide := mission_tide(self.value())) is not None:
-            return tr("{0} ellipsoid, {1}").format(
-                found.name, tide or tr("tide system unconfirmed")
+        """The ellipsoid and tide system of a mission or a frame; an ellipsoid's a and 1/f."""
+        named = _named(self.value())
+        if named is None:
+            return tr("Not a known mission, frame or ellipsoid") if self.value() else ""
+        ellipsoid = named.ellipsoid
+        if named.is_frame:
+            return tr("Frame {0}: {1} ellipsoid, {2}").format(
+                named.frame, ellipsoid.name, named.tide
             )
-        return f"a = {found.a:.12g} m, 1/f = {found.inverse_flattening:.12g}"
+        if named.frame:
+            tide = named.tide or tr("tide system unconfirmed")
+            return tr("{0} ellipsoid, {1}").format(ellipsoid.name, tide)
+        return f"a = {ellipsoid.a:.12g} m, 1/f = {ellipsoid.inverse_flattening:.12g}"
 
 
 class _ChoiceEditor(QComboBox):
@@ -110,13 +113,26 @@ class _TextEditor(QLineEdit):
         self.setText(str(value))
 
 
+def tide_of(text: str) -> str:
+    """The tide system that a mission or a frame gives, if the text names one."""
+    named = _named(text)
+    return named.tide if named else ""
+
+
+def _named(text: str) -> Named | None:
+    try:
+        return find_named(text)
+    except ValueError:
+        return None
+
+
 def tide_matters(end: End, editor: Callable[[Option], Any]) -> bool:
     """Whether a reference's tide system is worth a row: it is set, or no mission settles it."""
     if editor(end.tide).value() != "auto":
         return True
     ellipsoid, geoid = editor(end.ellipsoid).value(), editor(end.geoid).value()
     is_begun = bool(ellipsoid) or geoid.lower() not in ("", "none")
-    return is_begun and not mission_tide(ellipsoid)
+    return is_begun and not tide_of(ellipsoid)
 
 
 def editor_for(option: Option) -> Any:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any
 
 from qgis.PyQt.QtCore import QTimer
@@ -10,7 +9,7 @@ from qgis.PyQt.QtWidgets import QFileDialog, QProgressBar, QToolButton
 
 from ...core.conversions.option_kinds import Option
 from ...core.host.wording import tr
-from ...core.references.geoids.models import Model, find_geoid
+from ...core.references.geoids.models import Model, as_file, models_called
 from .box_editor import BoxEditor
 from .boxes import GeoidBox
 
@@ -21,6 +20,8 @@ class GeoidEditor(BoxEditor):
     def __init__(self, option: Option) -> None:
         super().__init__(GeoidBox(option.hint))
         self.download: Any = None
+        # The last value with which a run could not have its grid, and that grid.
+        self._lacking: tuple[str, Model | None] = ("", None)
         self.download_button, self.progress = QToolButton(), QProgressBar()
         self.add_button(tr("File…"), tr("Choose a grid file"), self._ask_for_file)
         self.grid.addWidget(self.progress, 2, 0)
@@ -35,17 +36,39 @@ class GeoidEditor(BoxEditor):
 
     def describe(self) -> str:
         model = self._missing_model()
-        return tr("Its grid, {0}, is not installed.").format(model.file) if model else ""
+        if model is None:
+            return ""
+        if model.installed():
+            return tr("Its grid, {0}, is damaged.").format(model.file)
+        return tr("Its grid, {0}, is not installed.").format(model.file)
+
+    def heed(self, problem: str) -> None:
+        """Offer the grid whose address a failed run has given.
+
+        Only a run knows which grid of several the data need, and whether all of it can be read.
+        """
+        named = (model for model in self._models() if model.address and model.address in problem)
+        if model := next(named, None):
+            self._lacking = self.value(), model
+            self.show_note(self.describe())
+            self._show_buttons()
 
     def abandon(self) -> None:
         if self.download is not None:
             self.download.cancel()
 
     def _missing_model(self) -> Model | None:
-        with suppress(ValueError):
-            found = find_geoid(self.value()) if self.value() else None
-            return found if isinstance(found, Model) and not found.installed() else None
-        return None
+        value, lacking = self._lacking
+        if lacking and value == self.value():
+            return lacking
+        by_file = {model.file: model for model in self._models()}
+        if len(by_file) != 1:
+            return None
+        (model,) = by_file.values()
+        return None if model.installed() else model
+
+    def _models(self) -> list[Model]:
+        return models_called(self.value()) if self.value() and not as_file(self.value()) else []
 
     def _show_buttons(self) -> None:
         model, is_busy = self._missing_model(), self.download is not None
@@ -76,6 +99,8 @@ class GeoidEditor(BoxEditor):
     def _downloaded(self, failure: str) -> None:
         self.download.deleteLater()
         self.download = None
+        if not failure:
+            self._lacking = "", None
         self.box.refill()
         self.announce()
         if failure:

@@ -2,71 +2,73 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from osgeo import gdal, osr
+from osgeo import gdal
 
 from ...geodesy import Ellipsoid
+from ...geodesy.catalogue import WGS84
 from ...geodesy.elementwise import Array
-from ...geodesy.grids import Grid, Lattice
-from ...host.ellipsoids import recognise
+from ...geodesy.grids import Grid
 from ...host.errors import RunError
 from ...host.gdal_calls import calling_gdal
 from ...host.wording import tr
-from .models import GLOBAL_MODELS, Model, find_geoid
+from ..frames.catalogue import find_frame
+from ..reference import GLOBAL
+from .header import DamagedGridError, GridError, open_dataset, read_header, unsuitable
+from .models import GLOBAL_MODELS, Model, find_vertical_crs
 
 # The Earth's geoid lies between -107 and 86 m from WGS84, and within this of any ellipsoid.
 _HIGHEST = 400
 _UNDECLARED_FILLS = (999, 9999, 32767, 32768)
-# These formats hold no datum, and GDAL says WGS 84 for all of them.
-_WITHOUT_DATUM = ("GTX", "NGSGEOID", "ISG")
-
-
-def open_geoid(text: str) -> Geoid:
-    """The grid that ``find_geoid`` finds. Every failure is a ``RunError``."""
-    try:
-        return Geoid(find_geoid(text))
-    except ValueError as error:
-        raise RunError(str(error)) from None
+_CHART_DATUM = re.compile(r"\b(LAT|CD|ZH|MLLW|MLWS|LLWLT|[Cc]hart [Dd]atum)\b|nllat")
+_NODES_A_READ = 1_000_000
 
 
 class Geoid:
-    """``name`` is what the record keeps. ``ellipsoid`` is None if the file has no CRS."""
+    """The grid of a model, or a file, of which PROJ may know a model by its name.
 
-    def __init__(self, given: Model | Path) -> None:
-        self.path = given if isinstance(given, Path) else given.require()
-        self.name = str(given) if isinstance(given, Path) else given.name
-        self.is_file = isinstance(given, Path)
-        self.ellipsoid: Ellipsoid | None = None
-        self.datum = ""
-        with calling_gdal():
-            file = self._open()
-            lattice, band = self._check(file), file.GetRasterBand(1)
-            self._scale, self._offset = band.GetScale() or 1, band.GetOffset() or 0
-            self._nodata, self._is_single = band.GetNoDataValue(), band.DataType == gdal.GDT_Float32
-            self.guesses_datum = self.is_file and file.GetDriver().ShortName in _WITHOUT_DATUM
-            crs = file.GetSpatialRef()
-            if isinstance(given, Model):
-                crs = osr.SpatialReference()
-                crs.SetFromUserInput(given.base)
-            if crs is not None:
-                name, self.datum = crs.GetAttrValue("SPHEROID") or "", crs.GetName()
-                self.ellipsoid = recognise(crs.GetSemiMajor(), crs.GetInvFlattening(), name)
-        is_plain = self._is_single and (self._scale, self._offset) == (1, 0)
+    ``name`` is what the record keeps. Every failure is a ``RunError``.
+    """
+
+    def __init__(self, model: Model | None, file: Path | None = None) -> None:
+        self.model = model
+        self.is_file = file is not None
+        with self._reporting():
+            self.path = model.require() if model and not file else Path(file or "")
+            self.header = read_header(self.path)
+        self.name = model.name if model and not file else str(self.path)
+        self.ellipsoid, self.frame = self._ellipsoid_and_frame()
+        header, lattice = self.header, self.header.lattice
+        is_plain = header.is_single and header.scale == 1 and header.offset == 0
         self._grid = Grid(lattice, self._read, np.float32 if is_plain else np.float64)
+        if header.guesses_datum and self._grid.is_global:
+            self.frame = self.frame or GLOBAL
         # A download that broke off lacks one of these.
         for row in (0, lattice.rows - 1):
             for column in (0, lattice.columns - 1):
                 self._read(slice(row, row + 1), slice(column, column + 1))
 
     @property
-    def is_national(self) -> bool:
-        """Whether it may expect heights in a datum other than the satellites'."""
-        if self.guesses_datum:
-            return not self._grid.is_global
-        return not self.datum.startswith(("WGS 84", "ITRF", "IGS")) and not self._grid.is_global
+    def guesses_datum(self) -> bool:
+        return self.header.guesses_datum and not (self.model and self.model.base)
+
+    @property
+    def height_system(self) -> str:
+        """The name of its national vertical CRS, if it is known to have one."""
+        code = self.model.code if self.model and self.model.code else self.header.vertical_code
+        crs = find_vertical_crs(code)
+        return crs.name if crs and code not in GLOBAL_MODELS else ""
+
+    @property
+    def is_chart_datum(self) -> bool:
+        crs = find_vertical_crs(self.header.vertical_code)
+        is_named_so = _CHART_DATUM.search(f"{self.height_system} {self.path.name}")
+        return bool(self.header.is_chart_datum or (crs and crs.is_depth) or is_named_so)
 
     def heights(self, lon: Array, lat: Array, interpolation: str = "auto") -> Array:
         """Above the grid's ellipsoid, in metres; NaN where it has no value."""
@@ -76,69 +78,62 @@ class Geoid:
         auto = "spline" if self.name in GLOBAL_MODELS.values() else "bilinear"
         return auto if interpolation == "auto" else interpolation
 
-    def _open(self) -> Any:
-        with calling_gdal() as complaints:
-            file = gdal.OpenEx(str(self.path), gdal.OF_RASTER)
-        # A GeoTIFF that has lost its last tags opens without its CRS, scale or no-data value.
-        if file is None or any("IO error" in each for each in complaints.warnings):
-            raise self._refusal(tr("GDAL cannot open it, so it may be damaged or cut short"))
-        return file
+    def read_through(self) -> None:
+        """Read every node, so that damage anywhere shows."""
+        lattice = self.header.lattice
+        step = max(_NODES_A_READ // lattice.columns, 1)
+        for top in range(0, lattice.rows, step):
+            self._read(slice(top, min(top + step, lattice.rows)), slice(0, lattice.columns))
 
-    def _check(self, file: Any) -> Lattice:
-        kind, crs = file.GetMetadataItem("TYPE") or "", file.GetSpatialRef()
-        place = file.GetGeoTransform(can_return_null=True)
-        rows, columns = file.RasterYSize, file.RasterXSize
-        if file.GetSubDatasets():
-            raise self._refusal(tr("it holds several grids"))
-        if file.RasterCount != 1:
-            raise self._refusal(tr("it has several bands"))
-        if kind and kind != "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL":
-            raise self._refusal(tr("its values are of the type {0}").format(kind[:60]))
-        if file.GetRasterBand(1).GetUnitType().lower() not in (
-            "",
-            "m",
-            "metre",
-            "meter",
-            "metres",
-            "meters",
-        ):
-            raise self._refusal(tr("its values are not in metres"))
-        if place is None or place[2] or place[4] or place[1] <= 0 or min(rows, columns) < 2:
-            raise self._refusal(tr("its nodes have no regular positions"))
-        lattice = Lattice(
-            place[0] + place[1] / 2, place[3] + place[5] / 2, place[1], place[5], rows, columns
-        )
-        reach = max(abs(lattice.lat), abs(lattice.lat + (rows - 1) * lattice.lat_step))
-        if reach > 90.001 or (crs is not None and not crs.IsGeographic()):
-            raise self._refusal(tr("its nodes are not in longitude and latitude"))
-        return lattice
+    def _ellipsoid_and_frame(self) -> tuple[Ellipsoid | None, str]:
+        """PROJ's database counts, but not against the CRS of a file that the user has given."""
+        header = self.header
+        has_own_crs = self.is_file and header.ellipsoid is not None and not header.guesses_datum
+        if self.model and self.model.base and not has_own_crs:
+            if self.model.code in GLOBAL_MODELS or self.model.base == "EPSG:4979":
+                return WGS84, GLOBAL
+            if frame := find_frame(self.model.base):
+                return frame.ellipsoid, frame.name
+        if header.frame.startswith("WGS 84"):
+            return header.ellipsoid, GLOBAL
+        if frame := find_frame(header.frame):
+            return frame.ellipsoid, frame.name
+        return header.ellipsoid, ""
 
     def _read(self, rows: slice, columns: slice) -> Array:
         """The file is opened anew each time, so that GDAL keeps none of it in its cache."""
         width, height = columns.stop - columns.start, rows.stop - rows.start
-        with calling_gdal() as complaints:
-            file = self._open()
+        with self._reporting(), calling_gdal() as complaints:
+            dataset = open_dataset(self.path)
             window = columns.start, rows.start, width, height
-            raw = file.GetRasterBand(1).ReadRaster(*window, buf_type=gdal.GDT_Float64)
-        if raw is None or complaints.errors:
-            raise self._refusal(tr("it is damaged or cut short"))
-        stored = np.frombuffer(raw, np.float64).reshape(height, width)
-        nodata = np.nan if self._nodata is None else self._nodata
+            raw = dataset.GetRasterBand(1).ReadRaster(*window, buf_type=gdal.GDT_Float64)
+            if raw is None or complaints.errors:
+                raise DamagedGridError(self.path, tr("it is cut short, or a part cannot be read"))
+            return self._in_metres(np.frombuffer(raw, np.float64).reshape(height, width))
+
+    def _in_metres(self, stored: Array) -> Array:
+        header = self.header
+        nodata = np.nan if header.nodata is None else header.nodata
         # Exactly, and as it is stored: a node of EGM96 lies 1.3 mm from GTX's no-data value.
-        missing = stored == (float(np.float32(nodata)) if self._is_single else nodata)
-        values = stored * self._scale + self._offset
+        missing = stored == (float(np.float32(nodata)) if header.is_single else nodata)
+        values = stored * header.scale + header.offset
         missing |= ~(np.abs(values) < 1e5) | np.isin(np.abs(values), _UNDECLARED_FILLS)
         values[missing] = np.nan
         is_earth = self.ellipsoid is None or 6.3e6 < self.ellipsoid.a < 6.4e6
         if is_earth and (np.abs(values) > _HIGHEST).any():
             reason = tr("its values reach {0:,.0f} m, as those of a terrain model do")
-            raise self._refusal(reason.format(np.nanmax(np.abs(values))))
+            raise unsuitable(self.path, reason.format(np.nanmax(np.abs(values))))
         return values
 
-    def _refusal(self, reason: str) -> RunError:
-        return RunError(
-            tr(
-                "{0} cannot serve as a geoid grid: {1}. Download it again, or give one band of "
-                "geoid heights in metres, as a GeoTIFF, GTX, BYN, BIN or ISG file."
-            ).format(self.path, reason)
-        )
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except DamagedGridError as error:
+            text = str(error)
+            if self.model and self.model.address and not self.is_file:
+                where = tr("It is at {0}, and the Ellipsoid Tools dialog has a button for that.")
+                text += " " + where.format(self.model.address)
+            raise RunError(text) from None
+        except (GridError, ValueError) as error:
+            raise RunError(str(error)) from None

@@ -1,84 +1,120 @@
-"""Geoid models by name: what PROJ's database knows, and where their grids are installed."""
+"""Geoid models by name: those that PROJ's database lists, and those in the profile's folder."""
 
 from __future__ import annotations
 
 import math
 import os
 import re
-from contextlib import closing, suppress
-from functools import lru_cache
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import NamedTuple
 
-from qgis.core import QgsApplication, QgsProjUtils
+from qgis.core import QgsApplication
 
 from ...geodesy.names import name_key
-from ...host.database import read_only
+from ...host.proj_database import ask_proj, proj_folders
 from ...host.wording import tr
+from ...values.whereabouts import Box
+from ..frames.catalogue import find_frame
 from ..reference import short_name
 
 GLOBAL_MODELS = {"EPSG:5773": "EGM96", "EPSG:3855": "EGM2008"}
-_ALIASES = {"egm08": "EGM2008", "egm1996": "EGM96"}
+_ALIASES = {"egm08": "egm2008", "egm1996": "egm96"}
+_SUFFIXES = (".tif", ".tiff", ".gtx", ".byn", ".bin", ".isg")
 _LISTING = """
-    SELECT DISTINCT v.auth_name || ':' || v.code, v.name, v.datum_auth_name || ':' || v.datum_code,
+    SELECT v.auth_name || ':' || v.code, v.name, v.datum_auth_name || ':' || v.datum_code,
         a.proj_grid_name, coalesce(a.old_proj_grid_name, ''), coalesce(a.url, ''),
-        t.source_crs_auth_name || ':' || t.source_crs_code
+        t.source_crs_auth_name || ':' || t.source_crs_code, coalesce(m.name, ''),
+        coalesce(e.name, ''), e.west_lon, e.east_lon, e.south_lat, e.north_lat
     FROM grid_transformation t
     JOIN grid_alternatives a ON a.original_grid_name = t.grid_name AND a.proj_method = 'geoid_like'
     JOIN vertical_crs v ON (v.auth_name, v.code) = (t.target_crs_auth_name, t.target_crs_code)
+    LEFT JOIN geoid_model m ON (m.operation_auth_name, m.operation_code) = (t.auth_name, t.code)
+    LEFT JOIN usage u ON u.object_table_name = 'grid_transformation'
+        AND (u.object_auth_name, u.object_code) = (t.auth_name, t.code)
+    LEFT JOIN extent e ON (e.auth_name, e.code) = (u.extent_auth_name, u.extent_code)
     WHERE t.method_name NOT LIKE '%Depth%' AND a.proj_grid_name <> ''
-    ORDER BY t.deprecated, v.name, a.proj_grid_name
+    ORDER BY t.deprecated, v.name, a.proj_grid_name, t.auth_name, t.code
 """
-_DATUM = """
-    SELECT datum_auth_name || ':' || datum_code FROM vertical_crs
-    WHERE auth_name = 'EPSG' AND code = ? AND name NOT LIKE '%depth%'
-"""
-_CRS_OF_DATUM = """
-    SELECT v.auth_name || ':' || v.code, u.conv_factor FROM vertical_crs v
+_VERTICAL_CRS = """
+    SELECT v.auth_name || ':' || v.code, v.name, v.datum_auth_name || ':' || v.datum_code,
+        u.conv_factor, a.orientation = 'down'
+    FROM vertical_crs v
     JOIN axis a ON (a.coordinate_system_auth_name, a.coordinate_system_code)
         = (v.coordinate_system_auth_name, v.coordinate_system_code)
     JOIN unit_of_measure u ON (u.auth_name, u.code) = (a.uom_auth_name, a.uom_code)
-    WHERE v.datum_auth_name || ':' || v.datum_code = ? AND a.orientation = 'up' AND NOT v.deprecated
-    ORDER BY v.auth_name, v.code
+    ORDER BY v.deprecated, v.auth_name, v.code
 """
 
 
-class Model(NamedTuple):
-    """A grid that PROJ knows: for the vertical CRS ``code``, and heights in the CRS ``base``."""
+@dataclass(frozen=True)
+class VerticalCrs:
+    code: str
+    name: str
+    datum: str
+    metres_a_unit: float
+    is_depth: bool
+
+
+@dataclass(frozen=True)
+class Model:
+    """A grid for the vertical CRS ``code``, called ``title``, and heights in the CRS ``base``.
+
+    ``known_as`` holds names such as GEOID18. ``boxes`` are the area of use, called ``area``.
+    """
 
     code: str
     title: str
     datum: str
     file: str
-    old_file: str
-    url: str
-    base: str
+    old_file: str = ""
+    url: str = ""
+    base: str = ""
+    known_as: tuple[str, ...] = ()
+    area: str = ""
+    boxes: tuple[Box, ...] = ()
 
     @property
     def name(self) -> str:
         """The shortest text that means this model alone."""
-        is_alone = sum(each.code == self.code for each in models()) == 1
-        return GLOBAL_MODELS.get(self.code, self.code) if is_alone else self.file
-
-    @property
-    def keys(self) -> set[str]:
-        names = self.code, self.title, self.file, self.old_file, GLOBAL_MODELS.get(self.code)
-        return set(map(name_key, filter(None, names)))
+        rivals = [model for model in _listed_models() if model.code == self.code]
+        if [model.file for model in rivals] == [self.file]:
+            return GLOBAL_MODELS.get(self.code, self.code)
+        return self.file
 
     @property
     def listed_as(self) -> str:
-        return self.name if self.name in GLOBAL_MODELS.values() else f"{self.title} ({self.name})"
+        if self.name in GLOBAL_MODELS.values() or not self.title:
+            return self.name
+        return f"{', '.join([self.title, *self.known_as])} ({self.name})"
 
     @property
     def address(self) -> str:
         """Where to download it: from PROJ's own site, unless its variable names a mirror."""
         mirror = os.environ.get("PROJ_NETWORK_ENDPOINT")
-        return f"{mirror.rstrip('/')}/{self.file}" if mirror else self.url
+        return f"{mirror.rstrip('/')}/{self.file}" if mirror and self.url else self.url
+
+    @cached_property
+    def keys(self) -> set[str]:
+        system = self.title.removesuffix(" height")
+        names = [self.code, self.title, system, self.file, self.old_file, Path(self.file).stem]
+        names += [*self.known_as, GLOBAL_MODELS.get(self.code, "")]
+        return set(map(name_key, filter(None, names)))
+
+    @cached_property
+    def words(self) -> set[str]:
+        """The parts of its file's name that may name it, such as AUSGeoid2020 or CGG2013."""
+        parts = Path(self.file).stem.split("_")
+        # Canada's names end in their frame.
+        keys = {re.sub(r"(?<=\d)(a?)(n83|i08)$", r"\1", name_key(part)) for part in parts}
+        return {key for key in keys if re.search(r"[a-z].*\d", key) and not find_frame(key)}
 
     def installed(self) -> Path | None:
+        folders = [own_folder(), *proj_folders()]
         names = filter(None, (self.file, self.old_file))
-        paths = (folder / name for name in names for folder in _folders())
-        return next(filter(Path.is_file, paths), None)
+        return next(filter(Path.is_file, (each / name for name in names for each in folders)), None)
 
     def require(self) -> Path:
         """The grid's file. If it is not installed, raises ``ValueError``."""
@@ -97,96 +133,161 @@ def own_folder() -> Path:
     return Path(QgsApplication.qgisSettingsDirPath()) / "proj"
 
 
-@lru_cache(maxsize=1)
-def models() -> tuple[Model, ...]:
-    found: dict[tuple[str, str], Model] = {}
-    for model in map(Model._make, _ask_proj(_LISTING)):
-        # Later databases list finer grids of the global models, whose values are the same.
-        is_further = model.code in GLOBAL_MODELS and not model.old_file
-        if not is_further:
-            found.setdefault((model.code, model.file), model)
-    return tuple(found.values())
+def models() -> list[Model]:
+    return [*_listed_models(), *_unlisted_models()]
 
 
-def find_geoid(text: str) -> Model | Path:
-    """A model by its name, vertical CRS or grid's name; or a file. Raises ``ValueError``."""
+def as_file(text: str) -> Path | None:
     with suppress(OSError, RuntimeError, ValueError):
         if (path := Path(text).expanduser()).is_file():
             return path.absolute()
-    key = name_key(re.sub(r"^.* \(([^()]+)\)$", r"\1", text))
-    keys = {name_key(_ALIASES.get(key, key)), name_key(text)}
-    named = [each for each in models() if keys & each.keys]
-    if not named and re.fullmatch(r"epsg\d+", key):  # the same datum in feet
-        datums = _ask_proj(_DATUM, key[4:])
-        named = [each for each in models() if (each.datum,) in datums]
-    files = {each.file: each for each in reversed(named)}
-    if len(files) == 1:
-        return named[0]
-    if files:
-        raise ValueError(
-            tr("'{0}' has {1} grids, for different places or years. Give one of them: {2}.").format(
-                text, len(files), ", ".join(sorted(files))
-            )
-        )
+    return None
+
+
+def models_called(text: str) -> list[Model]:
+    """Those that a model's name, a vertical CRS or a grid's name may stand for."""
+    in_brackets = re.sub(r"^.* \(([^()]+)\)$", r"\1", text)  # as a drop-down lists it
+    key = _ALIASES.get(name_key(in_brackets), name_key(in_brackets))
+    known = models()
+    found = [model for model in known if {key, name_key(text)} & model.keys]
+    if not found and (crs := find_vertical_crs(text)) and not crs.is_depth:  # the same in feet
+        found = [model for model in known if model.datum == crs.datum]
+    return found or [model for model in known if key in model.words]
+
+
+def find_models(text: str) -> list[Model]:
+    """The same, but text that names no model raises ``ValueError``."""
+    if found := models_called(text):
+        return found
     if re.search(r"[/\\]|\.\w{3}$", text):
         raise ValueError(tr("The geoid's file {0} does not exist. Check the path.").format(text))
     raise ValueError(
         tr(
-            "PROJ knows no geoid grid for '{0}'. Give EGM96, EGM2008, the code of a vertical "
-            "CRS such as EPSG:5701, a grid file, or none."
+            "PROJ knows no geoid grid for '{0}'. Give EGM96, EGM2008, a model such as GEOID18, the "
+            "code of a vertical CRS such as EPSG:5701, a grid file, or none."
         ).format(text)
     )
 
 
-def is_same_geoid(first: str, second: str, if_unknown: bool = True) -> bool:
-    """Whether two names, codes or files stand for one height system.
-
-    Nothing tells which system a user's own file is for, so against a code that is ``if_unknown``.
-    """
-    if short_name(first) == short_name(second):
-        return True
-    datums = [_datums_of(first), _datums_of(second)]
-    if all(datums):
-        return not datums[0].isdisjoint(datums[1])
-    are_files = [bool(re.search(r"[/\\]", name)) for name in (first, second)]
-    is_global = first in GLOBAL_MODELS.values() or second in GLOBAL_MODELS.values()
-    return if_unknown and not all(are_files) and (any(are_files) or not is_global)
+def models_in_file(name: str) -> list[Model]:
+    """What PROJ's database knows of a grid by the name of its file."""
+    return [model for model in _listed_models() if name in (model.file, model.old_file)]
 
 
-def vertical_code_of(geoid: str, metres_a_unit: float) -> str:
-    """The vertical CRS of heights above a geoid in this unit; empty if there is not just one."""
-    datums = _datums_of(geoid)
-    if len(datums) != 1:
+def checked_name(text: str) -> str:
+    """The text in its shortest form, if it names a file or any model. Raises ``ValueError``."""
+    if path := as_file(text):
+        return str(path)
+    names = {model.name for model in find_models(text)}
+    return names.pop() if len(names) == 1 else text
+
+
+def find_vertical_crs(text: str) -> VerticalCrs | None:
+    """By its code or its name."""
+    return next(
+        (crs for crs in _vertical_crss() if text.upper() == crs.code or text == crs.name), None
+    )
+
+
+def vertical_code_of(system: str, metres_a_unit: float) -> str:
+    """The vertical CRS of heights in a height system and a unit; empty if there is none."""
+    named = find_vertical_crs(system)
+    if named is None or named.is_depth:
         return ""
-    for code, size in _ask_proj(_CRS_OF_DATUM, *datums):
-        if math.isclose(size, metres_a_unit, rel_tol=1e-9):
-            return str(code)
+    for crs in _vertical_crss():
+        is_in_unit = math.isclose(crs.metres_a_unit, metres_a_unit, rel_tol=1e-9)
+        if crs.datum == named.datum and is_in_unit and not crs.is_depth:
+            return crs.code
     return ""
 
 
-def _datums_of(geoid: str) -> set[str]:
-    """The vertical datums that a model's name, a code or a grid's file name stands for."""
-    key = name_key(short_name(geoid))
-    datums = {model.datum for model in models() if key in model.keys}
-    if not datums and re.fullmatch(r"epsg\d+", key):
-        datums = {datum for (datum,) in _ask_proj(_DATUM, key.removeprefix("epsg"))}
-    return datums
+def is_same_system(first: str, second: str) -> bool:
+    """Whether two names, codes or files may stand for one height system.
+
+    Where nothing tells which system one is for, it is taken not to differ. Only a bare name
+    cannot be one of the global models.
+    """
+    datums = [_datums_of(first), _datums_of(second)]
+    if all(datums):
+        return not datums[0].isdisjoint(datums[1])
+    is_global = first in GLOBAL_MODELS.values() or second in GLOBAL_MODELS.values()
+    return not is_global or any(name != short_name(name) for name in (first, second))
+
+
+def is_same_grid(first: str, second: str) -> bool:
+    """Whether two names, codes or files may stand for one grid."""
+    files = [
+        {short_name(name), *(model.file for model in models_called(short_name(name)))}
+        for name in (first, second)
+    ]
+    return not files[0].isdisjoint(files[1])
 
 
 def geoid_names() -> tuple[list[str], list[str]]:
     """What a drop-down offers: the models that are installed, and the others."""
-    listed = sorted(models(), key=lambda each: (each.code not in GLOBAL_MODELS, each.title))
-    present = {each.listed_as: bool(each.installed()) for each in listed}
-    return [n for n in present if present[n]], [n for n in present if not present[n]]
+    listed = sorted(models(), key=lambda model: (model.code not in GLOBAL_MODELS, model.title))
+    installed = dict.fromkeys(model.listed_as for model in listed if model.installed())
+    others = dict.fromkeys(model.listed_as for model in listed if not model.installed())
+    return list(installed), list(others)
 
 
-def _folders() -> list[Path]:
-    return [own_folder(), *map(Path, QgsProjUtils.searchPaths())]
+def _datums_of(geoid: str) -> set[str]:
+    if crs := find_vertical_crs(geoid):
+        return {crs.datum}
+    return {model.datum for model in models_called(short_name(geoid))} - {""}
 
 
-def _ask_proj(query: str, *values: str) -> list[tuple]:
-    for folder in _folders():
-        if (folder / "proj.db").is_file():
-            with closing(read_only(folder / "proj.db")) as database:
-                return database.execute(query, values).fetchall()
-    return []
+@lru_cache(maxsize=1)
+def _vertical_crss() -> tuple[VerticalCrs, ...]:
+    return tuple(VerticalCrs(*row) for row in ask_proj(_VERTICAL_CRS))
+
+
+@lru_cache(maxsize=1)
+def _listed_models() -> tuple[Model, ...]:
+    """One for each grid and vertical CRS. The database has a row for each of their uses."""
+    found: dict[tuple[str, str], Model] = {}
+    for code, title, datum, file, old_file, url, base, known_as, area, *box in ask_proj(_LISTING):
+        # Later databases list finer grids of the global models, whose values are the same.
+        if code in GLOBAL_MODELS and not old_file:
+            continue
+        base = "EPSG:4979" if code in GLOBAL_MODELS else base
+        model = found.get((code, file)) or Model(
+            code, title, datum, file, old_file, url, base, area=area
+        )
+        boxes = [] if None in box else [Box(*box)]
+        found[code, file] = replace(
+            model,
+            known_as=_joined(model.known_as, [known_as] if known_as else []),
+            boxes=_joined(model.boxes, boxes),
+        )
+    return tuple(found.values())
+
+
+def _joined(old: Sequence, new: Sequence) -> tuple:
+    return tuple(dict.fromkeys([*old, *new]))
+
+
+def _unlisted_models() -> list[Model]:
+    """The grids in the profile's folder that this version of PROJ does not list."""
+    found = []
+    with suppress(OSError):
+        for path in sorted(own_folder().iterdir()):
+            is_grid = path.suffix.lower() in _SUFFIXES and not path.name.startswith("unfinished-")
+            if is_grid and not models_in_file(path.name):
+                found.append(_model_by_header(path, path.stat().st_mtime_ns))
+    return [model for model in found if model is not None]
+
+
+@lru_cache(maxsize=256)
+def _model_by_header(path: Path, changed_at: int) -> Model | None:
+    from .header import read_header  # which imports GDAL, and so would slow QGIS's start
+
+    try:
+        header = read_header(path)
+    except ValueError:
+        return None
+    crs = find_vertical_crs(header.vertical_code)
+    model = Model("", "", "", path.name, area=header.area, boxes=(header.box,))
+    if crs is None or crs.is_depth or crs.code in GLOBAL_MODELS:
+        return model
+    return replace(model, code=crs.code, title=crs.name, datum=crs.datum)

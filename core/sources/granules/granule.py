@@ -16,7 +16,7 @@ from ...geodesy.catalogue import TOPEX, WGS84
 from ...geodesy.names import mission_tide
 from ...host.errors import RunError
 from ...host.wording import named, tr
-from ...references.reference import Reference
+from ...references.reference import GLOBAL, Reference
 from ...values import field_names
 from .arrays import Container, Variable, is_container
 from .products import GEDI_BEAMS, ICESAT2_BEAMS, PRODUCTS, SEA_SURFACE, Flag, Product
@@ -135,7 +135,7 @@ class Granule:
                 e for e in (TOPEX, WGS84) if abs(e.a - a) < 0.25 and abs(e.flattening - f) < 1e-7
             )
             ellipsoid = next(near, None) or Ellipsoid(a, 1 / f)
-        return Reference(ellipsoid, tide or "")
+        return Reference(ellipsoid, tide or "", frame=GLOBAL)
 
     def _track(self, beam: str) -> Track | None:
         """None for a beam that is missing or empty: it keeps its groups, without the arrays."""

@@ -20,7 +20,8 @@ from ...geodesy.elementwise import Mask
 from ...geodesy.trigonometry import east
 from ...host.compat import BOOLEAN, DATE_TIME, DOUBLE, LONG, TEXT, as_fields, new_field
 from ...host.wording import counted, tr
-from ...references.record import Entry, with_record
+from ...references.claims import SEA
+from ...references.record import Entry, Record, with_record
 from ...references.reference import Place, Reference
 from ...values import field_names
 from ...values.batch import Batch, Cells
@@ -53,6 +54,7 @@ class About(NamedTuple):
     dates: list[np.datetime64]
     notes: list[str]
     kinds: list[list[type]]
+    is_of_the_sea: bool
 
 
 def inspect(path: Path, wanted: Wanted) -> About:
@@ -72,7 +74,32 @@ def inspect(path: Path, wanted: Wanted) -> About:
                 )
             )
         kinds = [[variable.kind for variable in track.more] for track in granule.tracks]
-        return About(path, product.name, reference, granule.count, granule.dates(), notes, kinds)
+        return About(
+            path=path,
+            product=product.name,
+            reference=reference,
+            points=granule.count,
+            dates=granule.dates(),
+            notes=notes,
+            kinds=kinds,
+            is_of_the_sea=product.is_of_the_sea and not wanted.height,
+        )
+
+
+def record_of(granules: Sequence[About]) -> Record:
+    """What the field h is on. It is empty if no product is recognised."""
+    references = list(dict.fromkeys(about.reference for about in reversed(granules)))
+    known = next(filter(None, references), None)
+    if known is None:
+        return {}
+    entry = Entry(
+        known,
+        state="whole" if len(references) == 1 else "mixed",
+        unit="m",
+        epoch=_middle_year([date for about in granules for date in about.dates]),
+        surface=SEA if any(about.is_of_the_sea for about in granules) else "",
+    )
+    return {Place("field", "h"): entry}
 
 
 class GranuleSource(Source):
@@ -99,11 +126,9 @@ class GranuleSource(Source):
         for note in dict.fromkeys(note for about in self.granules for note in about.notes):
             log.pushInfo(note)
         self.count, self._read = sum(about.points for about in self.granules), 0
-        references = {about.reference: about.path.name for about in reversed(self.granules)}
-        self.references = references
-        if known := next(filter(None, references), None):
-            entry = Entry(known, "whole" if len(references) == 1 else "mixed", "m")
-            self.metadata = with_record(self.metadata, {Place("field", "h"): entry})
+        self.references = {about.reference: about.path.name for about in reversed(self.granules)}
+        if record := record_of(self.granules):
+            self.metadata = with_record(self.metadata, record)
         self.schema = Schema(
             as_fields(new_field(*each) for each in self._fields().items()),
             self.cells,
@@ -123,7 +148,8 @@ class GranuleSource(Source):
                     for columns in self._blocks(about.path.name, track):
                         yield _batch(kept + 1, columns, about.reference)
                         kept += len(columns[0])
-        self._report(kept)
+        if only is None:  # else this was a look ahead
+            self._report(kept)
 
     def _fields(self) -> dict[str, object]:
         fields = dict(FIELDS)
@@ -187,6 +213,16 @@ class GranuleSource(Source):
             self.log.pushWarning(
                 tr("No point is left. {0} Check [EXTENT], or set [QUALITY=all].").format(text)
             )
+
+
+def _middle_year(dates: Sequence[np.datetime64]) -> float | None:
+    """Halfway between the first and the last, as a decimal year."""
+    if not dates:
+        return None
+    middle = min(dates) + (max(dates) - min(dates)) / 2
+    year = middle.astype("datetime64[Y]")
+    start, end = (each.astype(middle.dtype) for each in (year, year + 1))
+    return round(float(1970 + year.astype(int) + (middle - start) / (end - start)), 2)
 
 
 def _spans(count: int) -> Iterator[tuple[int, int]]:

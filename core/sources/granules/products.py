@@ -47,6 +47,10 @@ class Product(NamedTuple):
     # Whether the row has been run on a real file, or follows the documentation only.
     is_tried: bool = True
 
+    @property
+    def is_of_the_sea(self) -> bool:
+        return self.meaning == _SEA or self.name == "ATL07"
+
 
 def _equals(path: str, good: int) -> Flag:
     return Flag(path, lambda values: values == good)

@@ -73,7 +73,7 @@ def flat_geoid(tmp_path):
 @in_z_or_a_band
 def test_the_unit_of_a_height_axis_is_used(tmp_path, flat_geoid, kind):
     heights = Heights(tmp_path, kind, "EPSG:6428+6360")
-    asked = {"SOURCE_GEOID": flat_geoid, "TARGET_ELLIPSOID": "GRS80"}
+    asked = {"SOURCE_GEOID": flat_geoid, "TARGET_ELLIPSOID": "NAD83(2011)"}
     assert heights.converted(**asked) == (close(5280 - 17 / US_FOOT), "")
     value, warned = heights.converted(**asked, LENGTH_UNIT="m")
     assert value == close(5263) and "LENGTH_UNIT=us-ft" in warned
@@ -82,7 +82,7 @@ def test_the_unit_of_a_height_axis_is_used(tmp_path, flat_geoid, kind):
 @in_z_or_a_band
 def test_a_map_in_feet_casts_doubt_on_metres(tmp_path, flat_geoid, kind):
     heights = Heights(tmp_path, kind, "EPSG:6428")
-    asked = {"SOURCE_GEOID": flat_geoid, "TARGET_ELLIPSOID": "GRS80"}
+    asked = {"SOURCE_GEOID": flat_geoid, "TARGET_ELLIPSOID": "NAD83(2011)"}
     assert "LENGTH_UNIT=us-ft" in heights.converted(**asked)[1]
     if kind == "band":
         assert gdal.Info(str(tmp_path / "out.tif"), format="json")["bands"][0].get("unit") is None

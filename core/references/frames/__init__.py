@@ -1,0 +1,1 @@
+"""Reference frames: their names, and how heights differ between them."""

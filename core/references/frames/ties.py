@@ -1,0 +1,125 @@
+"""PROJ's transformations, for heights between frames and for positions between datums.
+
+PROJ silently changes nothing from EPSG:4979, or where it knows no tie, and is metres off without
+an epoch. So every tie starts from ITRF2014, forbids ballpark operations and passes the epoch.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from osgeo import osr
+
+from ...geodesy import ellipsoid_shift
+from ...geodesy.catalogue import GRS80
+from ...geodesy.elementwise import Array
+from ...geodesy.smooth import at_many
+from ...geodesy.trigonometry import east
+from ...host.crs import CoordinateSystem, wkt_of
+from ...host.gdal_calls import calling_gdal
+from .catalogue import Frame
+
+_ITRF2014 = "EPSG:7912"
+# In metres of height; and in degrees, of which this many move no geoid by 0.1 mm.
+_HEIGHT_TOLERANCE = 2e-6
+_POSITION_TOLERANCE = 2e-6
+_METRES_A_DEGREE = 111e3
+_POINTS_A_CALL = 50_000
+
+
+class Tie:
+    """From ITRF2014 to a frame, at an epoch."""
+
+    def __init__(self, frame: Frame, epoch: float) -> None:
+        self.frame = frame
+        self._epoch = epoch
+        self._ellipsoid = frame.ellipsoid
+        self._transform = _new_transform(_ITRF2014, frame.code)
+
+    def holds_at(self, position: tuple[float, float] | None) -> bool:
+        """Whether PROJ knows the tie, and has any grid that it needs there."""
+        if self._transform is None:
+            return False
+        return position is None or not math.isnan(self.offset(*position, 0.0))
+
+    def offset(self, lon: Array, lat: Array, h: Array) -> Array:
+        """The height in the frame minus that in ITRF2014, on one ellipsoid. NaN off its grids."""
+        lon, lat, h = np.broadcast_arrays(lon, lat, h)
+        return at_many(self._exact_offset, lon, lat, h, _HEIGHT_TOLERANCE)
+
+    def movement(self, lon: float, lat: float) -> Array:
+        """How many metres east and north a position lies in the frame."""
+        ((new_lon, new_lat, _),) = self._moved(np.array([lon]), np.array([lat]), np.zeros(1))
+        return _in_metres(new_lon - lon, new_lat - lat, lat)
+
+    def _exact_offset(self, lon: Array, lat: Array, h: Array) -> Array:
+        _, _, new_h = self._moved(lon, lat, h).T
+        return new_h - h - ellipsoid_shift(lat, h, GRS80, self._ellipsoid).dh
+
+    def _moved(self, lon: Array, lat: Array, h: Array) -> Array:
+        return _apply(self._transform, [east(lon), lat, h, np.full(lon.size, self._epoch)])
+
+
+class DatumShift:
+    """From the longitudes and latitudes of a layer's own datum to those of a grid's."""
+
+    def __init__(self, system: CoordinateSystem, target_code: str) -> None:
+        self._system = system
+        self._transform = _new_transform(wkt_of(system.horizontal_crs()), target_code)
+
+    def distance_at(self, lon: float, lat: float) -> float:
+        """In metres; NaN if PROJ knows no shift."""
+        if self._transform is None:
+            return math.nan
+        new_lon, new_lat = self.positions(lon, lat)
+        return float(np.hypot(*_in_metres(new_lon - lon, new_lat - lat, lat)))
+
+    def positions(self, lon: Array, lat: Array) -> tuple[Array, Array]:
+        lon, lat, zeros = np.broadcast_arrays(lon, lat, 0.0)
+        dlon = at_many(self._eastwards, lon, lat, zeros, _POSITION_TOLERANCE)
+        dlat = at_many(self._northwards, lon, lat, zeros, _POSITION_TOLERANCE)
+        return lon + dlon, np.clip(lat + dlat, -90, 90)
+
+    def _eastwards(self, lon: Array, lat: Array, h: Array) -> Array:
+        new_lon, _, _ = self._shifted(lon, lat).T
+        return east(new_lon - lon)
+
+    def _northwards(self, lon: Array, lat: Array, h: Array) -> Array:
+        _, new_lat, _ = self._shifted(lon, lat).T
+        return new_lat - lat
+
+    def _shifted(self, lon: Array, lat: Array) -> Array:
+        x, y = (east(lon), lat) if self._system.is_degrees else self._system.from_degrees(lon, lat)
+        return _apply(self._transform, [x, y, np.zeros(lon.size)])
+
+
+def _new_transform(source: str, target: str) -> Any:
+    with calling_gdal():
+        ends = osr.SpatialReference(), osr.SpatialReference()
+        for reference, text in zip(ends, (source, target)):
+            reference.SetFromUserInput(text)
+            reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+        options = osr.CoordinateTransformationOptions()
+        options.SetBallparkAllowed(False)
+        try:
+            return osr.CreateCoordinateTransformation(*ends, options)
+        except RuntimeError:  # where another plugin has switched exceptions on
+            return None
+
+
+def _apply(transform: Any, axes: list[Array]) -> Array:
+    """The longitude, latitude and height of each point; NaN where PROJ gives none."""
+    points = np.column_stack(axes)
+    moved = np.empty((len(points), 3))
+    with calling_gdal():
+        for start in range(0, len(points), _POINTS_A_CALL):
+            rows = slice(start, start + _POINTS_A_CALL)
+            moved[rows] = np.array(transform.TransformPoints(points[rows].tolist()))[:, :3]
+    moved[~np.isfinite(moved).all(axis=1)] = np.nan
+    return moved
+
+
+def _in_metres(dlon: float, dlat: float, lat: float) -> Array:
+    return np.array([east(dlon) * math.cos(math.radians(lat)), dlat]) * _METRES_A_DEGREE

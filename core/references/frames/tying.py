@@ -1,0 +1,144 @@
+"""Deciding whether a change has a frame term, and saying what was decided."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...host.wording import Findings, length, named, tr
+from ...values.whereabouts import Position
+from ..account import Account
+from ..claims import Aspect
+from ..reference import GLOBAL
+from ..sides import Side
+from .catalogue import HUB, find_frame, stand_in
+from .ties import Tie
+
+DEFAULT_EPOCH = 2020.0
+# Metres by which an unknown frame must matter before the user is asked.
+_WORTH_ASKING = 0.05
+
+
+class Tied(NamedTuple):
+    """The two sides, each with its tie to ITRF2014 if a frame term is applied."""
+
+    source: Side
+    target: Side
+
+
+class Tying:
+    """``position`` is one of the data's, if they have any."""
+
+    def __init__(self, account: Account, position: Position | None, findings: Findings) -> None:
+        self._account = account
+        self._position = position
+        self._findings = findings
+        self._epoch = DEFAULT_EPOCH if account.epoch is None else account.epoch
+
+    def tie(self, source: Side, target: Side) -> Tied:
+        old, new = source.reference.frame, target.reference.frame
+        if not (old and new):
+            return self._with_an_unknown_frame(source, target)
+        names = [self._realisation(old), self._realisation(new)]
+        if len(set(names)) == 1:
+            return Tied(source, target)
+        ties = {name: self._tie_to(name) for name in names if name != HUB}
+        if untied := [name for name, tie in ties.items() if tie is None]:
+            self._findings.warn(
+                tr(
+                    "No frame term is applied between {0} and {1}, since PROJ knows no tie to {2} "
+                    "here, or lacks its grid. The frames may differ by decimetres or more."
+                ).format(_in_words(old), _in_words(new), " or ".join(untied))
+            )
+            return Tied(source, target if target.geoid else _in_frame(target, old))
+        old_tie, new_tie = map(ties.get, names)
+        self._tell_of_the_term(old, new, old_tie, new_tie)
+        return Tied(source._replace(tie=old_tie), target._replace(tie=new_tie, epoch=self._epoch))
+
+    def _with_an_unknown_frame(self, source: Side, target: Side) -> Tied:
+        """No term is applied, and the result counts as in the known side's frame."""
+        old, new = source.reference.frame, target.reference.frame
+        unknown = target if old else source
+        known = old or new
+        if known and unknown.geoid:
+            self._findings.warn(
+                tr(
+                    "{0} does not say which frame it is in, so no frame term is applied. A "
+                    "national grid expects heights in its own datum, which may differ from {1} by "
+                    "a metre or two. Name its frame in [GEOID_ELLIPSOID]."
+                ).format(unknown.geoid.path.name, _in_words(known))
+            )
+        elif known and stand_in(known, self._position) != HUB:
+            self._ask_for_the_frame(unknown, known, is_source=unknown is source)
+        return Tied(source, target if target.geoid else _in_frame(target, known))
+
+    def _ask_for_the_frame(self, bare: Side, national: str, is_source: bool) -> None:
+        tie = self._tie_to(stand_in(national, self._position))
+        parameter = "SOURCE_ELLIPSOID" if is_source else "TARGET_ELLIPSOID"
+        ellipsoid = bare.reference.ellipsoid.name
+        assumed = tr("{0} is an ellipsoid and gives no frame, so the heights count as in {1}.")
+        assumed = assumed.format(ellipsoid, national)
+        if tie is None:
+            self._findings.note(assumed)
+            return
+        size = float(abs(tie.offset(*self._position, 0.0))) if self._position else None
+        if size is not None and size <= _WORTH_ASKING:
+            self._findings.note(assumed)
+            return
+        self._findings.ask(
+            tr(
+                "{0} In the satellites' frame they would differ by {1}. If {2} is meant, set {3}. "
+                "If the satellites' frame is meant, name the mission, or set {4}."
+            ).format(
+                assumed,
+                tr("up to 2 m") if size is None else f"{size:.2f} m",
+                national,
+                named(parameter, national),
+                named(parameter, HUB),
+            )
+        )
+
+    def _realisation(self, name: str) -> str:
+        realisation = stand_in(name, self._position)
+        if name not in (realisation, GLOBAL):
+            note = tr("For the frame {0}, its realisation {1} stands in.")
+            self._findings.note(note.format(name, realisation))
+        return realisation
+
+    def _tie_to(self, name: str) -> Tie | None:
+        frame = find_frame(name)
+        tie = Tie(frame, self._epoch) if frame else None
+        return tie if tie and tie.holds_at(self._position) else None
+
+    def _tell_of_the_term(
+        self, old: str, new: str, old_tie: Tie | None, new_tie: Tie | None
+    ) -> None:
+        if self._account.stated.epoch is not None:
+            reason = tr("as was asked")
+        elif claim := self._account.best(Aspect.EPOCH):
+            reason = tr("which {0} gives").format(claim.witness)
+        else:
+            reason = tr("since [EPOCH] is empty")
+        self._findings.note(
+            tr("The frame changes from {0} to {1}, at the epoch {2}, {3}.").format(
+                _in_words(old), _in_words(new), self._epoch, reason
+            )
+        )
+        if self._position is None:
+            return
+        before, after = (tie.movement(*self._position) if tie else 0 for tie in (old_tie, new_tie))
+        self._findings.note(
+            tr(
+                "Only heights are changed. Positions in the two frames differ by {0} here: to "
+                "move them, use 'Reproject layer'."
+            ).format(length(float(np.hypot(*np.subtract(after, before))), 2))
+        )
+
+
+def _in_frame(side: Side, frame: str) -> Side:
+    return side._replace(reference=side.reference._replace(frame=frame))
+
+
+def _in_words(frame: str) -> str:
+    return tr("the satellites' frame ({0})").format(HUB) if frame == GLOBAL else frame

@@ -1,0 +1,238 @@
+"""From an account and a wanted target to the steps between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from ..geodesy import Ellipsoid
+from ..geodesy.catalogue import WGS84
+from ..host.ellipsoids import different_bodies
+from ..host.errors import RunError
+from ..host.wording import Findings, length, tr
+from ..values.whereabouts import Whereabouts
+from . import doubts
+from .account import Account, Stated
+from .claims import Aspect
+from .frames.catalogue import find_frame, is_same_frame
+from .frames.ties import DatumShift
+from .frames.tying import Tying
+from .geoids.choosing import grid_warnings, open_geoid
+from .geoids.grid import Geoid
+from .reference import GLOBAL, Named, Reference, is_same_surface
+from .sides import GridUse, Side, required_ellipsoid
+from .steps import Change
+
+# Metres by which positions may differ between two datums before a geoid differs by a millimetre.
+_SAME_DATUM = 5
+
+
+class Planner:
+    """Adds to the findings what it has chosen, and why. What cannot be known raises an error."""
+
+    def __init__(self, use: GridUse, whereabouts: Whereabouts, findings: Findings) -> None:
+        self._use = use
+        self._whereabouts = whereabouts
+        self._findings = findings
+        self._geoids: dict[str, Geoid] = {}
+
+    def change(self, account: Account, wanted: Stated) -> Change:
+        source = self._source(account, wanted)
+        target = self._target(wanted, source.reference)
+        self._findings.warn(*_national_tide_warnings(source, account.stated))
+        self._findings.warn(*_national_tide_warnings(target, wanted))
+        self._findings.warn(*_sea_warnings(account, target, wanted))
+        frames = {source.reference.frame, target.reference.frame}
+        position = None
+        if frames - {"", GLOBAL}:  # else the data need not be read
+            boxes = [side.geoid.header.box for side in (source, target) if side.geoid]
+            position = self._whereabouts.position(boxes)
+        return Change(*Tying(account, position, self._findings).tie(source, target))
+
+    def _source(self, account: Account, wanted: Stated) -> Side:
+        if depths := account.proof(Aspect.DIRECTION):
+            raise RunError(doubts.warning(depths, account))
+        if not account.geoid:
+            return Side(Reference(required_ellipsoid(account), account.tide, frame=account.frame))
+        geoid = self._open_sources_geoid(account)
+        recorded = account.recorded
+        if not (recorded and recorded.is_whole and recorded.reference.geoid == geoid.name):
+            recorded = None
+        side = self._above(
+            geoid, account.stated.ellipsoid, recorded.reference if recorded else None
+        )
+        tide = account.tide
+        if not tide and side.reference.system and wanted.tide_or_missions:
+            tide = side.use.tide  # in which a national grid gives ellipsoidal heights
+        if recorded and recorded.grid not in ("", side.grid):
+            self._findings.warn(
+                tr(
+                    "The layer's record says that {0} was made with ({1}), but it is undone with "
+                    "({2}). Set [GEOID_TIDE] and [INTERPOLATION] as they were."
+                ).format(account.place, recorded.grid, side.grid)
+            )
+        return side._replace(reference=side.reference._replace(tide=tide))
+
+    def _target(self, wanted: Stated, source: Reference) -> Side:
+        """Whatever is not asked for stays as the source has it, but for the geoid."""
+        if wanted.geoid:
+            side = self._above(self._open(wanted.geoid), wanted.ellipsoid, None)
+        elif wanted.ellipsoid:
+            side = Side(Reference(wanted.ellipsoid.ellipsoid, frame=wanted.ellipsoid.frame))
+        else:
+            side = Side(Reference(source.ellipsoid, frame=source.frame))
+        tide = self._target_tide(wanted, source, side)
+        return side._replace(reference=side.reference._replace(tide=tide))
+
+    def _target_tide(self, wanted: Stated, source: Reference, target: Side) -> str:
+        tide = wanted.tide_or_missions
+        is_by_frame = not wanted.tide and wanted.ellipsoid is not None and wanted.ellipsoid.is_frame
+        if tide and not source.tide and not is_by_frame:
+            raise RunError(
+                tr(
+                    "The target is {0}, but the tide system of the source is unknown. Set "
+                    "[SOURCE_TIDE], or name the source's mission: GNSS heights and most DEMs "
+                    "are tide-free. To leave the tide system alone, give an ellipsoid as the "
+                    "target and no tide system."
+                ).format(tide)
+            )
+        if not source.tide:
+            self._findings.note(
+                tr("The tide system of the source is unknown, so no tide term is applied.")
+            )
+            return ""
+        tide = tide or (target.use.tide if target.geoid else source.tide)
+        if tide != source.tide and different_bodies(source.ellipsoid, WGS84):
+            raise RunError(tr("Tide systems are defined for the Earth alone. Leave both at auto."))
+        return tide
+
+    def _open_sources_geoid(self, account: Account) -> Geoid:
+        try:
+            return self._open(account.geoid)
+        except RunError as error:
+            proof = account.proof(Aspect.GEOID)
+            if proof is None or account.stated.geoid is not None:
+                raise
+            raise RunError(
+                tr("{0}. {1} To name the grid, use [SOURCE_GEOID].").format(
+                    doubts.testimony(proof, account), error
+                )
+            ) from None
+
+    def _open(self, name: str) -> Geoid:
+        if name not in self._geoids:
+            self._geoids[name] = open_geoid(name, self._whereabouts, self._findings)
+            self._findings.warn(*grid_warnings(self._geoids[name]))
+        return self._geoids[name]
+
+    def _above(self, geoid: Geoid, beside: Named | None, recorded: Reference | None) -> Side:
+        """The side of heights above a geoid, ``beside`` which the user may have named more."""
+        ellipsoid, frame = self._datum_of(geoid, recorded)
+        use = self._use._replace(tide=self._tide_of(geoid))
+        datum = ellipsoid.name
+        if frame not in ("", GLOBAL):
+            datum = tr("{0} in {1}").format(ellipsoid.name, frame)
+        note = tr("The grid {0} gives heights above {1}, and is taken as {2}.")
+        self._findings.note(note.format(geoid.path, datum, use.tide))
+        if geoid.height_system:
+            note = tr("Heights above that grid are in the height system '{0}'.")
+            self._findings.note(note.format(geoid.height_system))
+        if beside is not None and _goes_unused(beside, ellipsoid, frame):
+            self._findings.warn(
+                tr(
+                    "{0} is not used: heights above a geoid depend on no ellipsoid or frame, and "
+                    "its grid is on {1}. If the grid is not, set [GEOID_ELLIPSOID]."
+                ).format(beside.text or beside.ellipsoid.name, Reference(ellipsoid, frame=frame))
+            )
+        reference = Reference(ellipsoid, geoid=geoid.name, frame=frame, system=geoid.height_system)
+        return Side(reference, geoid, use, self._shift_to_grid(frame, ellipsoid))
+
+    def _datum_of(self, geoid: Geoid, recorded: Reference | None) -> tuple[Ellipsoid, str]:
+        """The ellipsoid and the frame to which a grid's values refer."""
+        if geoid.is_file and (stated := self._use.datum):
+            return stated.ellipsoid, stated.frame or geoid.frame
+        if recorded:
+            return recorded.ellipsoid, recorded.frame or geoid.frame
+        if geoid.ellipsoid is None:
+            problem = tr("{0} has no CRS. Name its ellipsoid or its frame in [GEOID_ELLIPSOID].")
+            raise RunError(problem.format(geoid.path.name))
+        if geoid.guesses_datum and not find_frame(geoid.frame):
+            self._findings.note(
+                tr(
+                    "The format of {0} holds no datum, so GDAL assumes WGS84. If that is wrong, "
+                    "set [GEOID_ELLIPSOID]."
+                ).format(geoid.path.name)
+            )
+        return geoid.ellipsoid, geoid.frame
+
+    def _tide_of(self, geoid: Geoid) -> str:
+        """The grid's own header counts, unless the parameter has been changed from its default."""
+        own, asked = geoid.header.tide, self._use.tide
+        if own in ("", asked):
+            return asked
+        said = tr("The header of {0} says that it is {1}").format(geoid.path.name, own)
+        if asked == GridUse().tide:
+            self._findings.note(f"{said}.")
+            return own
+        self._findings.warn(
+            tr("{0}, but it is taken as {1}. Check [GEOID_TIDE].").format(said, asked)
+        )
+        return asked
+
+    def _shift_to_grid(self, frame_name: str, ellipsoid: Ellipsoid) -> DatumShift | None:
+        """A grid is read at the position on its own datum."""
+        system = self._whereabouts.system
+        if system is None or system.ellipsoid is None or different_bodies(system.ellipsoid, WGS84):
+            return None
+        frame = find_frame(frame_name)
+        is_modern = abs(ellipsoid.a - WGS84.a) < 2
+        if (is_modern and system.geographic_name == "WGS 84") or not (is_modern or frame):
+            return None
+        position = self._whereabouts.position()
+        if position is None:
+            return None
+        # PROJ has the best shifts from classic datums to WGS 84, which any modern frame is near.
+        shift = DatumShift(system, frame.code if frame and not is_modern else "EPSG:4326")
+        distance = shift.distance_at(*position)
+        if math.isnan(distance) and abs(system.ellipsoid.a - ellipsoid.a) > 2:
+            self._findings.note(
+                tr(
+                    "PROJ knows no shift from the layer's datum to the grid's, so the grid is read "
+                    "at the layer's own longitudes and latitudes."
+                )
+            )
+        if not distance > _SAME_DATUM:
+            return None
+        note = tr("The grid is read at the positions on its own datum, {0} from those on {1}.")
+        self._findings.note(note.format(length(distance), system.geographic_name))
+        return shift
+
+
+def _goes_unused(named: Named, ellipsoid: Ellipsoid, frame: str) -> bool:
+    """A mission still gives its tide system."""
+    if named.is_frame:
+        return bool(frame) and not is_same_frame(named.frame, frame)
+    return not named.frame and not is_same_surface(named.ellipsoid, ellipsoid)
+
+
+def _national_tide_warnings(side: Side, stated: Stated) -> Iterator[str]:
+    is_national = side.reference.system or side.reference.frame not in ("", GLOBAL)
+    if side.geoid and is_national and stated.tide_or_missions not in ("", side.use.tide):
+        yield tr(
+            "The grid of {0} is fitted to a national height system, and holds its tide term "
+            "already. Asking for {1} spoils that by up to 14 cm: beside this geoid, name no "
+            "mission and leave the tide system at auto."
+        ).format(side.reference.surface, stated.tide_or_missions)
+
+
+def _sea_warnings(account: Account, target: Side, wanted: Stated) -> Iterator[str]:
+    sea = account.best(Aspect.SURFACE)
+    is_global_geoid = target.geoid is not None and target.reference.frame in ("", GLOBAL)
+    if sea and is_global_geoid and not wanted.tide and target.reference.tide != "mean-tide":
+        remedy = tr("set [TARGET_TIDE=mean-tide]")
+        if not account.tide:
+            remedy = tr("set [SOURCE_TIDE] as the heights are, and {0}").format(remedy)
+        yield tr(
+            "{0}. Above a tide-free geoid that is tilted by 20 cm from the equator to the poles. "
+            "For the ocean's topography, {1}."
+        ).format(doubts.testimony(sea, account), remedy)
