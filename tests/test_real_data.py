@@ -179,3 +179,10 @@ def test_granules_against_their_own_change_of_ellipsoid(pattern, target, variabl
     result = run("readgranules", paths, TARGET_ELLIPSOID=target, VARIABLES=variable)
     own = numbers(result, "h") - numbers(result, variable.split("/")[-1])
     assert np.abs(numbers(result, f"h_{target.lower()}_mean") - own).max() < tolerance
+
+
+def test_icesat2_to_puerto_ricos_height_system():
+    grid = DATA / "geoids" / "us_noaa_g2012bp0.tif"
+    san_juan = table("lon lat h", [(-66.1, 18.45, 0)])
+    result = refer(san_juan, SOURCE_ELLIPSOID="ICESat-2", TARGET_GEOID=grid)
+    assert (result["h_geoid_free"], result.warned) == (close([44.645], 2e-3), "")

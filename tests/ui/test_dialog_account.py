@@ -159,3 +159,36 @@ def test_an_update_of_z_is_not_refused_for_its_label(desktop):
     user.preview()
     assert user.run().startswith("Updated")
     layer.rollBack()
+
+
+def test_a_frame_that_matters_is_asked_for(desktop):
+    add(table("lon lat h", [(-66.1, 18.45, 0)]))
+    user = User(desktop)
+    user.choose(SOURCE_ELLIPSOID="WGS84", TARGET_ELLIPSOID="NAD83(2011)")
+    assert asks(user, "Which frame") and "1.87 m" in user.messages()
+    user.choose(SOURCE_ELLIPSOID="ICESat-2")
+    assert "frame +1.874 m" in user.preview().sentence.text()
+    user.run()
+    user.form.source.layers.setLayer(result("input (NAD83(2011), tide-free)"))
+    assert user.shown("SOURCE_ELLIPSOID") == ["NAD83(2011)"]
+
+
+def test_one_point_in_another_frame(desktop):
+    calculator = User(desktop).calculator
+    calculator.entries[0].setText("-66.1, 18.45, 0")
+    calculator.source.set_value("WGS84")
+    calculator.target.set_value("NAD83(2011)")
+    assert "1.87 m" in calculator.message.text() and calculator.answer.isHidden()
+    calculator.source.set_value("ICESat-2")
+    assert "1.87" in calculator.answer.text()
+
+
+def test_mean_tide_is_suggested_for_a_sea_surface_above_a_geoid(desktop):
+    add(table("lon lat ssh", [(0, 0, 17)]))
+    user = User(desktop)
+    user.choose(HEIGHT_FIELD="ssh", SOURCE_ELLIPSOID="Sentinel-6", TARGET_GEOID="EGM96")
+    assert user.shown("TARGET_TIDE") == ["mean-tide"] and user.form.tide_note.isVisible()
+    user.choose(TARGET_TIDE="auto")
+    assert "tilted" in user.messages()
+    user.choose(TARGET_TIDE="mean-tide", TARGET_GEOID="")
+    assert user.shown("TARGET_TIDE") == ["auto"]
