@@ -91,6 +91,8 @@ def layers(folder: Path) -> None:
         ("EGM96 at 1 million points, bilinear", "vgridshift", "geoid_grid", "bilinear"),
         ("the same by spline", "vgridshift", "geoid_grid", "spline"),
         ("ICESat to EGM96, GeoPackage of 300,000 points", "changeellipsoid", "geoid_run", folder),
+        ("with a frame step, 300,000 points", "without", "frame_run", folder, "national.gpkg"),
+        ("the same on 3,600 × 3,600 cells", "without", "frame_run", folder, "tile.tif"),
         ("into an existing GeoPackage, 300,000 points", "new file", *existing, "medium.gpkg"),
         ("the same with 1,000 lines of 1,000 vertices", "new file", *existing, "lines.gpkg"),
         ("CSV to GeoPackage points, 300,000 rows", "ogr2ogr", "to_points", folder, "medium.csv"),

@@ -68,6 +68,15 @@ def prepare(folder: str) -> dict[str, float]:
         options = f"-outsize 10000 10000 -a_srs EPSG:{code} -a_ullr {corners}"
         gdal.Translate(f"{code}.tif", heights, options=options)
 
+    rows = random.uniform((-124, 25, 0), (-67, 49, 4000), (300_000, 3))
+    np.savetxt("national.csv", rows, "%.7f", ",", header="lon,lat,h", comments="")
+    text = gdal.OpenEx("national.csv", gdal.OF_VECTOR, open_options=columns)
+    gdal.VectorTranslate("national.gpkg", text, options="-a_srs EPSG:4326 -nlt POINTZ")
+    tile = "-outsize 3600 3600 -a_srs EPSG:4326 -a_ullr -106 40 -105 39"
+    gdal.Translate("tile.tif", heights, options=tile)
+    geoid = "-scale 0 4000 -30 -20 -a_srs EPSG:6319 -a_ullr -130 55 -60 20"
+    gdal.Translate("national.tif", heights, options=geoid)
+
     for millions in (1, 10):
         seconds = np.linspace(0, 5600, millions * 1_000_000)  # one orbit
         lon, lat = seconds / 5600 * 359 - 180, 86 * np.sin(seconds / 5600 * 2 * np.pi)
@@ -118,6 +127,22 @@ def geoid_run(folder: str) -> dict[str, float]:
     )
 
 
+def frame_run(folder: str, source: str) -> dict[str, float]:
+    """From ICESat-2 to a national grid, with a frame step and from the grid's own frame."""
+    is_raster = source.endswith(".tif")
+    common = {
+        "INPUT": f"{folder}/{source}",
+        "TARGET_GEOID": f"{folder}/national.tif",
+        "OUTPUT": f"{folder}/out{Path(source).suffix}",
+    }
+    algorithm = "changerasterheightreference" if is_raster else "changeheightreference"
+
+    def run(reference: str) -> float:
+        return timed(f"ellipsoidtools:{algorithm}", {**common, "SOURCE_ELLIPSOID": reference})
+
+    return least([(run("ICESat-2"), run("NAD83(2011)")) for _ in range(4)])
+
+
 def into_existing(folder: str, source: str) -> dict[str, float]:
     """A table that replaces one of its own size among others, beside a new file."""
     common = {"INPUT": f"{folder}/{source}", **PAIR}
@@ -132,7 +157,7 @@ def geoid_grid(method: str) -> dict[str, float]:
     """Each side opens the grid anew in every round."""
     import pyproj
 
-    from ..core.references.geoids.grid import open_geoid
+    from ..core.references.geoids.choosing import open_geoid
 
     lon, lat = np.random.default_rng(1).uniform((-180, -90), (180, 90), (1_000_000, 2)).T.copy()
     step = f"+proj=vgridshift +grids={open_geoid('EGM96').path} +multiplier=1"
