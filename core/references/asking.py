@@ -12,7 +12,7 @@ from ..values import field_names
 from ..values.quantity import Quantity
 from .account import Account, Stated, account_of
 from .claims import SOME_GEOID, Aspect, Claim
-from .doubts import testimony
+from .doubts import testimony, warning
 from .evidence import Evidence
 from .frames.catalogue import find_frame
 from .geoids.models import GLOBAL_MODELS, models_called
@@ -60,6 +60,8 @@ def question_about_place(evidence: Evidence, height: Quantity, fields: Collectio
 def offer_for(evidence: Evidence, place: Place | None) -> Offer:
     """What is proved or suggested of the heights' reference."""
     account = account_of(evidence, place, Stated())
+    if account.proof(Aspect.DIRECTION):
+        return Offer()
     if mixture := account.best(Aspect.MIXTURE):
         return Offer(f"{testimony(mixture, account)}.")
     geoid, ellipsoid, tide = map(account.best, (Aspect.GEOID, Aspect.ELLIPSOID, Aspect.TIDE))
@@ -85,6 +87,13 @@ def reason_for(claim: Claim) -> str:
     return tr("From {0}.").format(claim.witness.rstrip(","))
 
 
+def names_its_unit(evidence: Evidence, place: Place | None) -> bool:
+    """Whether a unit chosen for these heights was an answer about them alone."""
+    if place is None or not place.is_field:
+        return False
+    return place in evidence.declared.units or bool(field_names.unit_in(place.name))
+
+
 def about_unit(claim: Claim) -> str:
     """What to show beside the choice of unit."""
     if claim.proves:
@@ -94,6 +103,8 @@ def about_unit(claim: Claim) -> str:
 
 def question_about_reference(account: Account) -> str:
     """What the user has still to say of what the input is on, if anything."""
+    if depths := account.proof(Aspect.DIRECTION):
+        return warning(depths, account)
     stated = account.stated
     geoid = account.doubt(Aspect.GEOID)
     if geoid and geoid.value and stated.geoid is None and stated.takes_geoid:

@@ -192,3 +192,28 @@ def test_mean_tide_is_suggested_for_a_sea_surface_above_a_geoid(desktop):
     assert "tilted" in user.messages()
     user.choose(TARGET_TIDE="mean-tide", TARGET_GEOID="")
     assert user.shown("TARGET_TIDE") == ["auto"]
+
+
+def test_a_unit_chosen_for_one_field_does_not_pass_to_another(desktop):
+    add(table("lon lat elev_ft other", [(0, 0, 1, 2)]))
+    user = User(desktop)
+    user.choose(LENGTH_UNIT="ft")
+    QTest.keyClick(user.form.field_boxes["HEIGHT_FIELD"], Qt.Key.Key_Down)
+    assert user.shown("HEIGHT_FIELD", "LENGTH_UNIT") == ["other", "auto"]
+
+
+def test_declared_depths_are_refused_before_anything_is_asked(desktop, tmp_path):
+    path = raster(tmp_path / "sea.tif", [[30]], (3, 1, 0, 53, 0, -1), "EPSG:4326+5715")
+    user = User(desktop)
+    user.form.source.set_files([str(path)])
+    assert asks(user, "Change their sign")
+
+
+def test_a_record_that_changes_while_the_dialog_is_open_is_followed(desktop):
+    pair = {"SOURCE_ELLIPSOID": "TOPEX", "TARGET_ELLIPSOID": "WGS84"}
+    layer = shapes("PointZ", "PointZ (0 0 1)")
+    add(layer)
+    user = User(desktop)
+    user.choose(**pair)
+    layer.setMetadata(run("changeheightreference", layer, **pair).layer.metadata())
+    assert user.shown("SOURCE_ELLIPSOID") == ["WGS84"]

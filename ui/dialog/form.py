@@ -135,7 +135,8 @@ class Form(Rows):
         account = self._account()
         if account is None:
             return ""
-        if HEIGHT in self._quantities and account.place is None:
+        changes_heights = TARGET.ellipsoid.name in self.editors
+        if changes_heights and HEIGHT in self._quantities and account.place is None:
             about_place = asking.question_about_place(self.evidence, HEIGHT, self.input.fields)
             if about_place:
                 return about_place
@@ -146,7 +147,7 @@ class Form(Rows):
             return about_input
         asked = self.parameters()
         has_target = any(option.name in asked for option in TARGET)
-        if TARGET.ellipsoid.name in self.editors and not has_target:
+        if changes_heights and not has_target:
             return tr("What should they be on? Choose “To”.")
         return ""
 

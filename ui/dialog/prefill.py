@@ -4,9 +4,16 @@ from __future__ import annotations
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...core.conversions.options import LENGTH_UNIT
 from ...core.conversions.reference_options import SOURCE, TARGET
 from ...core.host.wording import tr
-from ...core.references.asking import Offer, common_target, offer_for, tide_for_target
+from ...core.references.asking import (
+    Offer,
+    common_target,
+    names_its_unit,
+    offer_for,
+    tide_for_target,
+)
 from ..widgets.editors import tide_of
 from .form import Form
 from .settings import HABITS, Memory
@@ -25,6 +32,7 @@ class Prefill(QObject):
         self._tide = form.editor(SOURCE.tide)
         self._geoid = form.editor(SOURCE.geoid)
         self._filled = Offer()
+        self._offered = Offer()
         self._place = form.height_place
         form.offer_recent(memory.recent)
         form.source.replaced.connect(self._follow_input)
@@ -68,7 +76,7 @@ class Prefill(QObject):
                 editor.set_value(editor.value(), tr("As before for this input."))
         self._place = form.height_place
         # A proof goes before what was chosen, which an update of the layer may have outdated.
-        offer = offer_for(form.evidence, self._place)
+        self._offered = offer = offer_for(form.evidence, self._place)
         if offer.is_proved or self._is_empty() or self._shows(offer):
             self._fill(offer)
         target = form.editor(TARGET.ellipsoid)
@@ -78,12 +86,15 @@ class Prefill(QObject):
         self.started.emit()
 
     def _follow_height(self) -> None:
-        """Only a proof of other heights changes a reference that is on screen."""
+        """Only a new proof changes a reference that is on screen."""
         place = self._form.height_place
         is_other = place != self._place
-        self._place = place
+        if is_other and names_its_unit(self._form.evidence, self._place):
+            self._form.editor(LENGTH_UNIT).set_value("auto")
         offer = offer_for(self._form.evidence, place)
-        if (offer.is_proved and is_other) or self._is_empty() or self._shows(offer):
+        is_news = is_other or offer != self._offered
+        self._place, self._offered = place, offer
+        if (offer.is_proved and is_news) or self._is_empty() or self._shows(offer):
             self._fill(offer)
         elif is_other and self._shows(self._filled):
             self._fill(self._filled._replace(reason=tr("Kept from before: check it.")))

@@ -109,7 +109,7 @@ class SourcePicker(QWidget):
         self.replaced.emit()
 
     def _connections(self, layer: QgsMapLayer) -> list[tuple[Any, Any]]:
-        found = [(layer.crsChanged, self._look_again)]
+        found = [(layer.crsChanged, self._look_again), (layer.metadataChanged, self._look_again)]
         if isinstance(layer, QgsVectorLayer):
             found += [
                 (layer.selectionChanged, self._selection_changed),

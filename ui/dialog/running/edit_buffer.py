@@ -86,7 +86,7 @@ def _obstacle(layer: QgsVectorLayer, outcome: Outcome) -> str:
     if not outcome.source.has_layers_ids:
         return tr("QGIS has misread its text file")
     if not plan.layout.keeps_crs:
-        return tr("the result has another geometry type or CRS")
+        return tr("the result needs another geometry type, or a CRS that fits its new coordinates")
     if outcome.tally.lost_z and layer.storageType() not in ("GPKG", "Memory storage"):
         return tr("it could not store a Z that has no result")
     if plan.operation.replaces:
