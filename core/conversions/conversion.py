@@ -88,6 +88,7 @@ class Conversion(NamedTuple):
 
     def settle(self, settings: Settings, subject: Subject) -> Setup:
         """What cannot be right raises ``RunError``."""
+        doubts.refuse_depths(subject.account)
         setup = self.set_up(self, settings, subject)
         if self.source_option is None:
             return setup

@@ -39,8 +39,9 @@ HEIGHT = Quantity(
     help=tr("Height above the ellipsoid, not above sea level."),
     low=-_FAR,
     high=_FAR,
-    usual_names=tuple(
-        "d_elev h_li h_ph h_ell ellipsoid_height height h hgt elevation elev altitude alt z".split()
+    usual_names=(
+        *("d_elev", "h_li", "h_ph", "h_ell", "ellipsoid_height", "height", "h", "hgt"),
+        *("elevation", "elev", "wse", "ssh", "altitude", "alt", "z"),
     ),
     axis="height",
     best_name=rf"\b(ell(ip\w*)? ?{_HIGH}|{_HIGH} ?(above )?ell(ip\w*|s)?|hae|d elev|h li|h ph)\b",

@@ -24,7 +24,7 @@ class Aspect(Enum):
     UNIT = auto()  # the name of a unit of length
     DIRECTION = auto()  # "down", for depths
     KIND = auto()  # ALTITUDE or DIFFERENCE
-    MIXTURE = auto()  # the state of an entry whose rows are not all on one reference
+    MIXTURE = auto()  # the state of an entry whose rows are not known to be on one reference
     EPOCH = auto()  # a decimal year
     SURFACE = auto()  # SEA
     FLAW = auto()  # the remedy for something that the values lack

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..host.errors import RunError
 from ..host.wording import named, tr
 from ..values.units import LENGTH_UNITS
 from .account import Account
@@ -53,6 +54,12 @@ def unit_notes(account: Account) -> list[str]:
     return [f"{testimony(proof, account)}."]
 
 
+def refuse_depths(account: Account) -> None:
+    """No setting makes heights of them, and a result would no longer say that they are depths."""
+    if depths := account.proof(Aspect.DIRECTION):
+        raise RunError(warning(depths, account))
+
+
 def warnings(account: Account, only: Aspect | None = None) -> Iterator[str]:
     """A sentence for each doubt. A witness that disputes a whole reference is quoted once."""
     quoted = set()
@@ -73,6 +80,11 @@ def warning(claim: Claim, account: Account) -> str:
     if claim.aspect in PARTS_OF_A_REFERENCE:
         text = tr("{0}, but they are taken as {1}. {2}")
         return text.format(said, _taken_as(account), _reference_remedy(claim, account))
+    if claim.value == "doubtful":
+        return tr(
+            "{0}. Convert the first heights again with 'Change height reference', and set "
+            "[SOURCE_GEOID] to their geoid or to none."
+        ).format(said)
     if claim.aspect is Aspect.MIXTURE:
         return tr(
             "{0}. All are taken as {1}: check that these rows are, since converting twice doubles "

@@ -47,11 +47,11 @@ def entry_for_result(account: Account, made: Entry, unit: str) -> Entry | None:
     """What the record may say of heights that a conversion has ``made`` from the account's."""
     if not _are_heights(account):
         return None
-    geoid = account.proof(Aspect.GEOID)
-    # They were above a geoid for certain, and the conversion could not take that into account.
-    is_spoilt = geoid and geoid.value != NO_GEOID and not account.stated.takes_geoid
+    geoid = account.doubt(Aspect.GEOID)
+    # They may have been above a geoid, and the user has not said that they were not.
+    is_unanswered = geoid and geoid.value != NO_GEOID and account.stated.geoid is None
     return made._replace(
-        state="mixed" if is_spoilt else "whole",
+        state="doubtful" if is_unanswered else "whole",
         unit=_unit_if_known(account, unit),
         epoch=account.epoch if made.epoch is None else made.epoch,
         surface=SEA if account.best(Aspect.SURFACE) else "",
@@ -79,8 +79,9 @@ def after_run(metadata: QgsLayerMetadata, line: str, record: Record) -> QgsLayer
 
 def band_unit(account: Account, declared: str) -> str:
     """The unit of a converted band, in the input's own spelling where that still holds."""
+    # Any further words, as in "ft NAVD88", may have become false.
     named = length_unit_named(declared)
-    if declared and (named is None or is_same_unit(named, account.unit)):
+    if named and is_same_unit(named, account.unit):
         return declared
     return _unit_if_known(account, account.unit)
 
@@ -120,7 +121,8 @@ def _are_heights(account: Account) -> bool:
 
 def _unit_if_known(account: Account, unit: str) -> str:
     """Metres that were assumed against a suggestion of feet are not known."""
-    is_assumed = not (account.stated.unit or account.proof(Aspect.UNIT))
+    proof = account.proof(Aspect.UNIT)
+    is_assumed = not (account.stated.unit or (proof and proof.value in LENGTH_UNITS))
     return "" if is_assumed and account.doubt(Aspect.UNIT) else unit
 
 

@@ -50,8 +50,6 @@ class Planner:
         return Change(*Tying(account, position, self._findings).tie(source, target))
 
     def _source(self, account: Account, wanted: Stated) -> Side:
-        if depths := account.proof(Aspect.DIRECTION):
-            raise RunError(doubts.warning(depths, account))
         if not account.geoid:
             return Side(Reference(required_ellipsoid(account), account.tide, frame=account.frame))
         geoid = self._open_sources_geoid(account)

@@ -33,7 +33,8 @@ _FIRST_FORM = re.compile(
 
 
 class Entry(NamedTuple):
-    """``state`` is whole; partial, if only some rows are on the reference; or mixed.
+    """``state`` is whole; partial, if only some rows are on the reference; mixed; or doubtful,
+    if the input may have been above a geoid that the conversion did not take into account.
 
     ``unit`` is that of the stored numbers, and ``grid`` says how the geoid's grid was used. Both
     are empty if unknown. ``epoch`` is that of any frame term, or else of the measurements.

@@ -99,7 +99,10 @@ def required_ellipsoid(account: Account) -> Ellipsoid:
     """The account's ellipsoid. If it has none, the ``RunError`` says what to set."""
     if account.ellipsoid is not None:
         return account.ellipsoid
-    if mixture := account.best(Aspect.MIXTURE):
+    mixture = account.best(Aspect.MIXTURE)
+    if mixture and mixture.value == "doubtful":
+        raise RunError(doubts.warning(mixture, account))
+    if mixture:
         raise RunError(
             tr(
                 "{0}. Choose a field that is on one reference; or filter the rows, and set "

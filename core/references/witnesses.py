@@ -14,7 +14,7 @@ from ..geodesy.catalogue import WGS84
 from ..host.ellipsoids import different_bodies
 from ..host.wording import tr
 from ..values import field_names
-from ..values.units import LENGTH_UNITS, length_unit_named
+from ..values.units import LENGTH_UNITS, length_unit_among
 from . import names
 from .claims import ALTITUDE, DIFFERENCE, NO_GEOID, SEA, SOME_GEOID, Aspect, Claim, Strength, Voice
 from .evidence import Evidence
@@ -38,6 +38,9 @@ def the_record(evidence: Evidence, place: Place) -> Claims:
     if entry.state == "partial":
         saying = tr("are on {0} already").format(reference)
         yield voice.says(Aspect.MIXTURE, entry.state, saying)
+    elif entry.state == "doubtful":
+        saying = tr("were made from heights that may have been above a geoid, as if they were not")
+        yield voice.says(Aspect.MIXTURE, entry.state, saying)
     elif not entry.is_whole:
         yield voice.says(Aspect.MIXTURE, entry.state, tr("are on several references"))
     else:
@@ -54,7 +57,7 @@ def the_record(evidence: Evidence, place: Place) -> Claims:
 
 
 def a_declared_unit(evidence: Evidence, place: Place) -> Claims:
-    unit = length_unit_named(evidence.declared.units.get(place, ""))
+    unit = length_unit_among(evidence.declared.units.get(place, ""))
     if unit is None:
         return
     # A plain "ft" does not say which foot, and a height axis does.
@@ -144,7 +147,7 @@ def a_fields_reference_by_name(evidence: Evidence, place: Place) -> Claims:
     elif ellipsoid:
         saying = tr("are on {0} already").format(ellipsoid.name)
         yield voice.says(Aspect.ELLIPSOID, Named(ellipsoid), saying)
-    if not geoid and names.says_ellipsoidal(place.name):
+    if not geoid and (ellipsoid or names.says_ellipsoidal(place.name)):
         yield voice.says(Aspect.GEOID, NO_GEOID, tr("are above the ellipsoid"))
     if (geoid or ellipsoid) and (tide := names.tide_in(place.name)):
         yield voice.says(Aspect.TIDE, tide, tr("are {0}").format(tide))
@@ -160,7 +163,7 @@ def a_fields_meaning_by_name(evidence: Evidence, place: Place) -> Claims:
     if names.says_depth(place.name):
         yield _downwards(voice)
     if names.says_difference(place.name):
-        yield voice.says(Aspect.KIND, DIFFERENCE, tr("are differences of two heights"))
+        yield _differences(voice)
     elif names.says_satellite_altitude(place.name, evidence.field_names):
         yield voice.says(Aspect.KIND, ALTITUDE, tr("are the satellite's, not the surface's"))
 
@@ -186,20 +189,39 @@ def a_files_name(evidence: Evidence, place: Place) -> Claims:
         yield _above_geoid(voice, geoid)
 
 
+def a_files_meaning_by_name(evidence: Evidence, place: Place) -> Claims:
+    if place.kind != "band":
+        return
+    file_name = evidence.declared.file_name
+    voice = Voice(tr("the name '{0}'").format(file_name), Strength.SUGGESTION)
+    unit = field_names.unit_in(file_name)
+    # In "dem_3ft" the feet are the size of a cell.
+    if unit in _FEET and not re.search(r"(?i)\d[\W_]?(us)?[\W_]?f(oo|ee)?t", file_name):
+        yield _in_unit(voice, unit or "")
+    if names.says_depth(file_name):
+        yield _downwards(voice)
+    if names.says_difference(file_name):
+        yield _differences(voice)
+
+
 def a_title_line(evidence: Evidence, place: Place) -> Claims:
     """Such as "Elevations in US survey feet, NAVD88", above a table."""
     if not place.is_field:
         return
     voice = Voice(tr("a line above the table"), Strength.SUGGESTION)
-    lines = evidence.declared.preamble.splitlines()
+    lines = [
+        line
+        for line in evidence.declared.preamble.splitlines()
+        if re.search(r"(?i)\b(height|elev|altitude|level|vertical|datum|unit)", line)
+    ]
     for line in lines:
-        if not re.search(r"(?i)\b(height|elev|altitude|level|vertical|datum|unit)", line):
-            continue
+        denies_geoid = re.search(r"(?i)\b(none|no geoid)\b", line)
         is_about_others = names.says_ellipsoidal(place.name) or names.says_ellipsoidal(line)
-        if not is_about_others and (geoid := names.geoid_in(line)):
+        if not (denies_geoid or is_about_others) and (geoid := names.geoid_in(line)):
             yield _above_geoid(voice, geoid)
         unit = field_names.unit_in(line)
-        if unit in _FEET and not field_names.unit_in(place.name):
+        is_in_metres = re.search(r"(?i)(height|elevation)s? (are )?in met(re|er)s", line)
+        if unit in _FEET and not (is_in_metres or field_names.unit_in(place.name)):
             yield _in_unit(voice, unit or "")
 
 
@@ -210,7 +232,8 @@ def the_gpx_format(evidence: Evidence, place: Place) -> Claims:
 
 def a_map_in_feet(evidence: Evidence, place: Place) -> Claims:
     """A State Plane CRS says nothing of heights, but its users' are mostly in feet too."""
-    has_own_unit = place in evidence.declared.units or field_names.unit_in(place.name)
+    declared = length_unit_among(evidence.declared.units.get(place, ""))
+    has_own_unit = declared or field_names.unit_in(place.name)
     if has_own_unit or evidence.system.is_geocentric or (evidence.axis and not place.is_field):
         return
     size = evidence.axis.metres_a_unit if evidence.axis else evidence.system.metres_a_unit
@@ -265,6 +288,7 @@ WITNESSES = (
     a_fields_meaning_by_name,
     icesats_raw_elevation,
     a_files_name,
+    a_files_meaning_by_name,
     a_title_line,
     the_gpx_format,
     a_map_in_feet,
@@ -293,6 +317,10 @@ def _in_unit(voice: Voice, unit: str) -> Claim:
 
 def _downwards(voice: Voice) -> Claim:
     return voice.says(Aspect.DIRECTION, "down", tr("are depths, which count downwards"))
+
+
+def _differences(voice: Voice) -> Claim:
+    return voice.says(Aspect.KIND, DIFFERENCE, tr("are differences of two heights"))
 
 
 def _unit_of_size(metres: float) -> str:

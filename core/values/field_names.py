@@ -25,8 +25,8 @@ def words(name: str) -> list[str]:
 
 
 def split_words(name: str) -> list[str]:
-    """The same, with camelCase taken apart."""
-    return words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
+    """The same, with camelCase and MSLAlt taken apart."""
+    return words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name))
 
 
 def unit_in(name: str) -> str | None:

@@ -64,8 +64,10 @@ _PREFIXES = (("", ""), ("k", "kilo"), ("c", "centi"), ("m", "milli"))
 _SPELLINGS = {
     **{f"{short}m": f"{short}m|{long}met(re|er)s?" for short, long in _PREFIXES},
     "ft": "i?ft|(int(ernationa)?l?)?f(oo|ee)?t",
-    "us-ft": "(us|s|survey|ussurvey)f(oo|ee)?t|f(oo|ee)?t(us|survey|ussurvey)|usf",
+    "us-ft": "(us|s|survey|ussurvey)f(oo|ee)?t|f(oo|ee)?t(us|survey|ussurvey|surveyus)|usf",
 }
+# Lengths that heights are now and then given in, and that cannot be chosen.
+_OTHER_LENGTHS = r"dm|decimet(re|er)s?|inch(es)?|fathoms?|fm|yards?|yd"
 _ANGLE_SPELLINGS = {
     "deg": "(decimal)?deg(ree)?s?(north|east|[ne])?|dd",
     "rad": "rad(ian)?s?",
@@ -79,6 +81,19 @@ def length_unit_named(text: str) -> str | None:
     """The name of the unit that a file spells this way, such as "metre" or "US survey foot"."""
     letters = re.sub("[^a-z]", "", text.lower())
     return next((name for name, forms in _SPELLINGS.items() if re.fullmatch(forms, letters)), None)
+
+
+def length_unit_among(text: str) -> str | None:
+    """The unit in a label that may say more, such as "ft NAVD88".
+
+    A length that is none of ``LENGTH_UNITS`` is given as it is spelled.
+    """
+    words = re.findall("[a-z]+", text.lower())
+    for size in (3, 2, 1):
+        for start in range(len(words) - size + 1):
+            if unit := length_unit_named("".join(words[start : start + size])):
+                return unit
+    return next((word for word in words if re.fullmatch(_OTHER_LENGTHS, word)), None)
 
 
 def unit_named(text: str) -> str | None:

@@ -166,12 +166,58 @@ def test_declared_depths_are_refused(tmp_path, kind, asked):
         Heights(tmp_path, kind, "EPSG:4326+5715", (3, 53), 30).converted(**TO_EGM96, **asked)
 
 
+def test_a_change_of_ellipsoid_refuses_declared_depths_too(tmp_path):
+    source = Heights(tmp_path, "band", "EPSG:4326+5715", (3, 53), 30).path
+    pair = {"SOURCE_ELLIPSOID": "WGS84", "TARGET_ELLIPSOID": "TOPEX"}
+    with fails("depths.*Change their sign"):
+        execute("changerasterellipsoid", Log(), INPUT=source, OUTPUT=tmp_path / "out.tif", **pair)
+
+
+def with_band_unit(path, unit):
+    dataset = gdal.Open(str(path), gdal.GA_Update)
+    dataset.GetRasterBand(1).SetUnitType(unit)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"), [("ft NAVD88", 0.3048), ("foot_survey_us", US_FOOT), ("m a.s.l.", 1)]
+)
+def test_a_bands_unit_among_other_words(tmp_path, unit, metres):
+    source = with_band_unit(Heights(tmp_path, "band", "EPSG:4326", (10, 45), 100).path, unit)
+    value, _ = converted_band(source, tmp_path, **TO_EGM96)
+    assert value == close(100 - egm96(10.0, 45.0) / metres, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("unit", "crs", "doubt"),
+    [("dm", "EPSG:4326", "to metres first"), ("unspecified", "EPSG:6428", "LENGTH_UNIT=us-ft")],
+)
+def test_a_bands_unit_that_cannot_be_used_is_doubted_and_not_kept(tmp_path, unit, crs, doubt):
+    position = DENVER if crs == "EPSG:6428" else (10, 45)
+    source = with_band_unit(Heights(tmp_path, "band", crs, position).path, unit)
+    assert doubt in converted_band(source, tmp_path, **TO_EGM96)[1]
+    output = gdal.Open(str(tmp_path / "out.tif"))
+    assert output.GetRasterBand(1).GetUnitType() == ""
+
+
+def test_a_name_with_an_ellipsoid_disputes_a_geoid():
+    asked = {"SOURCE_GEOID": "EGM96", "TARGET_GEOID": "", "TARGET_ELLIPSOID": "WGS84"}
+    assert "SOURCE_GEOID=none" in field("h_wgs84", **asked).warned
+
+
+@pytest.mark.parametrize(
+    "title", ["Vertical datum: none (no geoid)", "Positions in feet, heights in metres"]
+)
+def test_a_title_line_that_casts_no_doubt(tmp_path, title):
+    assert not refer(write(tmp_path, f"{title}\nlon,lat,h\n10,45,100\n"), **TO_EGM96).warned
+
+
 @pytest.mark.parametrize(
     ("name", "remedy"),
     [
         *(
             (name, "SOURCE_GEOID")
-            for name in ("wse", "hoogte_NAP", "ODN_level", "RL_mAHD", "H_MSL")
+            for name in ("wse", "hoogte_NAP", "ODN_level", "RL_mAHD", "H_MSL", "MSLAlt")
         ),
         ("h_egm2008", "SOURCE_GEOID=EGM2008"),
         ("depth_m", "Change their sign"),
@@ -210,6 +256,10 @@ def test_an_unread_altitude_is_not_recommended():
         ("srtm_39_03.tif", "SOURCE_GEOID=EGM96"),
         ("srtm_ellipsoidal.tif", ""),
         ("orthophoto_dsm.tif", ""),
+        ("lake_depth.tif", "Change their sign"),
+        ("dem_diff.tif", "must not be converted"),
+        ("dem_feet.tif", "LENGTH_UNIT=ft"),
+        ("dem_3_ft.tif", ""),
     ],
 )
 def test_the_name_of_a_dem(tmp_path, name, remedy):

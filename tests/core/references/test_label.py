@@ -99,8 +99,14 @@ def test_z_on_topex_loses_its_3d_crs_and_a_field_does_not(algorithm):
 
 @pytest.mark.parametrize(
     ("name", "recorded"),
-    [("h", ["h", "h_egm96"]), ("wse", ["h_egm96"]), ("ssha", []), ("depth", [])],
+    [("h", ["h", "h_egm96"]), ("ssha", []), ("depth", [])],
 )
 def test_what_is_in_doubt_is_not_recorded(name, recorded):
     result = refer(table(f"lon lat {name}", [(10, 45, 1)]), HEIGHT_FIELD=name, **TO_EGM96)
     assert [place.name for place in read_record(result.layer.metadata())] == recorded
+
+
+def test_a_result_made_under_an_unanswered_doubt_passes_the_doubt_on():
+    first = refer(table("lon lat wse", [(10, 45, 1)]), HEIGHT_FIELD="wse", **TO_EGM96)
+    back = {"SOURCE_GEOID": "EGM96", "TARGET_ELLIPSOID": "WGS84", "HEIGHT_FIELD": "h_egm96"}
+    assert "may have been above a geoid" in refer(first.layer, **back).warned

@@ -39,7 +39,7 @@ def test_the_use_of_a_grid_is_recorded():
 def test_geoid_heights_that_were_taken_for_ellipsoidal_ones_are_not_trusted():
     mistake = change_fields(refer(point(), **TO_GEOID).layer, REPLACE=True)
     assert "above the geoid" in mistake.warned
-    with fails("several references"):
+    with fails("may have been above a geoid"):
         refer(mistake.layer, TARGET_ELLIPSOID="TOPEX")
 
 
