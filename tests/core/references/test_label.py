@@ -68,7 +68,7 @@ def test_heights_on_the_crss_own_ellipsoid_get_a_3d_crs(tmp_path):
 
 @pytest.mark.parametrize(
     "asked",
-    [{"TARGET_ELLIPSOID": "TOPEX"}, {"TARGET_GEOID": "EGM96", "LENGTH_UNIT": "ft"}],
+    [{"TARGET_ELLIPSOID": "TOPEX"}, {"TARGET_GEOID": "EGM96", "LENGTH_UNIT": "km"}],
 )
 def test_the_log_says_where_no_crs_can(tmp_path, asked):
     output, log = convert_raster(tmp_path, SOURCE_ELLIPSOID="WGS84", **asked, **LABELLED)
