@@ -55,6 +55,7 @@ def entry_for_result(account: Account, made: Entry, unit: str) -> Entry | None:
         unit=_unit_if_known(account, unit),
         epoch=account.epoch if made.epoch is None else made.epoch,
         surface=SEA if account.best(Aspect.SURFACE) else "",
+        ocean_tide=account.recorded.ocean_tide if account.recorded else "",
     )
 
 

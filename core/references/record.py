@@ -4,7 +4,8 @@ The record is JSON under a keyword of the metadata, and so travels as the histor
 
     {"format": 1, "heights": [{"in": "field", "name": "h", "ellipsoid": ["WGS84", 6378137.0,
      298.257223563], "tide": "tide-free", "geoid": "", "state": "whole", "unit": "m",
-     "grid": "", "frame": "global", "system": "", "epoch": 2019.85, "surface": ""}]}
+     "grid": "", "frame": "global", "system": "", "epoch": 2019.85, "surface": "",
+     "ocean_tide": "kept"}]}
 
 The keys from "frame" on came after release 0.2, and may be lacking.
 The heights that were written last come last.
@@ -24,6 +25,9 @@ from .reference import Place, Reference, Z
 
 FORMAT = 1
 KEYWORD = "ellipsoid_tools:heights"
+# What a product has done with the ocean tide.
+KEPT = "kept"
+REMOVED = "removed"
 SOME_ROWS = " Only some of the layer's rows."
 # The first release kept no record. Its line of history gives the ellipsoid alone.
 _FIRST_FORM = re.compile(
@@ -38,7 +42,8 @@ class Entry(NamedTuple):
 
     ``unit`` is that of the stored numbers, and ``grid`` says how the geoid's grid was used. Both
     are empty if unknown. ``epoch`` is that of any frame term, or else of the measurements.
-    ``surface`` is "sea" for heights of the sea surface.
+    ``surface`` is "sea" for heights of the sea surface, and "difference" for anomalies.
+    ``ocean_tide`` is kept, removed or mixed; or empty if unknown.
     """
 
     reference: Reference
@@ -47,6 +52,7 @@ class Entry(NamedTuple):
     grid: str = ""
     epoch: float | None = None
     surface: str = ""
+    ocean_tide: str = ""
 
     @property
     def is_whole(self) -> bool:
@@ -95,6 +101,7 @@ def _from_json(heights: dict[str, Any]) -> Entry:
         grid=heights["grid"],
         epoch=None if epoch is None else float(epoch),
         surface=heights.get("surface", ""),
+        ocean_tide=heights.get("ocean_tide", ""),
     )
 
 
@@ -113,6 +120,7 @@ def _as_json(place: Place, entry: Entry) -> dict[str, Any]:
         "system": entry.reference.system,
         "epoch": entry.epoch,
         "surface": entry.surface,
+        "ocean_tide": entry.ocean_tide,
     }
 
 

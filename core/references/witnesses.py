@@ -35,7 +35,9 @@ def the_record(evidence: Evidence, place: Place) -> Claims:
     reference = entry.reference
     if entry.unit:
         yield _in_unit(voice, entry.unit)
-    if entry.state == "partial":
+    if entry.surface == DIFFERENCE:
+        yield _differences(voice)
+    elif entry.state == "partial":
         saying = tr("are on {0} already").format(reference)
         yield voice.says(Aspect.MIXTURE, entry.state, saying)
     elif entry.state == "doubtful":
