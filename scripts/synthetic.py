@@ -65,7 +65,8 @@ def _set(owner: Any, attributes: Mapping[str, Any]) -> None:
     for name, value in attributes.items():
         real = gdal.ExtendedDataType.Create(gdal.GDT_Float64)
         kind = gdal.ExtendedDataType.CreateString() if isinstance(value, str) else real
-        owner.CreateAttribute(name, [], kind).Write(value)
+        shape = [len(value)] if isinstance(value, list) else []
+        owner.CreateAttribute(name, shape, kind).Write(value)
 
 
 def glah14(path: Path, lon: Any, lat: Any, h: Any, seconds: Any, **more: Any) -> Path:
@@ -76,6 +77,7 @@ def glah14(path: Path, lon: Any, lat: Any, h: Any, seconds: Any, **more: Any) ->
         "Geolocation/d_lat": np.asarray(lat, float),
         "Elevation_Surfaces/d_elev": (np.asarray(h, float), fill),
         "Elevation_Corrections/d_satElevCorr": (np.asarray(more.get("saturation", zeros)), fill),
+        "Geophysical/d_DEM_elv": (np.asarray(more.get("dem", h), float), fill),
         "Quality/elev_use_flg": np.asarray(more.get("flags", zeros), np.int8),
         "DS_UTCTime_40": np.asarray(seconds, float),
     }

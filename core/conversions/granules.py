@@ -9,6 +9,7 @@ from ..geodesy.elementwise import Array
 from ..host.errors import RunError
 from ..host.wording import Findings, tr
 from ..references.account import account_of
+from ..references.claims import DIFFERENCE
 from ..references.reference import Place, Reference
 from .conversion import Conversion, Setup, Subject
 from .operation import Operation
@@ -23,12 +24,13 @@ from .reference_change import (
 from .reference_options import EPOCH, TARGET
 from .story import Changes, Story
 
+_HEIGHT = Place("field", "h")
 QUALITY = Choice(
     "QUALITY",
     tr("Points to keep"),
     tr(
-        "good keeps those that have a height and pass the product's flags; all, any with a "
-        "position."
+        "With good, a point is kept if it has a height, passes the product's flags, and is no "
+        "cloud and no large sea-surface anomaly. With all, every point with a position is kept."
     ),
     choices=("good", "all"),
 )
@@ -36,8 +38,8 @@ VARIABLES = Text(
     "VARIABLES",
     tr("More variables"),
     tr(
-        "Paths of variables of the same length, separated by commas. One beam's path serves for "
-        "all."
+        "Paths of variables of the same length, separated by commas. The path in one "
+        "beam serves for all beams."
     ),
 )
 _ABOUT_A_VARIABLE = tr("Its path: for another height or rate, or a product that is not recognised.")
@@ -92,12 +94,22 @@ def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Set
                 "then use 'Change height reference'."
             ).format(references[None])
         )
+    recorded = subject.evidence.record.get(_HEIGHT)
+    is_anomaly = recorded is not None and recorded.surface == DIFFERENCE
+    if is_anomaly and has_target:
+        raise RunError(
+            tr(
+                "[HEIGHT_VARIABLE] names an anomaly, which is a difference of two heights and the "
+                "same on every reference. Read it with no target, or leave [HEIGHT_VARIABLE] empty "
+                "to get the height of the surface."
+            )
+        )
     findings = Findings()
     changes = {}
     if has_target:
         for reference in filter(None, references):
             changes[reference] = _change_from(reference, settings, subject, findings)
-    goals: set[Reference | None] = set(references)
+    goals: set[Reference | None] = {None} if is_anomaly else set(references)
     if changes:
         goals = {each.change.target.reference for each in changes.values()}
     if len(goals) > 1:
@@ -120,10 +132,9 @@ def _change_from(
     reference: Reference, settings: Settings, subject: Subject, findings: Findings
 ) -> ReferenceChange:
     """The change for those granules that are on one reference."""
-    place = Place("field", "h")
-    entry = subject.evidence.record[place]._replace(reference=reference, state="whole")
-    evidence = subject.evidence._replace(record={place: entry})
-    account = account_of(evidence, place, subject.account.stated)
+    entry = subject.evidence.record[_HEIGHT]._replace(reference=reference, state="whole")
+    evidence = subject.evidence._replace(record={_HEIGHT: entry})
+    account = account_of(evidence, _HEIGHT, subject.account.stated)
     change = plan_change(settings, account, subject.whereabouts, findings)
     return ReferenceChange(change, has_height=True)
 
@@ -136,7 +147,9 @@ READ_GRANULES = Conversion(
         "and CryoSat-2 into one layer of points. Its field h is on the product's own reference. "
         "With a target, the heights of all missions are appended on one reference."
     ),
-    tags=tr("altimetry,granule,hdf5,netcdf,icesat,atl03,atl06,gedi,jason,sentinel,cryosat,import"),
+    tags=tr(
+        "altimetry,granule,hdf5,netcdf,icesat,atl03,atl06,atl11,gedi,jason,sentinel,cryosat,import"
+    ),
     reads=CHANGE_REFERENCE.reads,
     writes=CHANGE_REFERENCE.writes,
     options=(QUALITY, VARIABLES, *OWN_VARIABLES, *TARGET, EPOCH),

@@ -90,8 +90,8 @@ class ReadGranules(ConversionAlgorithm):
     ) -> Parameters:
         from ...core.runs import loop
         from ...core.runs.job import Job
-        from ...core.sources.granules.granule import Wanted
         from ...core.sources.granules.granule_source import GranuleSource
+        from ...core.sources.granules.track_finder import Wanted
         from .ends import load_on_completion, open_output
 
         log, settings = feedback or QgsProcessingFeedback(), self._settings

@@ -38,8 +38,9 @@ from ...core.host.wording import counted, shortened, tr
 from ...core.references.evidence import Evidence
 from ...core.sources.band import Band, RasterSource
 from ...core.sources.granules.arrays import is_container
-from ...core.sources.granules.granule import Wanted, is_granule
+from ...core.sources.granules.granule import is_granule
 from ...core.sources.granules.granule_source import About, inspect, record_of
+from ...core.sources.granules.track_finder import Wanted
 from ...core.sources.inputs import is_text_file, opened
 from ...core.sources.source import Request, Source
 from ...core.values.columns import is_fill

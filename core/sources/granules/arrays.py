@@ -57,6 +57,12 @@ def is_container(path: Path) -> bool:
     return False
 
 
+def _is_parquet(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(4) == b"PAR1"
+    return False
+
+
 class Container:
     """An open file. Close it, so that GDAL lets go of it under the lock."""
 
@@ -65,6 +71,13 @@ class Container:
         self._variables: dict[str, Variable | None] = {}
         if not path.is_file():
             raise RunError(tr("{0} is not there. Check the path.").format(path))
+        if _is_parquet(path):
+            raise RunError(
+                tr(
+                    "{0} is a Parquet table, and no granule. Add it to the project as a layer, and "
+                    "convert it with 'Change height reference' (changeheightreference)."
+                ).format(path.name)
+            )
         if not is_container(path):
             raise RunError(
                 tr(
@@ -180,6 +193,15 @@ class Variable:
 
     def release(self) -> None:
         self._array = None
+
+    def flag_masks(self) -> dict[str, int]:
+        """The mask of each meaning that the variable lists."""
+        with _in_gdal():
+            meanings = str(_attribute(self._array, "flag_meanings") or "").split()
+            attribute = _or_none(self._array.GetAttribute, "flag_masks")
+            masks = None if attribute is None else _or_none(attribute.ReadAsDoubleArray)
+            attribute = None
+        return dict(zip(meanings, map(int, masks or ())))
 
     def numbers(self, start: int, stop: int) -> Array:
         """Scaled, and NaN for fills, declared or not. GDAL's mask applies wrong valid ranges."""

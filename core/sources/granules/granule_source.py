@@ -16,20 +16,23 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...geodesy.elementwise import Mask
+from ...geodesy.elementwise import Array, Mask
 from ...geodesy.trigonometry import east
 from ...host.compat import BOOLEAN, DATE_TIME, DOUBLE, LONG, TEXT, as_fields, new_field
-from ...host.wording import counted, tr
-from ...references.claims import SEA
-from ...references.record import Entry, Record, with_record
+from ...host.wording import Findings, counted, tr
+from ...references.claims import DIFFERENCE, SEA
+from ...references.record import KEPT, REMOVED, Entry, Record, with_record
 from ...references.reference import Place, Reference
 from ...values import field_names
 from ...values.batch import Batch, Cells
 from ...values.schema import Schema
 from ...values.shapes import Shapes
 from ..source import Batches, Source
-from .arrays import Variable
-from .granule import Granule, Track, Wanted
+from .granule import Granule
+from .hints import name_of
+from .quality import Check, Test
+from .track import Span, Track
+from .track_finder import Wanted
 from .window import Window
 
 FIELDS = {
@@ -41,7 +44,6 @@ FIELDS = {
     "h": DOUBLE,
     "good": BOOLEAN,
 }
-_BLOCK = 16_384
 
 
 class About(NamedTuple):
@@ -52,37 +54,25 @@ class About(NamedTuple):
     reference: Reference | None
     points: int
     dates: list[np.datetime64]
-    notes: list[str]
+    findings: Findings
     kinds: list[list[type]]
-    is_of_the_sea: bool
+    surface: str
+    ocean_tide: str
 
 
 def inspect(path: Path, wanted: Wanted) -> About:
     """Open and check a granule. One that cannot be read raises ``RunError``."""
     with closing(Granule(path, wanted)) as granule:
-        product, reference, notes = granule.product, granule.reference, granule.notes
-        if reference and wanted.height:
-            notes.append(
-                tr("{0} is taken to be on {1}, as {2}'s heights are.").format(
-                    wanted.height, reference, product.name
-                )
-            )
-        elif reference:
-            notes.append(
-                tr("In {0}, h is the height of {1}, on {2}.").format(
-                    product.name, product.meaning, reference
-                )
-            )
-        kinds = [[variable.kind for variable in track.more] for track in granule.tracks]
         return About(
             path=path,
-            product=product.name,
-            reference=reference,
+            product=granule.product.name,
+            reference=granule.reference,
             points=granule.count,
             dates=granule.dates(),
-            notes=notes,
-            kinds=kinds,
-            is_of_the_sea=product.is_of_the_sea and not wanted.height,
+            findings=granule.findings,
+            kinds=[[variable.kind for variable in track.more] for track in granule.tracks],
+            surface=granule.surface,
+            ocean_tide=granule.ocean_tide,
         )
 
 
@@ -92,12 +82,17 @@ def record_of(granules: Sequence[About]) -> Record:
     known = next(filter(None, references), None)
     if known is None:
         return {}
+    surfaces = {about.surface for about in granules}
+    ocean_tides = {about.ocean_tide for about in granules}
+    if {KEPT, REMOVED} <= ocean_tides:
+        ocean_tides = {"mixed"}
     entry = Entry(
         known,
         state="whole" if len(references) == 1 else "mixed",
         unit="m",
         epoch=_middle_year([date for about in granules for date in about.dates]),
-        surface=SEA if any(about.is_of_the_sea for about in granules) else "",
+        surface=next((surface for surface in (DIFFERENCE, SEA) if surface in surfaces), ""),
+        ocean_tide=ocean_tides.pop() if len(ocean_tides) == 1 else "",
     )
     return {Place("field", "h"): entry}
 
@@ -117,15 +112,20 @@ class GranuleSource(Source):
         log: QgsProcessingFeedback,
     ) -> None:
         super().__init__(None, QgsLayerMetadata(), log)
-        self._wanted, self._only_good, self._window = wanted, only_good, window
+        self._wanted = wanted
+        self._only_good = only_good
+        self._window = window
         self.granules: list[About] = []
         for path in paths:
             self.poll()
-            self.granules.append(about := inspect(path, wanted))
+            about = inspect(path, wanted)
+            self.granules.append(about)
             log.pushInfo(f"{path.name}: {about.product}, {counted(about.points, 'point')}.")
-        for note in dict.fromkeys(note for about in self.granules for note in about.notes):
-            log.pushInfo(note)
-        self.count, self._read = sum(about.points for about in self.granules), 0
+        self._tell_of_granules()
+        self.count = sum(about.points for about in self.granules)
+        self._read = 0
+        self._dropped = Counter[str]()
+        self._told: set[str] = set()
         self.references = {about.reference: about.path.name for about in reversed(self.granules)}
         if record := record_of(self.granules):
             self.metadata = with_record(self.metadata, record)
@@ -141,7 +141,8 @@ class GranuleSource(Source):
         return self._read / max(self.count, 1)
 
     def batches(self, only: Collection[int] | None = None) -> Batches:
-        self._read, self._dropped, kept = 0, Counter[str](), 0
+        self._read = kept = 0
+        self._dropped.clear()
         for about in self.granules:
             with closing(Granule(about.path, self._wanted)) as granule:
                 for track in granule.tracks:
@@ -151,53 +152,81 @@ class GranuleSource(Source):
         if only is None:  # else this was a look ahead
             self._report(kept)
 
+    def _tell_of_granules(self) -> None:
+        findings = [about.findings for about in self.granules]
+        for note in dict.fromkeys(note for each in findings for note in each.notes):
+            self.log.pushInfo(note)
+        for warning in dict.fromkeys(warning for each in findings for warning in each.warnings):
+            self.log.pushWarning(warning)
+        keeping = _products_with(self.granules, KEPT)
+        removing = _products_with(self.granules, REMOVED)
+        if keeping and removing:
+            self.log.pushWarning(
+                tr(
+                    "The ocean tide is left in {0} and removed from {1}. Over the sea and on "
+                    "floating ice their heights differ by the tide, so compare them only on land "
+                    "and grounded ice."
+                ).format(keeping, removing)
+            )
+
     def _fields(self) -> dict[str, object]:
         fields = dict(FIELDS)
         for index, path in enumerate(self._wanted.more):
             kinds = {kinds[index] for about in self.granules for kinds in about.kinds}
             kind = TEXT if str in kinds else LONG if kinds == {int} else DOUBLE
-            fields[field_names.unused(path.rstrip("/").rpartition("/")[2], fields)] = kind
+            fields[field_names.unused(name_of(path), fields)] = kind
         return fields
 
-    def _blocks(self, name: str, track: Track) -> Iterator[list[Cells]]:
-        # A flag that is all fill, as in reduced files, excludes nothing.
-        flags = [(variable, flag) for variable, flag in track.flags if self._has_values(variable)]
-        for span in _spans(track.lat.count):
+    def _blocks(self, file_name: str, track: Track) -> Iterator[list[Cells]]:
+        checks, unmade = _checks_of(track)
+        for span in track.layout.spans():
             self.poll()
-            self._read += span[1] - span[0]
-            lat = track.lat.numbers(*span)
-            keep = self._dropping(
-                np.ones(lat.size, bool), np.abs(lat) <= 90, tr("without a position")
-            )
-            if self._window:
-                keep = self._dropping(keep, self._window.may_hold(lat), tr("outside the extent"))
+            lon, lat, keep = self._positions(track, span)
             if not keep.any():
                 continue
-            lon = track.lon.numbers(*span)
-            keep = self._dropping(keep, np.abs(lon) <= 360, tr("without a position"))
-            if self._window:
-                keep = self._dropping(keep, self._window.holds(lon, lat), tr("outside the extent"))
-            if not keep.any():
-                continue
-            h = sum(variable.numbers(*span) for variable in track.heights)
-            good = has_height = ~np.isnan(h)
-            for variable, flag in flags:
-                good = good & flag.is_good(variable.numbers(*span)).reshape(lat.size, -1).any(
-                    axis=1
-                )
+            h = track.metres(span)
+            good = ~np.isnan(h)
+            if (good & keep).any():
+                self._tell_of_unmade(file_name, unmade)
             if self._only_good:
-                keep = self._dropping(keep, has_height, tr("without a height"))
-                keep = self._dropping(keep, good, tr("flagged by the product"))
+                keep = self._dropping(keep, good, tr("without a height"))
+            for check in checks:
+                good = good & track.layout.passes(check, span)
+                if self._only_good:
+                    keep = self._dropping(keep, good, check.cause)
             if count := int(np.count_nonzero(keep)):
-                times = np.full(count, np.datetime64("NaT", "ms"))
-                if track.time:
-                    times = track.time[1].utc(track.time[0].numbers(*span)[keep])
-                measured = east(lon), lat, h, good, *(each.cells(*span) for each in track.more)
-                names = [name] * count, [track.name or None] * count
-                yield [*names, times, *(np.asarray(column)[keep] for column in measured)]
+                more = [track.layout.cells(variable, span) for variable in track.more]
+                measured = [track.times(span), east(lon), lat, h, good, *more]
+                names = [file_name] * count, [track.name or None] * count
+                yield [*names, *(np.asarray(column)[keep] for column in measured)]
 
-    def _has_values(self, variable: Variable) -> bool:
-        return any(not np.isnan(variable.numbers(*span)).all() for span in _spans(variable.count))
+    def _positions(self, track: Track, span: Span) -> tuple[Array, Array, Mask]:
+        """Longitudes, latitudes, and which to keep. Most blocks outside an extent need no more."""
+        lat = track.layout.numbers(track.lat, span)
+        self._read += lat.size
+        nowhere, outside = tr("without a position"), tr("outside the extent")
+        keep = self._dropping(np.ones(lat.size, bool), np.abs(lat) <= 90, nowhere)
+        if self._window:
+            keep = self._dropping(keep, self._window.may_hold(lat), outside)
+        if not keep.any():
+            return np.full(lat.size, np.nan), lat, keep
+        lon = track.layout.numbers(track.lon, span)
+        keep = self._dropping(keep, np.abs(lon) <= 360, nowhere)
+        if self._window:
+            keep = self._dropping(keep, self._window.holds(lon, lat), outside)
+        return lon, lat, keep
+
+    def _tell_of_unmade(self, file_name: str, tests: Sequence[Test]) -> None:
+        """It is a warning only where the user relies on the tests to drop points."""
+        tell = self.log.pushWarning if self._only_good else self.log.pushInfo
+        for test in tests:
+            text = tr(
+                "In {0}, {1} is missing, empty or of another rate, so the test of quality that "
+                "needs it excludes nothing. Look for outliers, or use a file that has it."
+            ).format(file_name, " or ".join(test.names))
+            if text not in self._told:
+                self._told.add(text)
+                tell(text)
 
     def _dropping(self, keep: Mask, passes: Mask, cause: str) -> Mask:
         self._dropped[cause] += int(np.count_nonzero(keep & ~passes))
@@ -225,8 +254,20 @@ def _middle_year(dates: Sequence[np.datetime64]) -> float | None:
     return round(float(1970 + year.astype(int) + (middle - start) / (end - start)), 2)
 
 
-def _spans(count: int) -> Iterator[tuple[int, int]]:
-    return ((start, min(start + _BLOCK, count)) for start in range(0, count, _BLOCK))
+def _products_with(granules: Sequence[About], ocean_tide: str) -> str:
+    products = (about.product for about in granules if about.ocean_tide == ocean_tide)
+    return " and ".join(dict.fromkeys(products))
+
+
+def _checks_of(track: Track) -> tuple[list[Check], list[Test]]:
+    """The checks that can be made, and the tests that cannot, as in a reduced file."""
+    checks, unmade = [], []
+    for test, check in track.tests:
+        if check and track.has_values(check.variable):
+            checks.append(check)
+        else:
+            unmade.append(test)
+    return checks, unmade
 
 
 def _batch(first: int, columns: list[Cells], reference: Reference | None) -> Batch:

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
-from ...geodesy.elementwise import Array, Mask
 from ...host.wording import tr
+from ...references.record import KEPT, REMOVED
+from .quality import ClearBits, Flag, NoCloud, SmallAnomaly, Test
 
 # In a path, this stands for the mean sea surface that the comment of the anomaly names.
 SEA_SURFACE = "{mean sea surface}"
-ICESAT2_BEAMS, GEDI_BEAMS = r"gt(?:[1-3][lr]|XX)", r"BEAM(?:[01]{4}|xxxx)"
 
 
-class Flag(NamedTuple):
-    """A variable, and which of its values are good. Of several columns, one good one suffices."""
+class Beams(NamedTuple):
+    """The groups that hold one track each. In a path, ``wildcard`` stands for all of them."""
 
-    path: str
-    is_good: Callable[[Array], Mask]
+    pattern: str
+    wildcard: str
+
+
+ICESAT2_BEAMS = Beams("gt[1-3][lr]", "gtXX")
+ICESAT2_PAIRS = Beams("pt[1-3]", "ptX")
+GEDI_BEAMS = Beams("BEAM[01]{4}", "BEAMxxxx")
+ALL_BEAMS = (ICESAT2_BEAMS, ICESAT2_PAIRS, GEDI_BEAMS)
 
 
 class Product(NamedTuple):
@@ -37,159 +40,221 @@ class Product(NamedTuple):
     lat: str
     heights: tuple[str, ...]
     time: str = ""
+    # What the time counts from, if its units do not say.
     epoch: str = "2000-01-01"
-    flags: tuple[Flag, ...] = ()
-    group: str = ""
-    beams: str = ""
     is_tai: bool = False
+    tests: tuple[Test, ...] = ()
+    group: str = ""
+    beams: Beams | None = None
+    # KEPT or REMOVED, or empty if that is not confirmed.
+    ocean_tide: str = ""
+    # Then the first of the heights is an anomaly, and the second a mean sea surface.
+    is_of_the_sea: bool = False
     # The mean sea surface to take if the comment names none.
     sea_surface: str = ""
     # Whether the row has been run on a real file, or follows the documentation only.
     is_tried: bool = True
 
-    @property
-    def is_of_the_sea(self) -> bool:
-        return self.meaning == _SEA or self.name == "ATL07"
-
-
-def _equals(path: str, good: int) -> Flag:
-    return Flag(path, lambda values: values == good)
-
-
-def _clear(path: str, *bits: int) -> Flag:
-    mask = sum(1 << bit for bit in bits)
-    return Flag(path, lambda values: np.nan_to_num(values, nan=mask).astype(np.int64) & mask == 0)
-
-
-def _icesat2(name: str, meaning: str, group: str, height: str, *flags: Flag) -> Product:
-    lon, lat = ("lon_ph", "lat_ph") if group == "heights" else ("longitude", "latitude")
-    about = name, ("short_name", f"{name}(QL)?"), "ICESat-2", meaning, lon, lat
-    timing = "delta_time", "2018-01-01"
-    return Product(*about, tuple(height.split(" + ")), *timing, flags, group, ICESAT2_BEAMS)
-
 
 _SEA = tr("the sea surface, with the tides and the atmosphere's load removed")
+_GLAH14 = Product(
+    name="GLAH14",
+    mark=("ShortName", "GLAH14"),
+    mission="ICESat",
+    meaning=tr("the land surface, corrected for saturation"),
+    group="Data_40HZ",
+    lon="Geolocation/d_lon",
+    lat="Geolocation/d_lat",
+    heights=("Elevation_Surfaces/d_elev", "Elevation_Corrections/d_satElevCorr"),
+    time="DS_UTCTime_40",
+    epoch="2000-01-01T12:00",
+    tests=(
+        Flag(["Quality/elev_use_flg"], good=[0]),
+        NoCloud(
+            height="Elevation_Surfaces/d_elev", dem="Geophysical/d_DEM_elv", time="DS_UTCTime_40"
+        ),
+    ),
+    ocean_tide=REMOVED,
+)
+_ATL06 = Product(
+    name="ATL06",
+    mark=("short_name", "ATL06(QL)?"),
+    mission="ICESat-2",
+    meaning=tr("the land ice"),
+    beams=ICESAT2_BEAMS,
+    group="land_ice_segments",
+    lon="longitude",
+    lat="latitude",
+    heights=("h_li",),
+    time="delta_time",
+    epoch="2018-01-01",
+    tests=(Flag(["atl06_quality_summary"], good=[0]),),
+    ocean_tide=KEPT,
+)
 _SENTINEL6 = Product(
-    "Sentinel-6",
-    ("mission_name", "Sentinel.?6.*"),
-    "Sentinel-6",
-    _SEA,
-    "longitude",
-    "latitude",
-    ("ku/ssha", SEA_SURFACE),
-    "time",
-    flags=(_equals("ku/range_ocean_qual", 0),),
+    name="Sentinel-6",
+    mark=("mission_name", "Sentinel.?6.*"),
+    mission="Sentinel-6",
+    meaning=_SEA,
     group="data_01",
+    lon="longitude",
+    lat="latitude",
+    heights=("ku/ssha", SEA_SURFACE),
+    time="time",
+    tests=(Flag(["ku/range_ocean_qual"], good=[0]), SmallAnomaly("ku/ssha")),
+    ocean_tide=REMOVED,
+    is_of_the_sea=True,
+)
+_JASON_GDR_F = _SENTINEL6._replace(
+    name="Jason GDR-F",
+    mark=("mission_name", ".*Jason.*"),
+    mission="Jason-3 GDR-F",
+    tests=(
+        Flag(["ku/range_ocean_compression_qual", "ku/range_ocean_qual"], good=[0]),
+        SmallAnomaly("ku/ssha"),
+    ),
+    is_tried=False,
 )
 PRODUCTS = (
-    Product(
-        "GLAH14",
-        ("ShortName", "GLAH14"),
-        "ICESat",
-        tr("the land surface, corrected for saturation"),
-        "Geolocation/d_lon",
-        "Geolocation/d_lat",
-        ("Elevation_Surfaces/d_elev", "Elevation_Corrections/d_satElevCorr"),
-        "DS_UTCTime_40",
-        "2000-01-01T12:00",
-        (_equals("Quality/elev_use_flg", 0),),
-        "Data_40HZ",
-    ),
-    _icesat2(
-        "ATL03",
-        tr("each photon"),
-        "heights",
-        "h_ph",
-        Flag("signal_conf_ph", lambda values: values >= 3),
-        _equals("quality_ph", 0),
-    ),
-    _icesat2(
-        "ATL06",
-        tr("the land ice"),
-        "land_ice_segments",
-        "h_li",
-        _equals("atl06_quality_summary", 0),
-    ),
-    _icesat2(
-        "ATL07",
-        tr("the sea ice or lead, with the tides and the atmosphere's load removed"),
-        "sea_ice_segments",
-        "heights/height_segment_height + geophysical/height_segment_mss",
-        _equals("heights/height_segment_quality", 1),
-    ),
-    _icesat2(
-        "ATL08",
-        tr("the terrain"),
-        "land_segments",
-        "terrain/h_te_best_fit",
-        _equals("terrain_flg", 0),
-    ),
-    Product(
-        "GEDI L2A",
-        ("short_name", "GEDI_?(L2A|02_A)"),
-        "GEDI",
-        tr("the ground, as the lowest mode"),
-        "lon_lowestmode",
-        "lat_lowestmode",
-        ("elev_lowestmode",),
-        "delta_time",
-        "2018-01-01",
-        (_equals("quality_flag", 1), _equals("degrade_flag", 0)),
-        beams=GEDI_BEAMS,
-    ),
-    _SENTINEL6,
-    _SENTINEL6._replace(
-        name="Jason GDR-F",
-        mark=("mission_name", ".*Jason.*"),
-        mission="Jason-3 GDR-F",
+    _GLAH14._replace(
+        name="GLAH06",
+        mark=("ShortName", "GLAH06"),
+        meaning=tr("the surface as for an ice sheet, corrected for saturation"),
         is_tried=False,
     ),
-    _SENTINEL6._replace(
-        name="SWOT nadir", mark=("mission_name", "SWOT"), mission="SWOT", is_tried=False
+    _GLAH14._replace(
+        name="GLAH12",
+        mark=("ShortName", "GLAH12"),
+        meaning=tr("the ice sheet, corrected for saturation"),
+        is_tried=False,
+    ),
+    _GLAH14,
+    _ATL06._replace(
+        name="ATL03",
+        mark=("short_name", "ATL03(QL)?"),
+        meaning=tr("each photon"),
+        group="heights",
+        lon="lon_ph",
+        lat="lat_ph",
+        heights=("h_ph",),
+        tests=(
+            Flag(["signal_conf_ph"], good=[3, 4]),
+            # From release 007 on, 10 and 20 mark saturated photons of the surface.
+            Flag(["quality_ph"], good=[0, 10, 20]),
+        ),
+    ),
+    _ATL06,
+    _ATL06._replace(
+        name="ATL07",
+        mark=("short_name", "ATL07(QL)?"),
+        meaning=tr("the sea ice or lead, with the tides and the atmosphere's load removed"),
+        group="sea_ice_segments",
+        heights=("heights/height_segment_height", "geophysical/height_segment_mss"),
+        tests=(Flag(["heights/height_segment_quality"], good=[1]),),
+        ocean_tide=REMOVED,
+        is_of_the_sea=True,
+    ),
+    _ATL06._replace(
+        name="ATL08",
+        mark=("short_name", "ATL08(QL)?"),
+        meaning=tr("the terrain"),
+        group="land_segments",
+        heights=("terrain/h_te_best_fit",),
+        tests=(Flag(["terrain_flg"], good=[0]),),
+    ),
+    _ATL06._replace(
+        name="ATL11",
+        mark=("short_name", "ATL11"),
+        meaning=tr("the land ice at a reference point, with a row for each cycle"),
+        beams=ICESAT2_PAIRS,
+        group="",
+        heights=("h_corr",),
+        tests=(Flag(["quality_summary"], good=[0]),),
+    ),
+    _ATL06._replace(
+        name="ATL13",
+        mark=("short_name", "ATL13(QL)?"),
+        meaning=tr("the surface of a lake or river"),
+        group="",
+        lon="segment_lon",
+        lat="segment_lat",
+        heights=("ht_water_surf",),
+        tests=(),
+        is_tried=False,
     ),
     Product(
-        "Jason up to GDR-E",
-        ("mission_name", ".*Jason.*"),
-        "Jason-2 GDR-E",
-        _SEA,
-        "lon",
-        "lat",
-        ("ssha", "mean_sea_surface"),
-        "time",
-        flags=(_equals("qual_alt_1hz_range_ku", 0),),
+        name="GEDI L2A",
+        mark=("short_name", "GEDI_?(L2A|02_A)"),
+        mission="GEDI",
+        meaning=tr("the ground, as the lowest mode"),
+        beams=GEDI_BEAMS,
+        lon="lon_lowestmode",
+        lat="lat_lowestmode",
+        heights=("elev_lowestmode",),
+        time="delta_time",
+        epoch="2018-01-01",
+        tests=(
+            Flag(["l2a_quality_flag_rel3", "quality_flag"], good=[1]),
+            Flag(["degrade_flag"], good=[0]),
+        ),
+    ),
+    _SENTINEL6,
+    _JASON_GDR_F,
+    _JASON_GDR_F._replace(name="SWOT nadir", mark=("mission_name", "SWOT"), mission="SWOT"),
+    Product(
+        name="Jason up to GDR-E",
+        mark=("mission_name", ".*Jason.*"),
+        mission="Jason-2 GDR-E",
+        meaning=_SEA,
+        lon="lon",
+        lat="lat",
+        heights=("ssha", "mean_sea_surface"),
+        time="time",
+        tests=(Flag(["qual_alt_1hz_range_ku"], good=[0]), SmallAnomaly("ssha")),
+        ocean_tide=REMOVED,
+        is_of_the_sea=True,
     ),
     Product(
-        "Sentinel-3",
-        ("mission_name", "Sentinel.?3.*"),
-        "Sentinel-3",
-        _SEA,
-        "lon_01",
-        "lat_01",
-        ("ssha_01_ku", SEA_SURFACE),
-        "time_01",
-        flags=(_equals("quality_ssha_01_ku", 0),),
+        name="Sentinel-3",
+        mark=("mission_name", "Sentinel.?3.*"),
+        mission="Sentinel-3",
+        meaning=_SEA,
+        lon="lon_01",
+        lat="lat_01",
+        heights=("ssha_01_ku", SEA_SURFACE),
         sea_surface="mean_sea_surf_sol1_01",
+        time="time_01",
+        tests=(Flag(["quality_ssha_01_ku"], good=[0]), SmallAnomaly("ssha_01_ku")),
+        ocean_tide=REMOVED,
+        is_of_the_sea=True,
     ),
     Product(
-        "Cryo-TEMPO land ice",
-        ("title", "Cryo-?TEMPO Land Ice.*"),
-        "CryoSat-2",
-        tr("the land ice"),
-        "longitude",
-        "latitude",
-        ("elevation",),
-        "time",
+        name="Cryo-TEMPO land ice",
+        mark=("title", "Cryo-?TEMPO Land Ice.*"),
+        mission="CryoSat-2",
+        meaning=tr("the land ice"),
+        lon="longitude",
+        lat="latitude",
+        heights=("elevation",),
+        time="time",
+        ocean_tide=REMOVED,
     ),
     Product(
-        "CryoSat-2 L2",
-        ("mission", "Cryo.?sat.*"),
-        "CryoSat-2",
-        tr("the surface at the point of closest approach, by the first retracker"),
-        "lon_poca_20_ku",
-        "lat_poca_20_ku",
-        ("height_1_20_ku",),
-        "time_20_ku",
-        flags=(_clear("flag_prod_status_20_ku", 24, 27),),
+        name="CryoSat-2 L2",
+        mark=("mission", "Cryo.?sat.*"),
+        mission="CryoSat-2",
+        meaning=tr("the surface at the point of closest approach, by the first retracker"),
+        lon="lon_poca_20_ku",
+        lat="lat_poca_20_ku",
+        heights=("height_1_20_ku",),
+        time="time_20_ku",
         is_tai=True,
+        tests=(
+            ClearBits(
+                meanings=["height_1_error", "block_degraded"],
+                usual_bits={"flag_prod_status_20_ku": [24, 27], "flag_quality_20_ku": [12]},
+            ),
+        ),
+        ocean_tide=REMOVED,
     ),
 )

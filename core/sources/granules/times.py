@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -22,25 +22,35 @@ _LEAPS = np.array(
     "datetime64[ms]",
 )
 _BEFORE_THEM = 32
-_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86400}
+_SECONDS = {"millisecond": 0.001, "second": 1, "minute": 60, "hour": 3600, "day": 86400}
 _UNITS = re.compile(
-    r"(second|minute|hour|day)s? since (\d{4}-\d\d-\d\d)(?:[ T]([\d:.]+))? ?(?:Z|UTC)?", re.I
+    r"(?P<unit>millisecond|second|minute|hour|day)s? +since +"
+    r"(?P<year>\d{4})-(?P<month>\d\d?)-(?P<day>\d\d?)"
+    r"([ T]+(?P<hour>\d\d?)(:(?P<minute>\d\d?)(:(?P<second>\d\d?(\.\d*)?))?)?)?"
+    r" *(Z|UTC|GMT|\+0?0:?(00)?)?",
+    re.IGNORECASE,
 )
 
 
 class Clock(NamedTuple):
     epoch: np.datetime64
-    seconds_a_unit: int = 1
+    seconds_a_unit: float = 1
     is_tai: bool = False
 
     @classmethod
     def from_units(cls, units: str) -> Clock | None:
         """From text such as "seconds since 2000-01-01"."""
-        if found := _UNITS.fullmatch(units):
-            with suppress(ValueError):
-                epoch = np.datetime64(f"{found[2]}T{found[3] or '00'}", "ms")
-                return cls(epoch, _SECONDS[found[1].lower()])
-        return None
+        found = _UNITS.fullmatch(units)
+        if found is None:
+            return None
+        parts = [int(found[name] or 0) for name in ("year", "month", "day", "hour", "minute")]
+        year, month, day, hour, minute = parts
+        try:
+            epoch = datetime(year, month, day, hour, minute)
+        except ValueError:
+            return None
+        epoch += timedelta(seconds=float(found["second"] or 0))
+        return cls(np.datetime64(epoch, "ms"), _SECONDS[found["unit"].lower()])
 
     def utc(self, counts: Array) -> np.ndarray:
         """To the millisecond; NaT for NaN, and for what is centuries from the epoch."""

@@ -66,20 +66,37 @@ JASON = {
     "qual_alt_1hz_range_ku": FLAGS,
 }
 POSITIONS = {"longitude": LON, "latitude": LAT, "delta_time": SECONDS}
+GLAS = under(
+    "Data_40HZ",
+    Geolocation__d_lon=LON,
+    Geolocation__d_lat=LAT,
+    Elevation_Surfaces__d_elev=[9.5, 19.5, 29.5],
+    Elevation_Corrections__d_satElevCorr=[0.5] * 3,
+    Geophysical__d_DEM_elv=H,
+    Quality__elev_use_flg=FLAGS,
+    DS_UTCTime_40=SECONDS,
+)
 # In each, the third point is flagged. With the attributes and arrays come its epoch and reference.
 GRANULES = {
-    "GLAH14": (
-        {"ShortName": "GLAH14"},
+    **{
+        name: ({"ShortName": name}, GLAS, "2000-01-01T12:00:00.500Z on TOPEX, mean-tide")
+        for name in ("GLAH06", "GLAH12", "GLAH14")
+    },
+    "ATL11": (
+        {"short_name": "ATL11"},
+        under("pt2", **POSITIONS, h_corr=np.array([H]).T, quality_summary=np.array([FLAGS]).T),
+        "2018-01-01T00:00:00.500Z on WGS84, tide-free",
+    ),
+    "ATL13": (
+        {"short_name": "ATL13"},
         under(
-            "Data_40HZ",
-            Geolocation__d_lon=LON,
-            Geolocation__d_lat=LAT,
-            Elevation_Surfaces__d_elev=[9.5, 19.5, 29.5],
-            Elevation_Corrections__d_satElevCorr=[0.5] * 3,
-            Quality__elev_use_flg=FLAGS,
-            DS_UTCTime_40=SECONDS,
+            "gt1l",
+            segment_lon=LON,
+            segment_lat=LAT,
+            ht_water_surf=[10, 20, np.nan],
+            delta_time=SECONDS,
         ),
-        "2000-01-01T12:00:00.500Z on TOPEX, mean-tide",
+        "2018-01-01T00:00:00.500Z on WGS84, tide-free",
     ),
     "ATL03": (
         {"short_name": "ATL03"},
@@ -224,10 +241,9 @@ def test_fills_and_the_causes_of_dropped_points(tmp_path):
 def test_a_flag_that_is_absent_or_all_fill_excludes_nothing(tmp_path, flags, count):
     arrays = {**JASON, "qual_alt_1hz_range_ku": flags and (np.int8(flags), {"_FillValue": 127})}
     arrays = {name: each for name, each in arrays.items() if each is not None}
-    assert (
-        read(write_granule(tmp_path / "a.nc", {"mission_name": "Jason-1"}, arrays)).counts[0]
-        == count
-    )
+    result = read(write_granule(tmp_path / "a.nc", {"mission_name": "Jason-1"}, arrays))
+    assert result.counts[0] == count
+    assert ("a.nc, qual_alt_1hz_range_ku is missing" in result.warned) == (count == 3)
 
 
 def test_missing_empty_and_filled_beams_are_no_fault(tmp_path):
@@ -306,7 +322,8 @@ def test_several_missions_on_one_reference(two_missions):
             read(*two_missions, **target)
     result = read(*two_missions, TARGET_ELLIPSOID="ICESat-2")
     expected = [oracle.changed(90, 100)[1] + 0.120583, 100]
-    assert (result["h"], result["h_wgs84_free"], result.warned) == ([100] * 2, close(expected), "")
+    assert (result["h"], result["h_wgs84_free"]) == ([100] * 2, close(expected))
+    assert "ocean tide is left in ATL06 and removed from GLAH14" in result.warned
     with fails("several references"):
         refer(result.layer, TARGET_ELLIPSOID="ICESat")
     assert "several references" in change(result.layer, HEIGHT_FIELD="h").warned
