@@ -11,7 +11,7 @@ from ..host.wording import tr
 from ..values import field_names
 from ..values.quantity import Quantity
 from .account import Account, Stated, account_of
-from .claims import SOME_GEOID, Aspect, Claim
+from .claims import DIFFERENCE, SOME_GEOID, Aspect, Claim
 from .doubts import testimony, warning
 from .evidence import Evidence
 from .frames.catalogue import find_frame
@@ -143,6 +143,22 @@ def common_target(references: Sequence[Reference | None]) -> Offer:
     is_free = any(each and each.tide == "tide-free" for each in references)
     reason = tr("Suggested, since the granules are on different references.")
     return Offer(reason, "ICESat-2" if is_free else "Sentinel-6")
+
+
+def target_beside(
+    references: Sequence[Reference | None], layer_name: str, layer: Evidence
+) -> Offer | None:
+    """The reference of a layer's newest heights, as a target for granules that are not on it.
+
+    None if the layer has no such heights, and so says nothing.
+    """
+    for place, entry in reversed(list(layer.record.items())):
+        if entry.is_whole and entry.surface != DIFFERENCE:
+            if None in references or set(references) <= {entry.reference}:
+                return Offer()
+            reason = tr("Suggested, since the layer '{0}' is on this reference.").format(layer_name)
+            return offer_for(layer, place)._replace(reason=reason, is_proved=False)
+    return None
 
 
 def _names_whole(frame_name: str, ellipsoid: Claim | None, tide: Claim | None) -> bool:

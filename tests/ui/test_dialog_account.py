@@ -217,3 +217,15 @@ def test_a_record_that_changes_while_the_dialog_is_open_is_followed(desktop):
     user.choose(**pair)
     layer.setMetadata(run("changeheightreference", layer, **pair).layer.metadata())
     assert user.shown("SOURCE_ELLIPSOID") == ["WGS84"]
+
+
+@pytest.mark.parametrize(
+    ("on_the_map", "suggested"), [("atl06", ["WGS84", "tide-free"]), ("glah14", ["", "auto"])]
+)
+def test_granules_beside_a_layer_get_its_reference_suggested(desktop, on_the_map, suggested):
+    add(run("readgranules", [str(SAMPLES / f"synthetic_{on_the_map}.h5")]).layer)
+    user = User(desktop)
+    user.form.source.set_files([str(SAMPLES / "synthetic_glah14.h5")])
+    assert user.shown("TARGET_ELLIPSOID", "TARGET_TIDE") == suggested
+    note = user.form.editors["TARGET_ELLIPSOID"].note.text()
+    assert ("since the layer" in note) == (on_the_map == "atl06")

@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.conversions.options import LENGTH_UNIT
 from ...core.conversions.reference_options import SOURCE, TARGET
+from ...core.host.crs import CoordinateSystem
 from ...core.host.wording import tr
 from ...core.references.asking import (
     Offer,
     common_target,
     names_its_unit,
     offer_for,
+    target_beside,
     tide_for_target,
 )
+from ...core.references.evidence import Evidence
+from ...core.references.record import read_record
+from ...core.references.reference import Reference
 from ..widgets.editors import tide_of
 from .form import Form
 from .settings import HABITS, Memory
@@ -79,11 +87,26 @@ class Prefill(QObject):
         self._offered = offer = offer_for(form.evidence, self._place)
         if offer.is_proved or self._is_empty() or self._shows(offer):
             self._fill(offer)
-        target = form.editor(TARGET.ellipsoid)
-        offer = common_target([granule.reference for granule in given.granules])
-        if offer.ellipsoid and not target.value():
-            target.set_value(offer.ellipsoid, offer.reason)
+        if given.granules:
+            self._suggest_target([granule.reference for granule in given.granules])
         self.started.emit()
+
+    def _suggest_target(self, references: Sequence[Reference | None]) -> None:
+        """Granules are mostly added to be compared with what is on the map."""
+        ellipsoid, tide, geoid = (
+            self._form.editor(option) for option in (TARGET.ellipsoid, TARGET.tide, TARGET.geoid)
+        )
+        if ellipsoid.value() or geoid.value():
+            return
+        offer = _target_on_the_map(references)
+        if not offer.reason:
+            offer = common_target(references)
+        if offer.geoid:
+            geoid.set_value(offer.geoid, offer.reason)
+        elif offer.ellipsoid:
+            ellipsoid.set_value(offer.ellipsoid, offer.reason)
+        if offer.tide:
+            tide.set_value(offer.tide)
 
     def _follow_height(self) -> None:
         """Only a new proof changes a reference that is on screen."""
@@ -135,3 +158,13 @@ class Prefill(QObject):
         self._tide.set_value(offer.tide or "auto")
         self._geoid.set_value(offer.geoid, offer.reason if offer.geoid else "")
         self._filled = offer
+
+
+def _target_on_the_map(references: Sequence[Reference | None]) -> Offer:
+    """The topmost layer whose record gives a reference decides."""
+    for layer in QgsProject.instance().layerTreeRoot().layerOrder():
+        evidence = Evidence(CoordinateSystem(layer.crs()), read_record(layer.metadata()))
+        offer = target_beside(references, layer.name(), evidence)
+        if offer is not None:
+            return offer
+    return Offer()
