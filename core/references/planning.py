@@ -16,7 +16,7 @@ from .account import Account, Stated
 from .claims import Aspect
 from .frames.catalogue import find_frame, is_same_frame
 from .frames.ties import DatumShift
-from .frames.tying import Tying
+from .frames.tying import Tying, plate_warnings
 from .geoids.choosing import grid_warnings, open_geoid
 from .geoids.grid import Geoid
 from .reference import GLOBAL, Named, Reference, is_same_surface
@@ -37,6 +37,10 @@ class Planner:
         self._geoids: dict[str, Geoid] = {}
 
     def change(self, account: Account, wanted: Stated) -> Change:
+        if account.geoid:
+            self._open_sources_geoid(account)
+        if wanted.geoid:
+            self._open(wanted.geoid)
         source = self._source(account, wanted)
         target = self._target(wanted, source.reference)
         self._findings.warn(*_national_tide_warnings(source, account.stated))
@@ -47,6 +51,8 @@ class Planner:
         if frames - {"", GLOBAL}:  # else the data need not be read
             boxes = [side.geoid.header.box for side in (source, target) if side.geoid]
             position = self._whereabouts.position(boxes)
+            if not boxes:
+                self._findings.warn(*plate_warnings(frames, self._whereabouts))
         return Change(*Tying(account, position, self._findings).tie(source, target))
 
     def _source(self, account: Account, wanted: Stated) -> Side:
@@ -147,7 +153,7 @@ class Planner:
 
     def _datum_of(self, geoid: Geoid, recorded: Reference | None) -> tuple[Ellipsoid, str]:
         """The ellipsoid and the frame to which a grid's values refer."""
-        if geoid.is_file and (stated := self._use.datum):
+        if stated := self._stated_datum(geoid):
             return stated.ellipsoid, stated.frame or geoid.frame
         if recorded:
             return recorded.ellipsoid, recorded.frame or geoid.frame
@@ -161,7 +167,34 @@ class Planner:
                     "set [GEOID_ELLIPSOID]."
                 ).format(geoid.path.name)
             )
+        elif geoid.is_users_own and geoid.frame == GLOBAL and not geoid.covers_the_globe:
+            self._findings.note(
+                tr(
+                    "{0} says that it is on WGS 84, and so counts as in the satellites' frame. If "
+                    "it is a national grid that was converted from GTX, that is wrong by up to "
+                    "2 m: name its frame in [GEOID_ELLIPSOID]."
+                ).format(geoid.path.name)
+            )
         return geoid.ellipsoid, geoid.frame
+
+    def _stated_datum(self, geoid: Geoid) -> Named | None:
+        """Of two grids, a frame that the user names is for the one that says none."""
+        stated = self._use.datum
+        if stated is None or not geoid.is_users_own:
+            return None
+        others = [each for each in self._geoids.values() if each.is_users_own and each is not geoid]
+        if not (stated.is_frame and others):
+            return stated
+        if geoid.frame and not others[0].frame:
+            return None
+        if bool(geoid.frame) == bool(others[0].frame):
+            self._findings.warn(
+                tr(
+                    "[GEOID_ELLIPSOID] counts for both grids, so no frame term is applied. If they "
+                    "are in different frames, convert in two runs, by way of the ellipsoid."
+                )
+            )
+        return stated
 
     def _tide_of(self, geoid: Geoid) -> str:
         """The grid's own header counts, unless the parameter has been changed from its default."""

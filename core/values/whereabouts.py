@@ -29,6 +29,14 @@ class Box(NamedTuple):
         is_between = width >= 360 or (lon - self.west) % 360 <= width % 360
         return is_between & (lat >= self.south) & (lat <= self.north)
 
+    def degrees_from(self, lon: float, lat: float) -> float:
+        """Roughly how far a position lies outside it."""
+        sideways = min((self.west - lon) % 360, (lon - self.east) % 360)
+        is_between = (lon - self.west) % 360 <= (self.east - self.west) % 360
+        return float(
+            np.hypot(0 if is_between else sideways, max(self.south - lat, lat - self.north, 0))
+        )
+
 
 def within(boxes: Sequence[Box], lon: Array, lat: Array) -> Mask:
     found = np.zeros(np.shape(lat), dtype=bool)

@@ -9,8 +9,11 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from ...geodesy import Ellipsoid
 from ...geodesy.catalogue import WGS84
+from ...geodesy.elementwise import Array
 from ...geodesy.names import mission_tide, name_key
 from ...host.ellipsoids import find_ellipsoid
 from ...host.proj_database import ask_proj
@@ -91,24 +94,35 @@ def stand_in(name: str, position: tuple[float, float] | None) -> str:
         return "NAD83(CSRS)v7"
     if re.fullmatch(_EUROPEAN_FORMS, name):
         return "ETRF2000"
-    if re.fullmatch(_US_FORMS, name):
+    if depends_on_the_plate(name):
         return _us_realisation(*position) if position else "NAD83(2011)"
     return name
 
 
+def depends_on_the_plate(name: str) -> bool:
+    return bool(re.fullmatch(_US_FORMS, name))
+
+
+def us_realisations(lon: Array, lat: Array) -> set[str]:
+    """Those of NAD83 at these positions. The Mariana and the Pacific plate each have their own."""
+    lon = lon % 360
+    is_mariana = (lon > 129) & (lon < 150) & (lat > 1) & (lat < 24)
+    is_pacific = (lon >= 150) & (lon < 210) & (lat > -18) & (lat < 32)
+    where = {
+        "NAD83(MA11)": is_mariana,
+        "NAD83(PA11)": is_pacific,
+        "NAD83(2011)": ~(is_mariana | is_pacific),
+    }
+    return {name for name, is_there in where.items() if is_there.any()}
+
+
 def _one_stands_in(first: str, second: str) -> bool:
     in_pacific = {first, second} & {"NAD83(PA11)", "NAD83(MA11)"}
-    return bool(in_pacific) and any(re.fullmatch(_US_FORMS, name) for name in (first, second))
+    return bool(in_pacific) and any(map(depends_on_the_plate, (first, second)))
 
 
 def _us_realisation(lon: float, lat: float) -> str:
-    """The Mariana and the Pacific plate each have their own."""
-    lon %= 360
-    if 129 < lon < 150 and 1 < lat < 24:
-        return "NAD83(MA11)"
-    if 150 <= lon < 210 and -18 < lat < 32:
-        return "NAD83(PA11)"
-    return "NAD83(2011)"
+    return us_realisations(np.array([lon]), np.array([lat])).pop()
 
 
 @lru_cache(maxsize=1)

@@ -21,6 +21,7 @@ from ...host.crs import CoordinateSystem, wkt_of
 from ...host.gdal_calls import calling_gdal
 from .catalogue import Frame
 
+DEFAULT_EPOCH = 2020.0
 _ITRF2014 = "EPSG:7912"
 # In metres of height; and in degrees, of which this many move no geoid by 0.1 mm.
 _HEIGHT_TOLERANCE = 2e-6
@@ -92,7 +93,7 @@ class DatumShift:
 
     def _shifted(self, lon: Array, lat: Array) -> Array:
         x, y = (east(lon), lat) if self._system.is_degrees else self._system.from_degrees(lon, lat)
-        return _apply(self._transform, [x, y, np.zeros(lon.size)])
+        return _apply(self._transform, [x, y, np.zeros(lon.size), np.full(lon.size, DEFAULT_EPOCH)])
 
 
 def _new_transform(source: str, target: str) -> Any:

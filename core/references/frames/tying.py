@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...host.wording import Findings, length, named, tr
-from ...values.whereabouts import Position
+from ...values.whereabouts import Position, Whereabouts
 from ..account import Account
 from ..claims import Aspect
 from ..reference import GLOBAL
 from ..sides import Side
-from .catalogue import HUB, find_frame, stand_in
-from .ties import Tie
+from .catalogue import HUB, depends_on_the_plate, find_frame, stand_in, us_realisations
+from .ties import DEFAULT_EPOCH, Tie
 
-DEFAULT_EPOCH = 2020.0
 # Metres by which an unknown frame must matter before the user is asked.
 _WORTH_ASKING = 0.05
 
@@ -132,8 +132,20 @@ class Tying:
             tr(
                 "Only heights are changed. Positions in the two frames differ by {0} here: to "
                 "move them, use 'Reproject layer'."
-            ).format(length(float(np.hypot(*np.subtract(after, before))), 2))
+            ).format(length(float(np.hypot(*np.subtract(after, before)))))
         )
+
+
+def plate_warnings(frames: Iterable[str], whereabouts: Whereabouts) -> Iterator[str]:
+    """One realisation stands in for a whole run."""
+    if not any(map(depends_on_the_plate, frames)):
+        return
+    found = {name for lon, lat in whereabouts.chunks() for name in us_realisations(lon, lat)}
+    if len(found) > 1:
+        yield tr(
+            "The data lie on several plates, each with its own form of NAD83 ({0}), but one form "
+            "serves for all. Some heights are a decimetre off: convert each region apart."
+        ).format(", ".join(sorted(found)))
 
 
 def _in_frame(side: Side, frame: str) -> Side:

@@ -30,7 +30,8 @@ def open_geoid(
     whereabouts = whereabouts or Whereabouts()
     if file := as_file(text):
         known = models_in_file(file.name)
-        return Geoid(min(_by_position(known, whereabouts), key=_preference, default=None), file)
+        likely = _nearest(_by_position(known, whereabouts), whereabouts)
+        return Geoid(min(likely, key=_preference, default=None), file)
     return Geoid(choose_model(text, whereabouts, findings or Findings()))
 
 
@@ -39,8 +40,18 @@ def choose_model(text: str, whereabouts: Whereabouts, findings: Findings) -> Mod
         candidates = find_models(text)
     except ValueError as error:
         raise RunError(str(error)) from None
-    best = _one_of_each_file(_by_position(candidates, whereabouts))
-    if len(best) > 1:
+    likely = _by_position(candidates, whereabouts)
+    best = _one_of_each_file(likely)
+    if len(best) == 1:
+        best = _one_of_each_file(_nearest(likely, whereabouts))
+    elif (position := whereabouts.position()) and _are_all_elsewhere(likely, position):
+        raise RunError(
+            tr(
+                "None of the grids of '{0}' is meant for where the data lie ({1:.2f}°, {2:.2f}°). "
+                "Check the positions, or choose a geoid for that place. Its grids are: {3}."
+            ).format(text, *position, ", ".join(sorted(map(_as_a_choice, best))))
+        )
+    else:
         raise RunError(
             tr(
                 "'{0}' has {1} grids that could be meant, for different places or years. Give one "
@@ -106,6 +117,23 @@ def _by_position(candidates: Sequence[Model], whereabouts: Whereabouts) -> list[
             break
     most = max(counts.values(), default=0)
     return [model for model in candidates if counts[model] == most]
+
+
+def _are_all_elsewhere(candidates: Sequence[Model], position: Position) -> bool:
+    lon, lat = map(np.array, position)
+    return all(model.boxes and not within(model.boxes, lon, lat) for model in candidates)
+
+
+def _nearest(candidates: Sequence[Model], whereabouts: Whereabouts) -> list[Model]:
+    """For data outside all their areas, as offshore, the one whose area is nearest."""
+    position = whereabouts.position() if len(candidates) > 1 else None
+    if position is None or not _are_all_elsewhere(candidates, position):
+        return list(candidates)
+
+    def distance(model: Model) -> float:
+        return min(box.degrees_from(*position) for box in model.boxes)
+
+    return [min(sorted(candidates, key=_preference), key=distance)]
 
 
 def _one_of_each_file(candidates: Sequence[Model]) -> list[Model]:

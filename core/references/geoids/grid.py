@@ -58,6 +58,15 @@ class Geoid:
         return self.header.guesses_datum and not (self.model and self.model.base)
 
     @property
+    def is_users_own(self) -> bool:
+        """Whether it was given as a file, or is one in the profile that PROJ does not list."""
+        return self.is_file or not (self.model and self.model.base)
+
+    @property
+    def covers_the_globe(self) -> bool:
+        return self._grid.is_global
+
+    @property
     def height_system(self) -> str:
         """The name of its national vertical CRS, if it is known to have one."""
         code = self.model.code if self.model and self.model.code else self.header.vertical_code

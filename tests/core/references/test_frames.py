@@ -204,3 +204,10 @@ def test_only_heights_in_the_crss_own_frame_get_a_3d_crs():
             "WRITE_VERTICAL_CRS": True,
         }
         assert run("changeheightreference", layer, **asked).layer.crs().authid() == crs
+
+
+def test_plain_nad83_on_several_plates_warns():
+    both = table("lon lat h", [(-80.2, 25.8, 0), (-157.9, 21.3, 0)])
+    asked = {"SOURCE_ELLIPSOID": "ITRF", "TARGET_ELLIPSOID": "NAD83"}
+    assert "several plates" in refer(both, **asked).warned
+    assert not refer(point(), **asked).warned

@@ -227,3 +227,45 @@ def test_a_sound_file_of_another_kind_is_named_for_what_it_is(tmp_path):
         with fails(words) as failure:
             refer(point(*DENVER), SOURCE_ELLIPSOID="WGS84", TARGET_GEOID=file)
         assert "Download it again" not in str(failure.value)
+
+
+def gtx(folder, name):
+    """A grid round San Juan in a format that holds no frame, and its height."""
+    height = grid(folder / "whole.tif", SAN_JUAN)
+    gdal.Translate(str(folder / name), str(folder / "whole.tif"), options="-of GTX -ot Float32")
+    for leftover in (folder / "whole.tif", *folder.glob("*.aux.xml")):
+        leftover.unlink()
+    return height
+
+
+def test_a_named_frame_is_for_the_grid_that_says_none(tmp_path):
+    national = gtx(tmp_path, "mine.gtx")
+    of_satellites = grid(tmp_path / "global.tif", SAN_JUAN, "EPSG:4326")
+    grids = {"SOURCE_GEOID": tmp_path / "global.tif", "TARGET_GEOID": tmp_path / "mine.gtx"}
+    result = refer(point(*SAN_JUAN), **grids, GEOID_ELLIPSOID="NAD83(2011)")
+    assert result["h_geoid"] == close([100 + of_satellites + 1.874 - national], 2e-3)
+
+
+def test_the_frame_of_a_grid_in_the_profile_can_be_named(profile):
+    national = gtx(profile, "mine.gtx")
+    asked = {"TARGET_GEOID": "mine.gtx", "GEOID_ELLIPSOID": "NAD83(2011)"}
+    result = refer(point(*SAN_JUAN), SOURCE_ELLIPSOID="ICESat-2", **asked)
+    assert (result["h_geoid_free"], result.warned) == (close([101.874 - national], 2e-3), "")
+
+
+def test_positions_in_an_itrf_are_not_shifted_for_a_grid():
+    layer = shapes("PointZ", "PointZ (-155.3 19.3 0)", crs="EPSG:9000")
+    asked = {"SOURCE_ELLIPSOID": "WGS84", "TARGET_GEOID": "EGM96", "INTERPOLATION": "bilinear"}
+    result = run("changeheightreference", layer, **asked)
+    assert result.geometries[0].vertexAt(0).z() == close(-egm96(-155.3, 19.3), 1e-5)
+
+
+def test_offshore_the_nearest_height_system_counts(tmp_path):
+    path = tmp_path / "us_noaa_g2012bp0.tif"
+    grid(path, SAN_JUAN, "EPSG:6319")
+    assert "PRVD02" in refer(point(-66.1, 18.7), SOURCE_ELLIPSOID="GEDI", TARGET_GEOID=path).said
+
+
+def test_a_name_that_has_no_grid_for_the_place():
+    with fails("None of the grids of 'GEOID18' is meant for where the data lie"):
+        refer(point(-157.9, 21.3), SOURCE_ELLIPSOID="GEDI", TARGET_GEOID="GEOID18")
