@@ -12,10 +12,10 @@ from .elementwise import FINITE, LATITUDE, Array, apply, choose
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_TILE = 128
+TILE = 128
 # A tile holds this many more nodes all round, so that no stencil spans two.
 _MARGIN = 3
-_SIDE = _TILE + 2 * _MARGIN
+_SIDE = TILE + 2 * _MARGIN
 _MOST_BYTES = 200e6
 # In cells: files round their origins and spacings.
 _SLACK = 1e-6
@@ -39,7 +39,11 @@ class Grid:
     """
 
     def __init__(
-        self, lattice: Lattice, read: Callable[[slice, slice], np.ndarray], dtype: type = np.float64
+        self,
+        lattice: Lattice,
+        read: Callable[[slice, slice], np.ndarray],
+        dtype: type = np.float64,
+        most_bytes: float = _MOST_BYTES,
     ) -> None:
         self._lattice, self._read = lattice, read
         turn = 360 / lattice.lon_step
@@ -53,8 +57,8 @@ class Grid:
             else None
             for pole, end in zip(poles, (0, lattice.rows - 1))
         ]
-        self._slots = np.full((lattice.rows // _TILE + 2, lattice.columns // _TILE + 1), -1)
-        capacity = min(self._slots.size, int(_MOST_BYTES / _SIDE**2 / np.dtype(dtype).itemsize))
+        self._slots = np.full((lattice.rows // TILE + 2, lattice.columns // TILE + 1), -1)
+        capacity = min(self._slots.size, int(most_bytes / _SIDE**2 / np.dtype(dtype).itemsize))
         self._tiles, self._used = np.empty((capacity, _SIDE, _SIDE), dtype), 0
 
     @property
@@ -70,15 +74,23 @@ class Grid:
         weigh = choose({"bilinear": _bilinear, "spline": _spline}, method, "interpolation")
         return apply(lambda x, y: (self._values(x, y, weigh),), (lon, FINITE), (lat, LATITUDE))[0]
 
+    def between_nodes(self, row: Array, column: Array) -> Array:
+        """The bilinear values at these fractional indices, whatever the nodes' positions."""
+        return self._at_indices(row, column, _bilinear)
+
     def _values(self, lon: Array, lat: Array, weigh: Callable[..., Array]) -> Array:
-        lattice, (top, bottom) = self._lattice, self._poles
+        lattice = self._lattice
         turns = (lon - lattice.lon) / 360 + _SLACK * lattice.lon_step / 360
         column = (turns - np.floor(turns)) * (self._period or 360 / lattice.lon_step) - _SLACK
-        row = (lat - lattice.lat) / lattice.lat_step
+        return self._at_indices((lat - lattice.lat) / lattice.lat_step, column, weigh)
+
+    def _at_indices(self, row: Array, column: Array, weigh: Callable[..., Array]) -> Array:
+        lattice, (top, bottom) = self._lattice, self._poles
         first, last = (0 if top is None else top), (lattice.rows - 1 if bottom is None else bottom)
         last_column = self._period or lattice.columns - 1
-        inside = (row >= first - _SLACK) & (row <= last + _SLACK) & (column <= last_column + _SLACK)
-        values = np.full(lon.size, np.nan)
+        inside = (row >= first - _SLACK) & (row <= last + _SLACK)
+        inside &= (column >= -2 * _SLACK) & (column <= last_column + _SLACK)
+        values = np.full(row.size, np.nan)
         if not inside.all():
             row, column = row[inside], column[inside]
         # The cell's corner, kept off the last row and column. Tiles count rows from -1.
@@ -92,7 +104,7 @@ class Grid:
     def _in_cells(
         self, i: np.ndarray, j: np.ndarray, down: Array, across: Array, weigh: Callable[..., Array]
     ) -> Array:
-        tiles = i // _TILE * self._slots.shape[1] + j // _TILE
+        tiles = i // TILE * self._slots.shape[1] + j // TILE
         slots = self._slots.take(tiles)
         if slots.min(initial=0) < 0:
             wanted = np.unique(tiles)
@@ -101,7 +113,7 @@ class Grid:
                 return np.concatenate([self._in_cells(a, b, c, d, weigh) for a, b, c, d in halves])
             self._load(wanted)
             slots = self._slots.take(tiles)
-        corners = (slots * _SIDE + (i & _TILE - 1) + _MARGIN) * _SIDE + (j & _TILE - 1) + _MARGIN
+        corners = (slots * _SIDE + (i & TILE - 1) + _MARGIN) * _SIDE + (j & TILE - 1) + _MARGIN
         return weigh(self._tiles.reshape(-1), corners, down, across)
 
     def _load(self, wanted: np.ndarray) -> None:
@@ -111,7 +123,7 @@ class Grid:
         for tile in wanted[slots[wanted] < 0].tolist():
             down, across = divmod(tile, self._slots.shape[1])
             span = np.arange(_SIDE) - _MARGIN
-            self._tiles[self._used] = self._nodes(down * _TILE - 1 + span, across * _TILE + span)
+            self._tiles[self._used] = self._nodes(down * TILE - 1 + span, across * TILE + span)
             slots[tile], self._used = self._used, self._used + 1
 
     def _nodes(self, rows: np.ndarray, columns: np.ndarray) -> Array:
