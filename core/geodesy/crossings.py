@@ -6,6 +6,7 @@ down that tree, and follows only pairs of boxes that overlap.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ _PAIRS_AT_ONCE = 50_000
 # As a share of a segment. A crossing on a vertex is found from both sides, and then counted once.
 _SLACK = 1e-7
 _DIGITS_OF_ONE_CROSSING = 5
+# A repeat is looked for this many points before and after a segment.
+_NEIGHBOURS = 4
 
 
 class Crossings(NamedTuple):
@@ -79,6 +82,66 @@ def find_crossings(
     table = np.hstack(found)
     _, distinct = np.unique(table[:2].round(_DIGITS_OF_ONE_CROSSING), axis=1, return_index=True)
     return Crossings(*table[:, distinct])
+
+
+def without_repeats(
+    crossings: Crossings, points: Array, tracks: np.ndarray, least_angle: float
+) -> Crossings:
+    """Less those where both tracks run through the same points, as the cycles of a repeat do.
+
+    Such a track wiggles, and so seems to cross its repeats. Tracks that do cross at the least angle
+    part too quickly to share two points. ``tracks`` gives each point's track.
+    """
+    first, second = (np.floor(places).astype(np.intp) for places in crossings[:2])
+    spacing = np.minimum(*(_spacing_at(starts, points, tracks) for starts in (first, second)))
+    near = spacing * np.sin(np.radians(least_angle)) / 4
+    shared = np.zeros(first.size, np.intp)
+    around_second = list(_neighbours(second, tracks))
+    for own, is_own in _neighbours(first, tracks):
+        is_shared = np.zeros(first.size, bool)
+        for other, is_other in around_second:
+            is_near = _length(points[:, own] - points[:, other]) < near
+            is_shared |= is_near & is_other & (own != other)
+        shared += is_shared & is_own
+    is_repeat = shared >= 2
+    # A cycle with few points has long segments, whose ends lie beyond the other's neighbours.
+    is_repeat |= _has_its_ends_on(first, tracks[second], points, tracks)
+    is_repeat |= _has_its_ends_on(second, tracks[first], points, tracks)
+    is_kept = ~is_repeat | (least_angle == 0)
+    return Crossings(*(part[is_kept] for part in crossings))
+
+
+def _has_its_ends_on(
+    starts: np.ndarray, other_tracks: np.ndarray, points: Array, tracks: np.ndarray
+) -> np.ndarray:
+    """Whether the other track has a point of its own just at each end of a segment."""
+    ends = np.array([starts, np.minimum(starts + 1, tracks.size - 1)])
+    keys = points[0] + np.pi * points[1] + np.e * points[2]
+    at_an_end = np.isin(keys, keys[ends])
+    visits = Counter(zip(keys[at_an_end].tolist(), tracks[at_an_end].tolist()))
+    found = np.ones(starts.size, bool)
+    for end in ends:
+        counts = [visits[visit] for visit in zip(keys[end].tolist(), other_tracks.tolist())]
+        found &= np.array(counts, np.intp) > (tracks[end] == other_tracks)
+    return found
+
+
+def _neighbours(starts: np.ndarray, tracks: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The points around some segments, and whether they are of the same track."""
+    for offset in range(-_NEIGHBOURS, _NEIGHBOURS + 2):
+        indices = np.clip(starts + offset, 0, tracks.size - 1)
+        yield indices, (indices == starts + offset) & (tracks[indices] == tracks[starts])
+
+
+def _spacing_at(starts: np.ndarray, points: Array, tracks: np.ndarray) -> Array:
+    """To the nearer neighbour on the track."""
+    spacing = np.full(starts.size, np.inf)
+    for offset in (-1, 1):
+        others = np.clip(starts + offset, 0, tracks.size - 1)
+        is_neighbour = (others != starts) & (tracks[others] == tracks[starts])
+        distance = _length(points[:, others] - points[:, starts])
+        spacing = np.where(is_neighbour, np.minimum(spacing, distance), spacing)
+    return spacing
 
 
 def _tree(points: Array, starts: np.ndarray) -> list[_Boxes]:
