@@ -23,6 +23,21 @@ from .headless import qgis_with_plugin
 
 Source = QgsProcessingModelChildParameterSource
 POINTS = [QgsProcessing.SourceType.TypeVectorPoint]
+# With no greatest distance given, it is about 100 m in the layer's units. Only this step can ask
+# for those: older QGIS shows the join's expressions no layer that is outside the project.
+IF_NEAR = """if(
+  @DISTANCE IS NOT NULL
+  OR sqrt(("nearest_x" - "feature_x") ^ 2 + ("nearest_y" - "feature_y") ^ 2) <= with_variable(
+    'crs', layer_property(@layer, 'crs_definition'),
+    CASE WHEN @crs ~ 'proj=longlat' THEN 0.0009
+    WHEN @crs ~ 'units=(us-)?ft' THEN 328
+    WHEN @crs ~ 'units=km' THEN 0.1
+    ELSE 100 END),
+  {0}, NULL)"""
+ABOUT_THE_DISTANCE = (
+    " With no greatest distance, points more than about 100 m apart get no h_change. For tracks, "
+    "use the algorithm Crossovers instead, which interpolates to where they cross."
+)
 
 
 def add_step(
@@ -97,7 +112,7 @@ def build() -> QgsProcessingModelAlgorithm:
         FIELD_TYPE=0,
         FIELD_LENGTH=20,
         FIELD_PRECISION=6,
-        FORMULA='"new_h_wgs84_free" - "old_h_wgs84_free"',
+        FORMULA=IF_NEAR.format('"new_h_wgs84_free" - "old_h_wgs84_free"'),
     )
     output = QgsProcessingModelOutput("Height change", "Height change")
     output.setChildId("subtract")
@@ -112,6 +127,7 @@ def build() -> QgsProcessingModelAlgorithm:
             "point to the nearest later one "
             "and writes later minus earlier, in metres, into h_change. Use a projected CRS, so "
             "that nearest means nearest on the ground. Slope between the points is not corrected."
+            + ABOUT_THE_DISTANCE
         }
     )
     return model
