@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsApplication
 
 from ..core.conversions import options
-from ..core.conversions.catalogue import CONVERSIONS
+from ..ui.algorithms.vector import VectorAlgorithm
 from ..ui.expressions import DESCRIPTIONS
 from .build_zip import ROOT
 from .headless import qgis_with_plugin
@@ -60,16 +60,17 @@ def page() -> str:
         lines += [f"## `{algorithm.name()}`: {algorithm.displayName()}", ""]
         lines += [algorithm.shortHelpString(), ""]
         parameters = algorithm.parameterDefinitions()
-        if conversion := CONVERSIONS.get(algorithm.name()):
+        if isinstance(algorithm, VectorAlgorithm):
+            conversion = algorithm.conversion
             own = [p for p in parameters if p.name() not in SHARED and not p.flags() & p.FlagHidden]
             fields = ", ".join(f"`{name}`" for name in conversion.writes)
             fields = fields.replace("`{kind}_lat`", "`gd_lat`, `gc_lat` or `par_lat`")
             lines += [*parameter_table(own), f"Appends {fields}.", ""]
         else:
             lines += parameter_table(parameters)
-            if outputs := [o for o in algorithm.outputDefinitions() if o.name() not in USUAL]:
-                lines += ["| Output | Meaning |", "|---|---|"]
-                lines += [*(f"| `{each.name()}` | {each.description()} |" for each in outputs), ""]
+        if outputs := [o for o in algorithm.outputDefinitions() if o.name() not in USUAL]:
+            lines += ["| Output | Meaning |", "|---|---|"]
+            lines += [*(f"| `{each.name()}` | {each.description()} |" for each in outputs), ""]
     lines.append(FUNCTIONS)
     lines += (f"| `{each.example}` | {each.result} | {each.summary} |" for each in DESCRIPTIONS)
     return "\n".join(lines) + "\n"

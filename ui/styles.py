@@ -1,25 +1,37 @@
-"""How a layer of heights is shown."""
+"""How a layer of heights or of differences is shown."""
 
 from __future__ import annotations
 
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 from qgis.core import (
     Qgis,
+    QgsApplication,
     QgsFeatureRequest,
+    QgsFillSymbol,
     QgsGradientColorRamp,
+    QgsGradientStop,
     QgsGraduatedSymbolRenderer,
     QgsMarkerSymbol,
+    QgsProject,
     QgsRendererRange,
+    QgsSingleSymbolRenderer,
     QgsStyle,
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtGui import QColor
 
+from ..core.geodesy.catalogue import WGS84
 from ..core.host.compat import DATE_TIME
+from ..core.host.crs import CoordinateSystem
+from ..core.host.ellipsoids import different_bodies
+from ..core.host.wording import tr
 
 _CLASSES, _SAMPLE = 8, 20_000
+_FEW_POINTS = 2000
 
 
 def show_heights(layer: QgsVectorLayer, field: str) -> None:
@@ -49,6 +61,53 @@ def show_heights(layer: QgsVectorLayer, field: str) -> None:
         renderer = QgsGraduatedSymbolRenderer(field, ranges)
         renderer.setSourceColorRamp(ramp)
         layer.setRenderer(renderer)
+
+
+def show_differences(layer: QgsVectorLayer, field: str) -> None:
+    """Colour points from red below 0 to blue above it. The outer classes take the outliers."""
+    is_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+    if not is_points or not (values := _sample(layer, field)).size:
+        return
+    limit = max(float(np.quantile(np.abs(values), 0.9)), 1e-3)
+    step = float(f"{limit / 3.5:.1g}")
+    breaks = [round(step * (index - 3.5), 6) for index in range(8)]
+    texts = [f"{value:+g}" for value in breaks]
+    labels = [f"≤ {texts[0]}", *map("{} to {}".format, texts, texts[1:]), f"> {texts[-1]}"]
+    ramp = QgsGradientColorRamp(QColor("#b2182b"), QColor("#2166ac"))
+    ramp.setStops([QgsGradientStop(0.5, QColor("#f7f7f7"))])
+    # Few points are drawn large, with an outline so that those near 0 show on white.
+    look = {"size": "1.8", "outline_style": "no"}
+    if values.size < _FEW_POINTS:
+        look = {"size": "3", "outline_color": "#404040"}
+    ranges = []
+    for index, ends in enumerate(zip([-1e15, *breaks], [*breaks, 1e15])):
+        symbol = QgsMarkerSymbol.createSimple(look)
+        symbol.setColor(ramp.color(index / len(breaks)))
+        ranges.append(QgsRendererRange(*ends, symbol, f"{labels[index]} m"))
+    renderer = QgsGraduatedSymbolRenderer(field, ranges)
+    renderer.setSourceColorRamp(ramp)
+    layer.setRenderer(renderer)
+
+
+def put_world_below(layer: QgsVectorLayer) -> None:
+    """Add the world map that QGIS ships, if the layer is alone in its project and of the Earth."""
+    project = QgsProject.instance()
+    system = CoordinateSystem(layer.crs())
+    is_earth = system.ellipsoid and not different_bodies(system.ellipsoid, WGS84)
+    if project.count() > 1 or not (is_earth and layer.isSpatial()) or system.is_geocentric:
+        return
+    path = Path(QgsApplication.pkgDataPath()) / "resources" / "data" / "world_map.gpkg"
+    if not path.is_file():
+        return
+    world = QgsVectorLayer(f"{path}|layername=countries", tr("World"), "ogr")
+    if not world.isValid():
+        return
+    world.setReadOnly(True)
+    land = {"color": "#d9d7d0", "outline_color": "#b0aea8", "outline_width": "0.1"}
+    world.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple(land)))
+    world.setLabelsEnabled(False)
+    project.addMapLayer(world, False)
+    project.layerTreeRoot().addLayer(world)
 
 
 def _sample(layer: QgsVectorLayer, field: str) -> np.ndarray:

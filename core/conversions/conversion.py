@@ -14,6 +14,7 @@ from ..references import doubts
 from ..references.account import Account, Stated, account_of
 from ..references.evidence import Evidence
 from ..references.reference import Place, Reference
+from ..references.steps import Change
 from ..values.quantity import Quantity
 from ..values.whereabouts import Whereabouts
 from . import options, reference_options
@@ -34,6 +35,7 @@ class Subject(NamedTuple):
     fields: Mapping[Quantity, str] = {}
     whereabouts: Whereabouts = Whereabouts()
     has_geometry: bool = False
+    has_points: bool = False
     has_z: bool = False
     # Where each batch says what its heights are on: all such references, and a file on each.
     references: Mapping[Reference | None, str] = {}
@@ -114,3 +116,10 @@ class Conversion(NamedTuple):
             takes_geoid=False,
             fallback=None if option.required else evidence.system.ellipsoid or WGS84,
         )
+
+
+def area_checks(change: Change) -> list[AreaCheck]:
+    from ..references.geoids.choosing import AreaCheck
+
+    geoids = dict.fromkeys(side.geoid for side in (change.source, change.target))
+    return [AreaCheck(geoid) for geoid in geoids if geoid]

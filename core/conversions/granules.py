@@ -11,18 +11,16 @@ from ..host.wording import Findings, tr
 from ..references.account import account_of
 from ..references.claims import DIFFERENCE
 from ..references.reference import Place, Reference
-from .conversion import Conversion, Setup, Subject
+from .conversion import Conversion, Setup, Subject, area_checks
 from .operation import Operation
 from .option_kinds import Choice, Settings, Text
 from .reference_change import (
     CHANGE_REFERENCE,
     ReferenceChange,
-    area_checks,
-    heading_of,
     plan_change,
 )
 from .reference_options import EPOCH, TARGET
-from .story import Changes, Story
+from .story import Changes, Story, heading_of
 
 _HEIGHT = Place("field", "h")
 QUALITY = Choice(

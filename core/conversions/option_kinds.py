@@ -141,6 +141,15 @@ class EllipsoidName(Option[Optional[Named]]):
         return find_named(text) if text else None
 
 
+class Opened(Option[T]):
+    """A second input. Its algorithm opens it, and adds it to the settings."""
+
+    kind = "opened"
+
+    def _parse(self, value: Any) -> T:
+        return value
+
+
 class Settings:
     """The checked values of some options. Any other is at its default.
 
@@ -155,6 +164,11 @@ class Settings:
         if option in self._values:
             return self._values[option]
         return (option if self._complete else replace(option, required=False)).read(None)
+
+    def including(self, option: Option[T], value: T) -> Settings:
+        settings = Settings({option: value}, self._complete)
+        settings._values = {**self._values, **settings._values}
+        return settings
 
     def required(self, option: Option[T | None]) -> T:
         if (value := self[option]) is None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,22 +16,19 @@ from ..references.account import Account
 from ..references.geoids.models import GLOBAL_MODELS
 from ..references.names import TIDE_SUFFIXES
 from ..references.record import Entry
-from ..references.reference import GLOBAL, Reference, Z
-from ..references.sides import Side, pair_warnings
+from ..references.reference import Reference, Z
+from ..references.sides import pair_warnings
 from ..references.steps import IN_ALL, USUAL_PARTS, Change
 from ..values.faults import Fault
 from ..values.span import Span
 from ..values.whereabouts import Whereabouts
 from . import options
-from .conversion import Conversion, Setup, Subject
+from .conversion import Conversion, Setup, Subject, area_checks
 from .operation import HeightChange, Reshape, Result
 from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE
 from .reference_options import EPOCH, GRIDS, SOURCE, TARGET, WRITE_VERTICAL_CRS, grid_use
-from .story import EVERY_LATITUDE, Changes, Curves, Story, height_sentence
-
-if TYPE_CHECKING:
-    from ..references.geoids.choosing import AreaCheck
+from .story import EVERY_LATITUDE, Changes, Curves, Story, heading_of, height_sentence
 
 _MOST_PLOTTED = 400
 
@@ -114,24 +110,11 @@ def plan_change(
     )
 
 
-def area_checks(change: Change) -> list[AreaCheck]:
-    from ..references.geoids.choosing import AreaCheck
-
-    geoids = dict.fromkeys(side.geoid for side in (change.source, change.target))
-    return [AreaCheck(geoid) for geoid in geoids if geoid]
-
-
 def failure_of(change: Change) -> Fault:
     """Why good values may have no result."""
     if change.source.geoid or change.target.geoid:
         return Fault.OFF_THE_GRID
     return Fault.OFF_THE_TIE if change.needs_longitude else Fault.NO_SOLUTION
-
-
-def heading_of(change: Change) -> str:
-    heading = f"height reference from {_in_full(change.source)} to {_in_full(change.target)}"
-    epoch = change.target.epoch
-    return heading if epoch is None else f"{heading}, frame term at epoch {epoch}"
 
 
 def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Setup:
@@ -182,18 +165,6 @@ def _field_name(target: Reference) -> str:
     else:
         surface = "geoid"
     return f"h_{surface}{TIDE_SUFFIXES[target.tide]}"
-
-
-def _in_full(side: Side) -> str:
-    reference = side.reference
-    parts = [str(reference.ellipsoid)]
-    if reference.frame not in ("", GLOBAL):
-        parts.append(f"frame {reference.frame}")
-    parts.append(reference.tide or "tide system unknown")
-    parts.append(f"geoid {reference.geoid} ({side.grid})" if side.geoid else "no geoid")
-    if reference.system:
-        parts.append(reference.system)
-    return f"[{', '.join(parts)}]"
 
 
 def _signed(span: Span) -> str:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geodesy.elementwise import Array
-from ..host.wording import tr
-from ..references.reference import Place
-from ..references.steps import IN_ALL, Part
+from ..host.wording import Findings, tr
+from ..references.reference import GLOBAL, Place
+from ..references.sides import Side
+from ..references.steps import IN_ALL, Change, Part
 from ..values.span import Span
 from .operation import Operation
 
@@ -50,6 +51,10 @@ class Story:
             parts.append(f"dh from {changes[IN_ALL].low:.7g} to {changes[IN_ALL].high:.7g} m")
         return f"Ellipsoid Tools: {'; '.join(parts)}."
 
+    def afterword(self) -> Findings:
+        """What there is to say once all rows are done."""
+        return Findings()
+
     def name_output(self, input_name: str) -> str:
         return f"{input_name} ({self.label})" if self.label else input_name
 
@@ -76,3 +81,21 @@ def height_sentence(low: float, high: float) -> str:
     amount = large if small == large else tr("{} to {}").format(small, large)
     text = tr("Heights go down by {} {}.") if low < 0 else tr("Heights go up by {} {}.")
     return text.format(amount, unit)
+
+
+def heading_of(change: Change) -> str:
+    heading = f"height reference from {_in_full(change.source)} to {_in_full(change.target)}"
+    epoch = change.target.epoch
+    return heading if epoch is None else f"{heading}, frame term at epoch {epoch}"
+
+
+def _in_full(side: Side) -> str:
+    reference = side.reference
+    parts = [str(reference.ellipsoid)]
+    if reference.frame not in ("", GLOBAL):
+        parts.append(f"frame {reference.frame}")
+    parts.append(reference.tide or "tide system unknown")
+    parts.append(f"geoid {reference.geoid} ({side.grid})" if side.geoid else "no geoid")
+    if reference.system:
+        parts.append(reference.system)
+    return f"[{', '.join(parts)}]"

@@ -87,6 +87,16 @@ class CoordinateSystem:
         flat.setCoordinateEpoch(self.crs.coordinateEpoch())
         return flat
 
+    def wkt_of_degrees(self) -> str:
+        """The CRS in which ``to_degrees`` gives positions, with its datum."""
+        with calling_gdal():
+            reference = self._reference.CloneGeogCS()
+            reference.DemoteTo2D(None)
+            is_from_greenwich = not float(reference.GetAttrValue("PRIMEM", 1) or 0)
+            if not (is_from_greenwich and math.isclose(reference.GetAngularUnits(), math.pi / 180)):
+                reference = _bare_geographic(self.ellipsoid or WGS84)
+            return str(reference.ExportToWkt(["FORMAT=WKT2"]))
+
     def _describe(self, wkt: str) -> None:
         self._reference = reference = osr.SpatialReference(wkt)
         name = re.findall(r'ELLIPSOID\["([^"]*)', wkt)[0]

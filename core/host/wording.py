@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from qgis.PyQt.QtCore import QCoreApplication
 
 # Each parameter's label by its id. The descriptions fill it as they are made.
 LABELS: dict[str, str] = {}
 _PLACEHOLDER = re.compile(r"\[([A-Z_]{4,})(?:=([^\]]+))?\]")
-_NAMED = re.compile(r"(“[^“”]+”[^“”()]*?) \(([A-Z_]{4,})(?:=[^()]*)?\)")
+# A value may hold brackets of its own, as NAD83(2011) does.
+_VALUE = r"(?:[^“”()]|(?<=\w)\(\w+\))*?"
+_NAMED = re.compile(rf"(“[^“”]+”{_VALUE}) \(([A-Z_]{{4,}})(?:={_VALUE})?\)")
 _PREFIXES = ((1.0, "m"), (1e-3, "mm"), (1e-6, "µm"), (1e-9, "nm"), (1e-12, "pm"))
 
 
@@ -69,6 +71,8 @@ def shortened(text: str, length: int) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 row" and "2,000 rows"."""
     one, many = {
+        "track": (tr("1 track"), tr("{0:,} tracks")),
+        "difference": (tr("1 difference"), tr("{0:,} differences")),
         "cell": (tr("1 cell"), tr("{0:,} cells")),
         "column": (tr("1 column"), tr("{0:,} columns")),
         "feature": (tr("1 feature"), tr("{0:,} features")),
@@ -93,3 +97,13 @@ def length(metres: float, digits: int = 3) -> str:
     if abs(metres) >= 10**digits or not metres:
         return f"{metres:,.0f} m"
     return f"{metres / size:.{digits}g} {unit}"
+
+
+def renamed(text: str, parameters: Mapping[str, str]) -> str:
+    """A finished message in which other parameters are named in place of some."""
+
+    def rename(found: re.Match[str]) -> str:
+        name = parameters.get(found["name"])
+        return f"“{LABELS[name]}”{found['between']}({name}" if name else found[0]
+
+    return re.sub(r"“[^”]*”(?P<between>[^“]*?)\((?P<name>[A-Z_]{4,})(?=[=)])", rename, text)

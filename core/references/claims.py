@@ -11,7 +11,9 @@ SOME_GEOID = "sea level"
 # The values of a claim about the kind. Without one, heights are those of a surface.
 ALTITUDE = "altitude"
 DIFFERENCE = "difference"
+# What else the record may say that heights are of.
 SEA = "sea"
+PHOTONS = "photons"
 
 
 class Aspect(Enum):

@@ -50,12 +50,14 @@ def entry_for_result(account: Account, made: Entry, unit: str) -> Entry | None:
     geoid = account.doubt(Aspect.GEOID)
     # They may have been above a geoid, and the user has not said that they were not.
     is_unanswered = geoid and geoid.value != NO_GEOID and account.stated.geoid is None
+    recorded = account.recorded
+    surface = recorded.surface if recorded else ""
     return made._replace(
         state="doubtful" if is_unanswered else "whole",
         unit=_unit_if_known(account, unit),
         epoch=account.epoch if made.epoch is None else made.epoch,
-        surface=SEA if account.best(Aspect.SURFACE) else "",
-        ocean_tide=account.recorded.ocean_tide if account.recorded else "",
+        surface=SEA if account.best(Aspect.SURFACE) else surface,
+        ocean_tide=recorded.ocean_tide if recorded else "",
     )
 
 

@@ -42,7 +42,7 @@ class Entry(NamedTuple):
 
     ``unit`` is that of the stored numbers, and ``grid`` says how the geoid's grid was used. Both
     are empty if unknown. ``epoch`` is that of any frame term, or else of the measurements.
-    ``surface`` is "sea" for heights of the sea surface, and "difference" for anomalies.
+    ``surface`` is "sea" for the sea surface, "photons" for a cloud of them, or "difference".
     ``ocean_tide`` is kept, removed or mixed; or empty if unknown.
     """
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import closing
 from typing import NamedTuple
 
@@ -34,6 +35,8 @@ class Outcome(NamedTuple):
     rows: TrackedRows
     # The field to which heights were written, if any.
     height_field: str
+    # The output's fields, as they were written.
+    names: Sequence[str]
 
     @property
     def findings(self) -> Findings:
@@ -93,4 +96,4 @@ def run(
     log.pushInfo(summary)
     log.setProgress(100)
     height_field = next((place.name for place in places if place.is_field), "")
-    return Outcome(plan, source, tally, summary, output, rows, height_field)
+    return Outcome(plan, source, tally, summary, output, rows, height_field, sink.names)

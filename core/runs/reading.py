@@ -71,6 +71,7 @@ class Reading:
             fields={quantity: each.name for quantity, each in self.origins.items() if each.name},
             whereabouts=self._whereabouts(),
             has_geometry=self.given.has_geometry,
+            has_points=self.given.has_points,
             has_z=self.given.has_z,
             references=source.references,
         )

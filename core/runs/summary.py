@@ -38,8 +38,11 @@ class Report(NamedTuple):
         problems = [*self.suspicions, *tally.causes()]
         if tally.invalid and not tally.converted and not is_sample:
             raise RunError(" ".join([tr("No row could be converted."), *problems]))
-        for warning in (*problems, *self._emptiness(), *self._losses()):
+        afterword = self.plan.story.afterword()
+        emptiness = () if afterword.warnings else self._emptiness()
+        for warning in (*problems, *emptiness, *self._losses()):
             log.pushWarning(warning)
+        tell(afterword, log)
         if tally.converted:
             self._write_method_error(log)
 

@@ -18,7 +18,7 @@ from qgis.core import (
 
 from ...core.host.errors import RunError
 from ...core.host.storage import PROVIDER_URI, Storage
-from ...core.host.wording import tr
+from ...core.host.wording import named, tr
 from ...core.sinks.file_sink import FileSink
 from ...core.sinks.layer_sink import LayerSink
 from ...core.sinks.sink import Sink
@@ -35,7 +35,9 @@ def names_file(value: Any) -> bool:
     return isinstance(value, str) and is_file(value)
 
 
-def open_input(value: Any, context: QgsProcessingContext) -> tuple[Snapshot | Path, Subset]:
+def open_input(
+    value: Any, context: QgsProcessingContext, parameter: str = "INPUT"
+) -> tuple[Snapshot | Path, Subset]:
     """A snapshot of the layer, or the path of a file that QGIS does not open."""
     subset = Subset()
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
@@ -44,7 +46,7 @@ def open_input(value: Any, context: QgsProcessingContext) -> tuple[Snapshot | Pa
         value = value.source
     elif isinstance(value, QgsProcessingOutputLayerDefinition):
         value = value.sink
-    layer = value = evaluate("INPUT", value, context)
+    layer = value = evaluate(parameter, value, context)
     by_path = False
     if not isinstance(value, QgsVectorLayer):
         text, hint = str(value), QgsProcessingUtils.LayerHint.Vector
@@ -59,8 +61,8 @@ def open_input(value: Any, context: QgsProcessingContext) -> tuple[Snapshot | Pa
         )
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
         raise RunError(
-            tr("[INPUT]: '{0}' is no vector layer that QGIS can open. Check the path.").format(
-                value
+            tr("{0}: '{1}' is no vector layer that QGIS can open. Check the path.").format(
+                named(parameter), value
             )
         )
     return Snapshot(layer, subset, by_path), subset

@@ -3,44 +3,35 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessing,
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterMultipleLayers,
 )
-from qgis.PyQt import sip
 
 from ...core.conversions.granules import OWN_VARIABLES, QUALITY, READ_GRANULES, VARIABLES
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
 from .base import ConversionAlgorithm, Parameters, counts
 from .parameters import evaluate
+from .styling import style_on_completion
 
 # A temporary layer takes about half a gigabyte for this many.
 MANY_POINTS = 1_000_000
 
 
-class _Styler(QgsProcessingLayerPostProcessorInterface):
-    # QGIS keeps only the C++ half of a post-processor alive.
-    alive: ClassVar[list[_Styler]] = []
+def _show_heights(field: str, layer: Any) -> None:
+    from ..styles import show_heights
 
-    def __init__(self, field: str) -> None:
-        super().__init__()
-        self._field = field
-        self.alive[:] = [*(each for each in self.alive if not sip.isdeleted(each)), self]
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        from ..styles import show_heights
-
-        show_heights(layer, self._field)
+    show_heights(layer, field)
 
 
 class ReadGranules(ConversionAlgorithm):
@@ -112,9 +103,8 @@ class ReadGranules(ConversionAlgorithm):
         products = " + ".join(dict.fromkeys(about.product for about in source.granules))
         name = outcome.story.name_output(products if self._paths[1:] else self._paths[0].stem)
         load_on_completion(outcome.output, name, self, parameters, context)
-        if context.willLoadLayerOnCompletion(outcome.output):
-            details = context.layerToLoadOnCompletionDetails(outcome.output)
-            details.setPostProcessor(_Styler(outcome.height_field or "h"))
+        style = partial(_show_heights, outcome.height_field or "h")
+        style_on_completion(outcome.output, style, context)
         return {"OUTPUT": outcome.output, **counts(outcome.tally)}
 
     def _extent_crs(self, parameters: Parameters, context: QgsProcessingContext) -> Any:

@@ -12,6 +12,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.conversions.catalogue import CONVERSIONS, RASTER_CONVERSIONS
 from ..resources import icon
 from .compare import CompareEllipsoids
+from .differences import FindCrossovers, SubtractDem
 from .granules import ReadGranules
 from .raster import RasterAlgorithm
 from .vector import VectorAlgorithm
@@ -31,6 +32,8 @@ class Provider(QgsProcessingProvider):
         for conversion in CONVERSIONS.values():
             self.addAlgorithm(VectorAlgorithm(conversion))
         self.addAlgorithm(ReadGranules())
+        self.addAlgorithm(FindCrossovers())
+        self.addAlgorithm(SubtractDem())
         self.addAlgorithm(CompareEllipsoids())
         for conversion in RASTER_CONVERSIONS.values():
             self.addAlgorithm(RasterAlgorithm(conversion))

@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 from osgeo import osr
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...geodesy import ellipsoid_shift
 from ...geodesy.catalogue import GRS80
 from ...geodesy.elementwise import Array
-from ...geodesy.smooth import at_many
+from ...geodesy.smooth import Function, at_many
 from ...geodesy.trigonometry import east
 from ...host.crs import CoordinateSystem, wkt_of
 from ...host.gdal_calls import calling_gdal
@@ -23,9 +24,11 @@ from .catalogue import Frame
 
 DEFAULT_EPOCH = 2020.0
 _ITRF2014 = "EPSG:7912"
-# In metres of height; and in degrees, of which this many move no geoid by 0.1 mm.
+# In metres.
 _HEIGHT_TOLERANCE = 2e-6
-_POSITION_TOLERANCE = 2e-6
+# In degrees: what moves no geoid by 0.1 mm, and a millimetre on the ground.
+_NEAR_FOR_A_GEOID = 2e-6
+_NEAR_FOR_A_DEM = 1e-8
 _METRES_A_DEGREE = 111e3
 _POINTS_A_CALL = 50_000
 
@@ -55,6 +58,17 @@ class Tie:
         ((new_lon, new_lat, _),) = self._moved(np.array([lon]), np.array([lat]), np.zeros(1))
         return _in_metres(new_lon - lon, new_lat - lat, lat)
 
+    def positions(self, lon: Array, lat: Array) -> tuple[Array, Array]:
+        """The longitudes and latitudes in the frame, of positions in ITRF2014."""
+
+        def eastwards(lon: Array, lat: Array, h: Array) -> Array:
+            return east(self._moved(lon, lat, h)[:, 0] - lon)
+
+        def northwards(lon: Array, lat: Array, h: Array) -> Array:
+            return self._moved(lon, lat, h)[:, 1] - lat
+
+        return _moved_by(eastwards, northwards, lon, lat, _NEAR_FOR_A_DEM)
+
     def _exact_offset(self, lon: Array, lat: Array, h: Array) -> Array:
         _, _, new_h = self._moved(lon, lat, h).T
         return new_h - h - ellipsoid_shift(lat, h, GRS80, self._ellipsoid).dh
@@ -66,9 +80,19 @@ class Tie:
 class DatumShift:
     """From the longitudes and latitudes of a layer's own datum to those of a grid's."""
 
-    def __init__(self, system: CoordinateSystem, target_code: str) -> None:
+    def __init__(
+        self, system: CoordinateSystem, target_code: str, tolerance: float = _NEAR_FOR_A_GEOID
+    ) -> None:
+        self._tolerance = tolerance
         self._system = system
         self._transform = _new_transform(wkt_of(system.horizontal_crs()), target_code)
+
+    @staticmethod
+    def between(source: CoordinateSystem | None, target: CoordinateSystem) -> DatumShift:
+        """To the datum of another layer. Positions of no CRS count as on WGS 84."""
+        if source is None or source.ellipsoid is None:
+            source = CoordinateSystem(QgsCoordinateReferenceSystem("EPSG:4326"))
+        return DatumShift(source, target.wkt_of_degrees(), _NEAR_FOR_A_DEM)
 
     def distance_at(self, lon: float, lat: float) -> float:
         """In metres; NaN if PROJ knows no shift."""
@@ -78,10 +102,7 @@ class DatumShift:
         return float(np.hypot(*_in_metres(new_lon - lon, new_lat - lat, lat)))
 
     def positions(self, lon: Array, lat: Array) -> tuple[Array, Array]:
-        lon, lat, zeros = np.broadcast_arrays(lon, lat, 0.0)
-        dlon = at_many(self._eastwards, lon, lat, zeros, _POSITION_TOLERANCE)
-        dlat = at_many(self._northwards, lon, lat, zeros, _POSITION_TOLERANCE)
-        return lon + dlon, np.clip(lat + dlat, -90, 90)
+        return _moved_by(self._eastwards, self._northwards, lon, lat, self._tolerance)
 
     def _eastwards(self, lon: Array, lat: Array, h: Array) -> Array:
         new_lon, _, _ = self._shifted(lon, lat).T
@@ -94,6 +115,15 @@ class DatumShift:
     def _shifted(self, lon: Array, lat: Array) -> Array:
         x, y = (east(lon), lat) if self._system.is_degrees else self._system.from_degrees(lon, lat)
         return _apply(self._transform, [x, y, np.zeros(lon.size), np.full(lon.size, DEFAULT_EPOCH)])
+
+
+def _moved_by(
+    eastwards: Function, northwards: Function, lon: Array, lat: Array, tolerance: float
+) -> tuple[Array, Array]:
+    lon, lat, zeros = np.broadcast_arrays(lon, lat, 0.0)
+    dlon = at_many(eastwards, lon, lat, zeros, tolerance)
+    dlat = at_many(northwards, lon, lat, zeros, tolerance)
+    return lon + dlon, np.clip(lat + dlat, -90, 90)
 
 
 def _new_transform(source: str, target: str) -> Any:

@@ -14,7 +14,7 @@ from ...geodesy.names import mission_tide
 from ...host.errors import RunError
 from ...host.wording import Findings, tr
 from ...references import names
-from ...references.claims import DIFFERENCE, SEA
+from ...references.claims import DIFFERENCE, PHOTONS, SEA
 from ...references.record import KEPT, REMOVED
 from ...references.reference import GLOBAL, Reference
 from . import hints
@@ -69,8 +69,10 @@ class Granule:
 
     @property
     def surface(self) -> str:
-        """What the heights are of: SEA, DIFFERENCE for an anomaly, or nothing special."""
+        """What the heights are of: SEA, PHOTONS, DIFFERENCE for an anomaly, or nothing special."""
         product, name = self.product, hints.name_of(self._wanted.height)
+        if product.has_photons and not self._wanted.lat:
+            return PHOTONS
         if not name:
             return SEA if product.is_of_the_sea else ""
         is_own_anomaly = product.is_of_the_sea and name == hints.name_of(product.heights[0])

@@ -20,7 +20,7 @@ from ...geodesy.elementwise import Array, Mask
 from ...geodesy.trigonometry import east
 from ...host.compat import BOOLEAN, DATE_TIME, DOUBLE, LONG, TEXT, as_fields, new_field
 from ...host.wording import Findings, counted, tr
-from ...references.claims import DIFFERENCE, SEA
+from ...references.claims import DIFFERENCE, PHOTONS, SEA
 from ...references.record import KEPT, REMOVED, Entry, Record, with_record
 from ...references.reference import Place, Reference
 from ...values import field_names
@@ -91,7 +91,9 @@ def record_of(granules: Sequence[About]) -> Record:
         state="whole" if len(references) == 1 else "mixed",
         unit="m",
         epoch=_middle_year([date for about in granules for date in about.dates]),
-        surface=next((surface for surface in (DIFFERENCE, SEA) if surface in surfaces), ""),
+        surface=next(
+            (surface for surface in (DIFFERENCE, PHOTONS, SEA) if surface in surfaces), ""
+        ),
         ocean_tide=ocean_tides.pop() if len(ocean_tides) == 1 else "",
     )
     return {Place("field", "h"): entry}

@@ -50,6 +50,7 @@ class Product(NamedTuple):
     ocean_tide: str = ""
     # Then the first of the heights is an anomaly, and the second a mean sea surface.
     is_of_the_sea: bool = False
+    has_photons: bool = False
     # The mean sea surface to take if the comment names none.
     sea_surface: str = ""
     # Whether the row has been run on a real file, or follows the documentation only.
@@ -137,6 +138,7 @@ PRODUCTS = (
         lon="lon_ph",
         lat="lat_ph",
         heights=("h_ph",),
+        has_photons=True,
         tests=(
             Flag(["signal_conf_ph"], good=[3, 4]),
             # From release 007 on, 10 and 20 mark saturated photons of the surface.

@@ -1,0 +1,96 @@
+"""What a set of differences comes to, and which wrong setting would explain it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geodesy.elementwise import Array
+from ...geodesy.statistics import Statistics
+from ...host.errors import RunError
+from ...host.wording import counted, tr
+from ...references.geoids.choosing import open_geoid
+from ...values.whereabouts import Box
+
+_FEET_A_METRE = 1 / 0.3048
+# In metres. A lower geoid, or lower ground, cannot be told from a real difference.
+_LEAST_GEOID = 3
+_LEAST_HEIGHT = 5
+
+
+class Sample(NamedTuple):
+    """Some of the differences. The ``moved`` heights were changed by ``shift`` to give them."""
+
+    lon: Array
+    lat: Array
+    fixed: Array
+    moved: Array
+    shift: Array
+
+
+class Suspect(NamedTuple):
+    """One side, and what to do if its heights are above a geoid, or are not, or are in feet."""
+
+    has_geoid: bool
+    if_above_geoid: str
+    if_ellipsoidal: str
+    if_in_feet: str
+
+
+def in_words(statistics: Statistics) -> str:
+    if not statistics.number:
+        return tr("There are no differences.")
+    return tr("{0}: median {1:+.3f} m, NMAD {2:.3f} m.").format(
+        counted(statistics.number, "difference"), statistics.median, statistics.nmad
+    )
+
+
+def extent_in_words(box: Box | None) -> str:
+    if box is None:
+        return tr("nowhere")
+    return tr("from {0:.3f}° to {1:.3f}° east and {2:.3f}° to {3:.3f}° north").format(*box)
+
+
+def explanations(sample: Sample, fixed: Suspect, moved: Suspect) -> Iterator[str]:
+    """A warning, if the differences look like a wrong reference or unit."""
+    if not sample.lon.size:
+        return
+    in_feet = tr("The heights of the two sides stand in the ratio of feet to metres. {0}")
+    if _is_in_feet(sample.fixed, sample.moved + sample.shift):
+        yield in_feet.format(fixed.if_in_feet)
+    elif _is_in_feet(sample.moved, sample.fixed - sample.shift):
+        yield in_feet.format(moved.if_in_feet)
+    else:
+        yield from _geoid_explanations(sample, fixed, moved)
+
+
+def _is_in_feet(heights: Array, metres: Array) -> bool:
+    is_telling = np.abs(metres) > _LEAST_HEIGHT
+    if 2 * np.count_nonzero(is_telling) < metres.size:
+        return False
+    ratios = heights[is_telling] / metres[is_telling]
+    return bool(np.median(np.abs(ratios / _FEET_A_METRE - 1)) < 0.05)
+
+
+def _geoid_explanations(sample: Sample, fixed: Suspect, moved: Suspect) -> Iterator[str]:
+    try:
+        geoid = open_geoid("EGM96").heights(sample.lon, sample.lat, "bilinear")
+    except RunError:  # it is not installed
+        return
+    differences = sample.fixed - sample.moved - sample.shift
+    size = float(np.median(np.abs(geoid)))
+    if size < _LEAST_GEOID:
+        return
+    # Heights above the geoid that are taken as ellipsoidal come out too low by the geoid's height.
+    for sign, too_high, too_low in ((1, fixed, moved), (-1, moved, fixed)):
+        rest = (differences - sign * geoid) * np.sign(geoid)
+        if abs(np.median(rest)) > 0.2 * size + 0.5:
+            continue
+        remedies = [too_high.if_ellipsoidal] if too_high.has_geoid else []
+        remedies += [] if too_low.has_geoid else [too_low.if_above_geoid]
+        yield tr(
+            "The median difference is about the geoid's height here ({0:.1f} m), so one side is "
+            "probably on another reference than was said. {1}"
+        ).format(np.median(geoid), " ".join(remedies) or tr("Check what each side is on."))

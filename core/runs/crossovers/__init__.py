@@ -1,0 +1,1 @@
+"""Finding where the tracks of one or two layers cross."""
