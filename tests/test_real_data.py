@@ -14,7 +14,7 @@ from osgeo import gdal
 
 from ellipsoid_tools.core.geodesy import permanent_tide_shift
 
-from support import XYZ, change, close, refer, run, table
+from support import XYZ, change, close, execute, refer, run, table
 
 FOLDER = os.environ.get("ELLIPSOID_TOOLS_DATA", "")
 DATA = Path(FOLDER)
@@ -186,3 +186,46 @@ def test_icesat2_to_puerto_ricos_height_system():
     san_juan = table("lon lat h", [(-66.1, 18.45, 0)])
     result = refer(san_juan, SOURCE_ELLIPSOID="ICESat-2", TARGET_GEOID=grid)
     assert (result["h_geoid_free"], result.warned) == (close([44.645], 2e-3), "")
+
+
+@pytest.mark.parametrize(
+    ("patterns", "lon", "lat", "dh"),
+    [
+        (("JA1_GPR*", "S6_standard*"), -51.5344, 54.7932, -0.0530),
+        (("JA1_GPR*", "JA2_GPR*"), -96.9029, -28.6931, -0.0652),
+        (("S3_d*", "S6A_P4*"), 112.0030, -57.6406, 0.1222),
+    ],
+)
+def test_real_crossovers_in_one_layer_and_between_two(patterns, lon, lat, dh):
+    paths = [str(next((DATA / "granules").glob(pattern))) for pattern in patterns]
+    both = run("readgranules", paths, TARGET_ELLIPSOID="Sentinel-6").layer
+    earlier, later = (run("readgranules", [path]).layer for path in paths)
+    for inputs in ({"INPUT": both}, {"INPUT": later, "OTHER": earlier}):
+        results = execute("findcrossovers", **inputs, OUTPUT="memory:")
+        (crossing,) = results["OUTPUT"].getFeatures()
+        point = crossing.geometry().asPoint()
+        assert (point.x(), point.y(), crossing["dh"]) == close((lon, lat, dh), 2e-4)
+
+
+def test_points_from_a_dem_minus_its_twin_above_the_geoid():
+    dem = gdal.Open(str(DATA / "dems" / "los_angeles_dem_ellipsoid.tif"))
+    west, across, _, top, _, down = dem.GetGeoTransform()
+    heights = np.frombuffer(dem.ReadRaster(buf_type=gdal.GDT_Float64)).reshape(dem.RasterYSize, -1)
+    cells = [(row, column) for row in range(1, 40, 7) for column in range(1, 40, 7)]
+    rows = [(west + (c + 0.5) * across, top + (r + 0.5) * down, heights[r, c]) for r, c in cells]
+    result = run(
+        "subtractdem",
+        table("lon lat h", [tuple(map(float, row)) for row in rows]),
+        LONGITUDE_FIELD="lon",
+        LATITUDE_FIELD="lat",
+        HEIGHT_FIELD="h",
+        SOURCE_ELLIPSOID="WGS84",
+        DEM=DATA / "dems" / "los_angeles_dem_geoid.tif",
+        DEM_GEOID=DATA / "dems" / "egm_08_los_angeles.tif",
+    )
+    assert result["dh"] == close([0] * len(rows), 2e-3)
+
+
+def test_the_cycles_of_atl11_do_not_cross():
+    layer = run("readgranules", list(map(str, (DATA / "granules").glob("*ATL11*")))).layer
+    assert execute("findcrossovers", INPUT=layer, OUTPUT="memory:")["COUNT"] == 0

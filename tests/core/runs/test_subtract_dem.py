@@ -1,0 +1,130 @@
+"""Points minus a DEM whose surface is known."""
+
+import numpy as np
+import pyproj
+import pytest
+
+from ellipsoid_tools.core.sources import dem as dem_source
+
+from support import close, egm96, execute, fails, raster, run, shapes, table
+
+pytestmark = pytest.mark.usefixtures("plugin")
+ON_WGS84 = {"SOURCE_ELLIPSOID": "WGS84", "DEM_ELLIPSOID": "WGS84"}
+AROUND_10_45 = (9.998, 0.001, 0, 45.002, 0, -0.001)
+GEOID = egm96(10.0, 45.0)
+
+
+def points(*positions, crs="EPSG:4326"):
+    return shapes("PointZ", *(f"PointZ ({x} {y} {z})" for x, y, z in positions), crs=crs)
+
+
+def flat(folder, height, crs="EPSG:4326", **properties):
+    return raster(folder / "dem.tif", np.full((4, 4), height), AROUND_10_45, crs, **properties)
+
+
+def minus(layer, dem, **parameters):
+    return run("subtractdem", layer, DEM=dem, **parameters)
+
+
+def test_between_the_centres_of_a_projected_dem(tmp_path):
+    rows, columns = np.mgrid[:4, :4]
+    heights = np.where((rows == 3) & (columns == 3), -1, 100 + 10 * columns + rows)
+    grid = (500_000, 30, 0, 5_000_000, 0, -30)
+    dem = raster(tmp_path / "dem.tif", heights, grid, "EPSG:32632", NoDataValue=-1)
+    to_degrees = pyproj.Transformer.from_crs(32632, 4326, always_xy=True).transform
+    places = [(500_027, 4_999_970), (500_100, 4_999_900), (500_005, 4_999_970), (0, 0)]
+    result = minus(points(*((*to_degrees(*each), 106) for each in places)), dem, **ON_WGS84)
+    assert result["h_dem"] == [close(104.5, 1e-6), None, None, None]
+    assert (result["dh"][0], result.counts, result.warned) == (close(1.5, 1e-6), (1, 3, 0), "")
+
+
+def test_the_statistics(tmp_path):
+    layer = points(*((10, 45, 100 + dh) for dh in (1, 2, 3, 4, 900)))
+    asked = {"INPUT": layer, "DEM": flat(tmp_path, 100), "OUTPUT": "memory:", **ON_WGS84}
+    results = execute("subtractdem", **asked)
+    assert (results["COUNT"], results["MEDIAN"], results["NMAD"]) == close((5, 3, 1.4826))
+
+
+def test_a_dem_that_proves_its_geoid_and_unit(tmp_path):
+    dem = flat(tmp_path, 1000, "EPSG:4326+5773", UnitType="ft")
+    result = minus(points((10, 45, 0)), dem, SOURCE_ELLIPSOID="WGS84", INTERPOLATION="bilinear")
+    assert result["h_dem"] == close([304.8 + GEOID], 1e-5)
+
+
+def test_a_global_grid_across_the_antimeridian(tmp_path):
+    dem = raster(tmp_path / "dem.tif", [[10, 0, 0, 20]] * 2, (-180, 90, 0, 90, 0, -90))
+    assert minus(points((180, 0, 0)), dem, **ON_WGS84)["h_dem"] == close([15])
+
+
+def test_the_dem_is_read_in_its_own_frame(tmp_path):
+    to_nad83 = pyproj.Transformer.from_crs(7912, 6319, always_xy=True).transform
+    lon, _, h, _ = to_nad83(-105, 40, 1000, 2020)
+    # It rises by a metre for each 1e-5° to the east, and is 0 at -105°.
+    slope = [[-15, -5, 5, 15]] * 4
+    dem = raster(tmp_path / "dem.tif", slope, (-105.0002, 1e-4, 0, 40.0002, 0, -1e-4), "EPSG:6318")
+    asked = {"SOURCE_ELLIPSOID": "ICESat-2", "DEM_ELLIPSOID": "NAD83(2011)"}
+    result = minus(points((-105, 40, 1000)), dem, **asked)
+    assert (result["dh"], result.warned) == (close([h - (lon + 105) * 1e5], 2e-3), "")
+
+
+def test_scattered_points_are_read_ahead_with_the_same_result(tmp_path, monkeypatch):
+    monkeypatch.setattr(dem_source, "_BYTES_OF_TILES", 500_000)
+    monkeypatch.setattr(dem_source, "_SCATTERED", 3)
+    rows, columns = np.mgrid[:400, :400]
+    dem = raster(tmp_path / "dem.tif", rows + 2 * columns, (-0.005, 0.01, 0, 0.005, 0, -0.01))
+    lon, lat = np.random.default_rng(1).uniform((0, -3.9), (3.9, 0), (300, 2)).T
+    result = minus(points(*zip(lon, lat, lon * 0)), dem, **ON_WGS84)
+    assert result["h_dem"] == close(200 * lon - 100 * lat, 1e-6)
+
+
+def test_an_unknown_tide_system_is_sized(tmp_path):
+    dem, layer = flat(tmp_path, 100), points((10, 45, 100))
+    asked = {"SOURCE_ELLIPSOID": "Sentinel-6", "DEM_ELLIPSOID": "WGS84"}
+    unknown = minus(layer, dem, **asked)
+    assert unknown["dh"] == close([0]) and "3.0 cm here" in unknown.warned
+    known = minus(layer, dem, **asked, DEM_TIDE="tide-free")
+    assert (known["h_dem"], known.warned) == (close([100 + 0.06029 - 0.180873 / 2], 1e-5), "")
+
+
+@pytest.mark.parametrize(
+    ("point", "cell", "asked", "remedy"),
+    [
+        (500 + GEOID, 500, {}, "(DEM_GEOID)"),
+        (500, 500 + GEOID, {}, "(SOURCE_GEOID)"),
+        (500, 500, {"DEM_GEOID": "EGM96"}, "DEM_GEOID=none"),
+        (500, 500, {"SOURCE_GEOID": "EGM96"}, "SOURCE_GEOID=none"),
+        (500 + GEOID, 500 / 0.3048, {"DEM_GEOID": "EGM96"}, "DEM_UNIT=ft"),
+        (500 / 0.3048, 500, {}, "LENGTH_UNIT=ft"),
+    ],
+)
+def test_a_wrong_from_is_caught(tmp_path, point, cell, asked, remedy):
+    assert (
+        remedy in minus(points((10, 45, point)), flat(tmp_path, cell), **ON_WGS84, **asked).warned
+    )
+
+
+def test_a_doubt_about_the_dem_names_the_dems_parameter(tmp_path):
+    dem = flat(tmp_path, 100).rename(tmp_path / "srtm_39_03.tif")
+    warned = minus(points((10, 45, 100)), dem, **ON_WGS84).warned
+    assert "“DEM's geoid” to EGM96 (DEM_GEOID=EGM96)" in warned
+
+
+def test_no_overlap_gives_both_extents(tmp_path):
+    result = minus(points((100, 30, 1)), flat(tmp_path, 0), **ON_WGS84)
+    assert "100.000° east" in result.warned and "9.998° to 10.002° east" in result.warned
+    assert len(result.log.warnings) == 1
+
+
+def test_bad_inputs_fail_with_the_remedy(tmp_path):
+    dem, layer = flat(tmp_path, 0), points((10, 45, 0))
+    unplaced = raster(tmp_path / "bare.tif", np.zeros((4, 4)), crs="")
+    line = shapes("LineStringZ", "LineStringZ (10 45 0, 11 45 0)")
+    for message, source, given, asked in (
+        ("no CRS.*Assign projection", layer, unplaced, ON_WGS84),
+        ("dem.tif are on is unknown.*DEM_GEOID", layer, dem, {"SOURCE_ELLIPSOID": "WGS84"}),
+        ("SOURCE_ELLIPSOID. is empty", layer, dem, {"DEM_ELLIPSOID": "WGS84"}),
+        ("not a layer of single points", line, dem, ON_WGS84),
+        ("no Z.*HEIGHT_FIELD", table("h", [(1, "Point (10 45)")], "Point"), dem, ON_WGS84),
+    ):
+        with fails(message):
+            minus(source, given, **asked)
