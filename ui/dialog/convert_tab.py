@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
-from qgis.PyQt.QtWidgets import QApplication, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 
 from ...core.conversions import options
 from ...core.conversions.reference_options import WRITE_VERTICAL_CRS
@@ -20,6 +20,7 @@ from .form import Form
 from .glance import of_raster, of_rows
 from .prefill import Prefill
 from .preview import Preview
+from .rows import scrolling
 from .running import edit_buffer
 from .running.run_bar import RunBar
 from .running.task import Run
@@ -101,21 +102,8 @@ class ConvertTab(QWidget):
         self._invalidate()
 
     def _lay_out(self) -> None:
-        left = QWidget()
-        column = QVBoxLayout(left)
-        column.setContentsMargins(0, 0, 8, 0)
-        column.addWidget(self.form)
-        column.addStretch()
-        scroll = QScrollArea()
-        scroll.setWidget(left)
-        scroll.setWidgetResizable(True)
-        scroll.setFrameShape(QScrollArea.Shape.NoFrame)
-        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 58)
-        left.setAutoFillBackground(False)
-        scroll.viewport().setAutoFillBackground(False)
         inputs = QVBoxLayout()
-        inputs.addWidget(scroll, 1)
+        inputs.addWidget(scrolling(self.form), 1)
         inputs.addWidget(self.destination)
         columns = QHBoxLayout()
         columns.addLayout(inputs, 3)

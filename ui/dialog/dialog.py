@@ -1,4 +1,4 @@
-"""The window: its two tabs and its buttons."""
+"""The window: its tabs and its buttons."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from ..widgets.boxes import WheelGuard
 from ..widgets.geoid_editor import GeoidEditor
 from .calculator_tab import CalculatorTab
 from .convert_tab import ConvertTab
+from .differences_tab import DifferencesTab
 from .help_window import HelpWindow
 from .running import commands
 from .settings import Memory
@@ -35,10 +36,12 @@ class Dialog(QDialog):
         self._memory = Memory()
         self.convert = ConvertTab(self._memory)
         self.calculator = CalculatorTab(iface.mapCanvas())
+        self.differences = DifferencesTab()
         self._viewfinder = Viewfinder(iface.mapCanvas(), self)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.convert, tr("&Layer or file"))
         self.tabs.addTab(self.calculator, tr("On&e point"))
+        self.tabs.addTab(self.differences, tr("&Differences"))
         self.help_window = HelpWindow(self)
         layout = QVBoxLayout(self)
         layout.addWidget(self.tabs)
@@ -49,9 +52,10 @@ class Dialog(QDialog):
 
         self.calculator.restore(self._memory.point)
         WheelGuard(self)
-        self.convert.run_bar.reported.connect(self._tell_if_hidden)
-        self.convert.run_bar.added.connect(self._viewfinder.show)
-        self.convert.readiness_changed.connect(self._enable_buttons)
+        for tab in (self.convert, self.differences):
+            tab.run_bar.reported.connect(partial(self._tell_if_hidden, tab))
+            tab.run_bar.added.connect(self._viewfinder.show)
+            tab.readiness_changed.connect(self._enable_buttons)
         self.tabs.currentChanged.connect(self._enable_buttons)
         self._enable_buttons()
 
@@ -59,6 +63,7 @@ class Dialog(QDialog):
         """Stop all work and go away, as the plugin unloads."""
         self.close()
         self.convert.abandon()
+        self.differences.run_bar.abandon()
         for editor in self.findChildren(GeoidEditor):
             editor.abandon()
         self.calculator.map_tool.deleteLater()
@@ -105,26 +110,30 @@ class Dialog(QDialog):
         self.convert.prefill.remember(has_run)
         self._memory.save()
 
-    def _tell_if_hidden(self, warnings: list[str], notes: list[str]) -> None:
+    def _tell_if_hidden(self, tab: Any, warnings: list[str], notes: list[str]) -> None:
         """A failure or a warning stays in QGIS's message bar until it is dismissed."""
         if self.isVisible() and not self.isMinimized():
             return
-        bar = self.convert.run_bar
+        bar = tab.run_bar
         if bar.has_failed:
             level = Qgis.MessageLevel.Critical
         elif warnings:
             level = Qgis.MessageLevel.Warning
         else:
             level = Qgis.MessageLevel.Success
-        text = escape(" ".join([bar.status.text(), *map(self.convert.in_words, warnings)]))
+        text = escape(" ".join([bar.status.text(), *map(tab.in_words, warnings)]))
         seconds = 0 if warnings else 15
         self._iface.messageBar().pushMessage(self.windowTitle(), text, level, seconds)
 
     def _run(self) -> None:
-        self._remember(has_run=True)
-        self.convert.run()
+        if self.tabs.currentWidget() is self.differences:
+            self.differences.run()
+        else:
+            self._remember(has_run=True)
+            self.convert.run()
 
     def _enable_buttons(self) -> None:
         applies = self.tabs.currentWidget() is self.convert and self.convert.has_input
         self.copy_button.setEnabled(applies)
-        self.run_button.setEnabled(applies and self.convert.can_run)
+        subtracts = self.tabs.currentWidget() is self.differences and self.differences.can_run
+        self.run_button.setEnabled(subtracts or (applies and self.convert.can_run))

@@ -10,8 +10,9 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QPalette, QPixmap
 from qgis.PyQt.QtWidgets import QLabel, QTextBrowser, QVBoxLayout, QWidget
 
+from ...core.geodesy.elementwise import Array
 from ...core.host.wording import tr
-from ..plots import Panel, plot
+from ..plots import Panel, histogram, plot
 from ..widgets.labels import plain_label
 from ..widgets.value_table import ValueTable
 from .glance import Glance
@@ -61,6 +62,13 @@ class Preview(QWidget):
         self.table.fill([column.heading for column in columns], glance.rows, cells, spare)
         self.table.setVisible(bool(glance.rows))
 
+    def show_differences(self, sentence: str, values: Array) -> None:
+        self.show_nothing(sentence, [])
+        self.plot.setAccessibleName(tr("Histogram of the differences"))
+        known = values[~np.isnan(values)]
+        if known.size:
+            self._show_png(histogram(known, self._inches, self._dpi, self._ink))
+
     def show_messages(self, warnings: list[str], notes: list[str]) -> None:
         label = f"<b style='color:#d9730d'>{tr('Check:')}</b>"
         lines = [f"<p>{label} {escape(self._in_words(warning))}</p>" for warning in warnings]
@@ -81,18 +89,25 @@ class Preview(QWidget):
             name = tr("sample") if glance.is_sample else tr("your data")
             marked = name, np.nanmin(glance.lat), np.nanmax(glance.lat)
         styles = ["-" if curves.is_worldwide else "."] * len(curves.changes)
-        ratio = self.devicePixelRatioF()
-        png = plot(
-            curves.lat,
-            [Panel(tr("Height change"), curves.changes, styles=styles)],
-            inches=(min(self.width(), _PLOT_WIDTH) / 96, _PLOT_HEIGHT / 96),
-            dpi=96 * ratio,
-            ink=self.sentence.palette().color(QPalette.ColorRole.WindowText).name(),
-            marked=marked,
-        )
+        panel = Panel(tr("Height change"), curves.changes, styles=styles)
+        self._show_png(plot(curves.lat, [panel], self._inches, self._dpi, self._ink, marked))
+
+    @property
+    def _inches(self) -> tuple[float, float]:
+        return min(self.width(), _PLOT_WIDTH) / 96, _PLOT_HEIGHT / 96
+
+    @property
+    def _dpi(self) -> float:
+        return 96 * self.devicePixelRatioF()
+
+    @property
+    def _ink(self) -> str:
+        return self.sentence.palette().color(QPalette.ColorRole.WindowText).name()
+
+    def _show_png(self, png: bytes | None) -> None:
         if png:
             pixmap = QPixmap()
             pixmap.loadFromData(png)
-            pixmap.setDevicePixelRatio(ratio)
+            pixmap.setDevicePixelRatio(self.devicePixelRatioF())
             self.plot.setPixmap(pixmap)
             self.plot.show()

@@ -6,7 +6,8 @@ from collections.abc import Collection, Hashable
 from typing import NamedTuple
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
-from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QVBoxLayout, QWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from ...core.host.wording import shortened, tr
 
@@ -25,7 +26,7 @@ class Rows(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.advanced = QgsCollapsibleGroupBoxBasic()
+        self.advanced = QgsCollapsibleGroupBoxBasic(tr("More options"))
         self.advanced.setScrollOnExpand(False)
         folded = QWidget()
         QVBoxLayout(self.advanced).addWidget(folded)
@@ -75,3 +76,21 @@ class Rows(QWidget):
         if settings:
             title += ": " + ", ".join(settings)
         self.advanced.setTitle(shortened(title, 44))
+
+
+def scrolling(form: Rows) -> QScrollArea:
+    """The form at the top of an area that scrolls if it must."""
+    inside = QWidget()
+    column = QVBoxLayout(inside)
+    column.setContentsMargins(0, 0, 8, 0)
+    column.addWidget(form)
+    column.addStretch()
+    scroll = QScrollArea()
+    scroll.setWidget(inside)
+    scroll.setWidgetResizable(True)
+    scroll.setFrameShape(QScrollArea.Shape.NoFrame)
+    scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    scroll.setMinimumWidth(form.fontMetrics().horizontalAdvance("0") * 58)
+    inside.setAutoFillBackground(False)
+    scroll.viewport().setAutoFillBackground(False)
+    return scroll

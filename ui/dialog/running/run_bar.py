@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 from ....core.host.errors import RunError
 from ....core.host.wording import tr
 from ....core.runs.loop import Outcome
-from ...styles import show_heights
+from ...styles import put_world_below, show_heights
 from ...widgets.labels import plain_label
 from . import edit_buffer
 from .task import Run
@@ -73,7 +73,7 @@ class RunBar(QWidget):
         run.log.progressChanged.connect(self._show_progress)
         run.finished.connect(self._finish)
         self.progress.setValue(0)
-        self._show_state(tr("Converting…"))
+        self._show_state(tr("Running…"))
         run.start()
 
     def clear(self) -> None:
@@ -119,7 +119,7 @@ class RunBar(QWidget):
         text = tr("Cancelled. Nothing was written.")
         try:
             if run.outcome is not None:
-                text = self._deliver(run, run.outcome, to_update)
+                text = self.deliver(run, run.outcome, to_update)
         except RunError as refusal:
             error = str(refusal)
         finally:
@@ -132,7 +132,8 @@ class RunBar(QWidget):
             self._show_state(text)
             self.reported.emit(run.log.warnings, run.log.notes)
 
-    def _deliver(self, run: Run, outcome: Outcome, to_update: QgsVectorLayer | None) -> str:
+    def deliver(self, run: Run, outcome: Outcome, to_update: QgsVectorLayer | None) -> str:
+        """Hand over a finished run's result, and say what was done."""
         result = run.take_layer(outcome.story.name_output(self._name))
         if self._update_id:
             done = self._update(to_update, outcome, result)
@@ -156,7 +157,12 @@ class RunBar(QWidget):
             self._failed = _FailedRows(result.id(), _failed_ids(result, outcome))
             if outcome.is_map_of_heights:
                 show_heights(result, outcome.height_field or "h")
+        return self.add_to_project(result)
+
+    def add_to_project(self, result: QgsMapLayer) -> str:
         QgsProject.instance().addMapLayer(result)
+        if isinstance(result, QgsVectorLayer):
+            put_world_below(result)
         self.added.emit(result)
         return tr("Added {}").format(result.name())
 
