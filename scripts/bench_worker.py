@@ -143,6 +143,45 @@ def frame_run(folder: str, source: str) -> dict[str, float]:
     return least([(run("ICESat-2"), run("NAD83(2011)")) for _ in range(4)])
 
 
+def tracks_file(folder: str, millions: float) -> str:
+    """Points on 200 tracks over the Antarctic raster, half of which cross the other half."""
+    path = Path(folder) / f"tracks_{millions}.gpkg"
+    if path.exists():
+        return str(path)
+    along = np.linspace(-1, 1, int(millions * 5000))
+    granules = []
+    for number, offset in enumerate(np.linspace(-0.9, 0.9, 200)):
+        x, y = (along, offset + 0.05 * along) if number % 2 else (offset + 0.05 * along, along)
+        lon, lat = np.degrees(np.arctan2(x, y)), 9 * np.hypot(x, y) - 90
+        granule = Path(folder) / f"track_{number}.h5"
+        granules.append(str(synthetic.atl06(granule, lon, lat, 100 * x, number * 6e3 + along)))
+    timed("ellipsoidtools:readgranules", {"INPUT": granules, "OUTPUT": str(path)})
+    return str(path)
+
+
+def dem_run(folder: str, order: str) -> dict[str, float]:
+    """A million points on a raster of 10,000 × 10,000 cells, beside Sample raster values."""
+    is_scattered = order == "scattered"
+    points = f"{folder}/large.gpkg" if is_scattered else tracks_file(folder, 1)
+    dem = f"{folder}/{4326 if is_scattered else 3031}.tif"
+    ends = {"INPUT": points, "OUTPUT": f"{folder}/out.gpkg"}
+    ours = {"DEM": dem, "DEM_GEOID": "EGM96", "SOURCE_ELLIPSOID": "ICESat-2", "HEIGHT_FIELD": "h"}
+    return {
+        "ours": timed("ellipsoidtools:subtractdem", {**ends, **ours}),
+        "theirs": timed("native:rastersampling", {**ends, "RASTERCOPY": dem}),
+    }
+
+
+def crossover_run(folder: str, millions: str) -> dict[str, float]:
+    """Beside going through the layer's features once."""
+    layer = QgsVectorLayer(tracks_file(folder, int(millions)))
+    ours = timed("ellipsoidtools:findcrossovers", {"INPUT": layer, "OUTPUT": f"{folder}/out.gpkg"})
+    start = time.perf_counter()
+    for _ in layer.getFeatures():
+        pass
+    return {"ours": ours, "theirs": time.perf_counter() - start}
+
+
 def into_existing(folder: str, source: str) -> dict[str, float]:
     """A table that replaces one of its own size among others, beside a new file."""
     common = {"INPUT": f"{folder}/{source}", **PAIR}
