@@ -18,7 +18,7 @@ from ..values.whereabouts import Box
 from .band import Band, RasterSource
 
 _BYTES_OF_TILES = 60e6
-_TILES_IN_GDALS_CACHE = 200
+_BYTES_IN_GDALS_CACHE = 40e6
 # One batch of points that touches more tiles than this would have them read again and again.
 _SCATTERED = 200
 _POINTS_AT_ONCE = 16_384
@@ -48,7 +48,7 @@ class Dem:
         if min(self._rows, self._columns) < 2:
             problem = tr("The DEM {0} has too few cells to interpolate between. Use a larger one.")
             raise RunError(problem.format(self.name))
-        self._tiles_read = 0
+        self._cached_before = gdal.GetCacheUsed()
         self._ahead: _Remembered | None = None
         self._lattice = self._lattice_in_degrees()
         # For any other raster the grid is asked by rows and columns, and no step matters.
@@ -120,9 +120,9 @@ class Dem:
         return Lattice(lon, lat, lon_step, lat_step, self._rows, self._columns)
 
     def _read(self, rows: slice, columns: slice) -> Array:
-        self._tiles_read += 1
-        if not self._tiles_read % _TILES_IN_GDALS_CACHE:
+        if gdal.GetCacheUsed() > self._cached_before + _BYTES_IN_GDALS_CACHE:
             self.band.drop_cache()
+            self._cached_before = gdal.GetCacheUsed()
         width, height = columns.stop - columns.start, rows.stop - rows.start
         return self.band.read(columns.start, rows.start, width, height)
 

@@ -20,7 +20,8 @@ from qgis.core import (
 
 from ...core.conversions.conversion import Conversion
 from ...core.conversions.differences import crossover_options as crossovers
-from ...core.conversions.differences.dem_options import DEM, SUBTRACT_DEM
+from ...core.conversions.differences.dem_options import DEM
+from ...core.conversions.differences.subtract_dem import SUBTRACT_DEM
 from ...core.geodesy.elementwise import Array
 from ...core.geodesy.statistics import robust_statistics
 from ...core.host.errors import RunError

@@ -1,4 +1,4 @@
-"""The description of *Points minus DEM*."""
+"""The parameters that give a DEM, and what its heights are on."""
 
 from __future__ import annotations
 
@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING
 from ...geodesy.tides import TIDE_SYSTEMS
 from ...host.wording import tr
 from .. import options
-from ..conversion import Conversion, Setup, Subject
-from ..option_kinds import Choice, EllipsoidName, GeoidName, Opened, Settings
-from ..quantities import HEIGHT, LATITUDE, LONGITUDE
-from ..reference_options import EPOCH, GRIDS, SOURCE, End
+from ..option_kinds import Choice, EllipsoidName, GeoidName, Opened
+from ..reference_options import SOURCE, End
 
 if TYPE_CHECKING:
     from ...sources.dem import Dem
@@ -44,27 +42,4 @@ DEM_UNIT = Choice(
     tr("DEM's unit"),
     tr("With auto it is the unit that the DEM declares, and otherwise metres."),
     choices=options.LENGTH_UNIT.choices,
-)
-
-
-def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Setup:
-    from .dem_subtraction import set_up  # here, since GDAL would slow QGIS's start
-
-    return set_up(settings, subject)
-
-
-SUBTRACT_DEM = Conversion(
-    id="subtractdem",
-    title=tr("Points minus DEM"),
-    help=tr(
-        "Subtracts a DEM from the heights of points, on one reference. It appends h_dem, the DEM's "
-        "height at each point on the points' reference, and dh, the point's height minus that, "
-        "both in metres. The DEM is interpolated bilinearly. A point off the DEM or beside a "
-        "missing cell counts as missing."
-    ),
-    tags=tr("dem,difference,subtract,sample,raster,altimetry,change,validation,nmad"),
-    reads=(LONGITUDE, LATITUDE, HEIGHT),
-    writes=("h_dem", "dh"),
-    options=(*SOURCE, *DEM_REFERENCE, DEM_UNIT, EPOCH, *GRIDS),
-    set_up=_set_up,
 )
