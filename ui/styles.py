@@ -24,10 +24,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ..core.geodesy.catalogue import WGS84
 from ..core.host.compat import DATE_TIME
 from ..core.host.crs import CoordinateSystem
-from ..core.host.ellipsoids import different_bodies
 from ..core.host.wording import tr
 
 _CLASSES, _SAMPLE = 8, 20_000
@@ -93,8 +91,11 @@ def put_world_below(layer: QgsVectorLayer) -> None:
     """Add the world map that QGIS ships, if the layer is alone in its project and of the Earth."""
     project = QgsProject.instance()
     system = CoordinateSystem(layer.crs())
-    is_earth = system.ellipsoid and not different_bodies(system.ellipsoid, WGS84)
-    if project.count() > 1 or not (is_earth and layer.isSpatial()) or system.is_geocentric:
+    if (
+        project.count() > 1
+        or not (system.is_of_the_earth and layer.isSpatial())
+        or system.is_geocentric
+    ):
         return
     path = Path(QgsApplication.pkgDataPath()) / "resources" / "data" / "world_map.gpkg"
     if not path.is_file():

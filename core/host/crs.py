@@ -15,7 +15,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ..geodesy import Ellipsoid
 from ..geodesy.catalogue import GRS80, TOPEX, WGS84
 from ..geodesy.elementwise import Array
-from .ellipsoids import recognise
+from .ellipsoids import different_bodies, recognise
 from .errors import RunError
 from .gdal_calls import calling_gdal
 from .wording import tr
@@ -42,6 +42,11 @@ class CoordinateSystem:
         if "ELLIPSOID[" in wkt and "Undefined geographic SRS" not in wkt:
             with calling_gdal():
                 self._describe(wkt)
+
+    @property
+    def is_of_the_earth(self) -> bool:
+        """False for another body, and where there is no CRS."""
+        return self.ellipsoid is not None and not different_bodies(self.ellipsoid, WGS84)
 
     def to_degrees(self, x: Array, y: Array) -> tuple[Array, Array]:
         """Longitude east of the reference meridian and geodetic latitude; NaN off the CRS."""

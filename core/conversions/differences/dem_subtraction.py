@@ -6,11 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ...geodesy.catalogue import WGS84
 from ...geodesy.elementwise import Array
 from ...geodesy.statistics import robust_statistics
 from ...geodesy.trigonometry import east
-from ...host.ellipsoids import different_bodies
 from ...host.errors import RunError
 from ...host.wording import Findings, length, renamed, tr
 from ...references import doubts
@@ -209,8 +207,7 @@ def _placing(dem: Dem, subject: Subject, findings: Findings) -> Placing:
     position = subject.whereabouts.position()
     system = subject.whereabouts.system
     datum = system.geographic_name if system and system.ellipsoid else "WGS 84"
-    is_earth = dem.system.ellipsoid and not different_bodies(dem.system.ellipsoid, WGS84)
-    if position is None or not is_earth or datum == dem.system.geographic_name:
+    if position is None or not dem.system.is_of_the_earth or datum == dem.system.geographic_name:
         return _as_they_are
     note = tr("The DEM is read at the positions in {0}, which lie {1} from the points' own.")
     frame = find_frame(stand_in(dem.system.geographic_name, position))

@@ -10,10 +10,8 @@ import numpy as np
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...conversions.quantities import HEIGHT
-from ...geodesy.catalogue import WGS84
 from ...geodesy.elementwise import Array
 from ...host.compat import NULL_TYPES, is_text
-from ...host.ellipsoids import different_bodies
 from ...host.errors import RunError
 from ...host.wording import Findings, counted, named, tr
 from ...references import doubts
@@ -194,8 +192,7 @@ class TrackLayer:
 
     def _on_wgs84(self, lon: Array, lat: Array) -> tuple[Array, Array]:
         system = self.evidence.system
-        is_earth = system.ellipsoid and not different_bodies(system.ellipsoid, WGS84)
-        if not (is_earth and lon.size) or system.geographic_name == "WGS 84":
+        if not (system.is_of_the_earth and lon.size) or system.geographic_name == "WGS 84":
             return lon, lat
         shift = DatumShift(system, "EPSG:4326")
         return (
