@@ -9,6 +9,7 @@ import numpy as np
 from qgis.core import (
     Qgis,
     QgsApplication,
+    QgsColorRamp,
     QgsFeatureRequest,
     QgsFillSymbol,
     QgsGradientColorRamp,
@@ -30,6 +31,8 @@ from ..core.host.wording import tr
 
 _CLASSES, _SAMPLE = 8, 20_000
 _FEW_POINTS = 2000
+_DOT = {"size": "1.8", "outline_style": "no"}
+_OUTLINED_DOT = {"size": "3", "outline_color": "#404040"}
 
 
 def show_heights(layer: QgsVectorLayer, field: str) -> None:
@@ -51,14 +54,7 @@ def show_heights(layer: QgsVectorLayer, field: str) -> None:
         digits = 2 if breaks[-1] - breaks[0] < 100 else 0
         texts = [f"{value:,.{digits}f}" for value in breaks]
         labels = [f"≤ {texts[0]}", *map("{} – {}".format, texts, texts[1:]), f"> {texts[-1]}"]
-        ranges = []
-        for index, ends in enumerate(zip([-1e15, *breaks], [*breaks, 1e15])):
-            symbol = QgsMarkerSymbol.createSimple({"size": "1.8", "outline_style": "no"})
-            symbol.setColor(ramp.color(index / len(breaks)))
-            ranges.append(QgsRendererRange(*ends, symbol, f"{labels[index]} m"))
-        renderer = QgsGraduatedSymbolRenderer(field, ranges)
-        renderer.setSourceColorRamp(ramp)
-        layer.setRenderer(renderer)
+        _set_classes(layer, field, breaks, labels, ramp, _DOT)
 
 
 def show_differences(layer: QgsVectorLayer, field: str) -> None:
@@ -74,17 +70,8 @@ def show_differences(layer: QgsVectorLayer, field: str) -> None:
     ramp = QgsGradientColorRamp(QColor("#b2182b"), QColor("#2166ac"))
     ramp.setStops([QgsGradientStop(0.5, QColor("#f7f7f7"))])
     # Few points are drawn large, with an outline so that those near 0 show on white.
-    look = {"size": "1.8", "outline_style": "no"}
-    if values.size < _FEW_POINTS:
-        look = {"size": "3", "outline_color": "#404040"}
-    ranges = []
-    for index, ends in enumerate(zip([-1e15, *breaks], [*breaks, 1e15])):
-        symbol = QgsMarkerSymbol.createSimple(look)
-        symbol.setColor(ramp.color(index / len(breaks)))
-        ranges.append(QgsRendererRange(*ends, symbol, f"{labels[index]} m"))
-    renderer = QgsGraduatedSymbolRenderer(field, ranges)
-    renderer.setSourceColorRamp(ramp)
-    layer.setRenderer(renderer)
+    look = _OUTLINED_DOT if values.size < _FEW_POINTS else _DOT
+    _set_classes(layer, field, breaks, labels, ramp, look)
 
 
 def put_world_below(layer: QgsVectorLayer) -> None:
@@ -109,6 +96,25 @@ def put_world_below(layer: QgsVectorLayer) -> None:
     world.setLabelsEnabled(False)
     project.addMapLayer(world, False)
     project.layerTreeRoot().addLayer(world)
+
+
+def _set_classes(
+    layer: QgsVectorLayer,
+    field: str,
+    breaks: list[float],
+    labels: list[str],
+    ramp: QgsColorRamp,
+    look: dict[str, str],
+) -> None:
+    """A class between each two breaks, and an open one at each end."""
+    ranges = []
+    for index, ends in enumerate(zip([-1e15, *breaks], [*breaks, 1e15])):
+        symbol = QgsMarkerSymbol.createSimple(look)
+        symbol.setColor(ramp.color(index / len(breaks)))
+        ranges.append(QgsRendererRange(*ends, symbol, f"{labels[index]} m"))
+    renderer = QgsGraduatedSymbolRenderer(field, ranges)
+    renderer.setSourceColorRamp(ramp)
+    layer.setRenderer(renderer)
 
 
 def _sample(layer: QgsVectorLayer, field: str) -> np.ndarray:
