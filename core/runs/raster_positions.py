@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..geodesy.crossings import unit_vectors
 from ..geodesy.elementwise import Array, Mask
 from ..host.crs import CoordinateSystem
 
@@ -52,10 +53,9 @@ class GridPositions:
 
 
 def _smooth(lon: Array, lat: Array, needs_longitude: bool) -> list[Array]:
-    lon, lat = np.radians(lon), np.radians(lat)
     if needs_longitude:
-        return [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    return [np.sin(lat) ** 2]
+        return list(unit_vectors(lon, lat))
+    return [np.sin(np.radians(lat)) ** 2]
 
 
 def _angles(parts: list[Array]) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ from typing import Any, Union
 import numpy as np
 from qgis.PyQt.QtCore import QDateTime, Qt
 
+from ..geodesy.elementwise import Array
 from .shapes import Shapes
 
 BATCH_ROWS = 4096
@@ -39,6 +40,12 @@ class Batch:
         self._columns: dict[int, Cells] = {}
         self._shapes: Shapes | None = None
         self._former_shapes: Shapes | None = None
+
+    @staticmethod
+    def of_points(first_id: int, columns: Sequence[Cells], lon: Array, lat: Array) -> Batch:
+        """Of columns that are in memory, with a point for each row."""
+        points = Shapes(np.ones(lon.size, bool), lon, lat)
+        return Batch(range(first_id, first_id + lon.size), columns.__getitem__, lambda: points)
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -32,7 +32,6 @@ from ...sinks.sink import Sink
 from ...sources.source import Source
 from ...values.batch import BATCH_ROWS, Batch, Cells
 from ...values.schema import Schema
-from ...values.shapes import Shapes
 from ...values.whereabouts import Box, Whereabouts
 from ..summary import tell
 from .points import Names, Points, TrackLayer
@@ -266,11 +265,5 @@ def _as_dates(milliseconds: Array) -> np.ndarray:
 def _batches(columns: Sequence[Cells], crossings: Crossings) -> Iterator[Batch]:
     for start in range(0, crossings.lon.size, BATCH_ROWS):
         rows = slice(start, start + BATCH_ROWS)
-        yield _batch(
-            start, [each[rows] for each in columns], crossings.lon[rows], crossings.lat[rows]
-        )
-
-
-def _batch(start: int, columns: list[Cells], lon: Array, lat: Array) -> Batch:
-    points = Shapes(np.ones(lon.size, bool), lon, lat)
-    return Batch(range(start + 1, start + 1 + lon.size), columns.__getitem__, lambda: points)
+        cells = [column[rows] for column in columns]
+        yield Batch.of_points(start + 1, cells, crossings.lon[rows], crossings.lat[rows])

@@ -26,7 +26,6 @@ from ...references.reference import Place, Reference
 from ...values import field_names
 from ...values.batch import Batch, Cells
 from ...values.schema import Schema
-from ...values.shapes import Shapes
 from ..source import Batches, Source
 from .granule import Granule
 from .hints import name_of
@@ -274,7 +273,6 @@ def _checks_of(track: Track) -> tuple[list[Check], list[Test]]:
 
 def _batch(first: int, columns: list[Cells], reference: Reference | None) -> Batch:
     lon, lat = (np.asarray(columns[list(FIELDS).index(name)]) for name in ("lon", "lat"))
-    points = Shapes(np.ones(lon.size, bool), lon, lat)
-    batch = Batch(range(first, first + lon.size), columns.__getitem__, lambda: points)
+    batch = Batch.of_points(first, columns, lon, lat)
     batch.reference = reference
     return batch
