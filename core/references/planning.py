@@ -25,6 +25,7 @@ from .steps import Change
 
 # Metres by which positions may differ between two datums before a geoid differs by a millimetre.
 _SAME_DATUM = 5
+NO_TIDE_TERM = tr("The tide system of the source is unknown, so no tide term is applied.")
 
 
 class Planner:
@@ -37,6 +38,7 @@ class Planner:
         self._geoids: dict[str, Geoid] = {}
 
     def change(self, account: Account, wanted: Stated) -> Change:
+        # Both grids are opened first, since the frame of each may depend on the other.
         if account.geoid:
             self._open_sources_geoid(account)
         if wanted.geoid:
@@ -101,9 +103,7 @@ class Planner:
                 ).format(tide)
             )
         if not source.tide:
-            self._findings.note(
-                tr("The tide system of the source is unknown, so no tide term is applied.")
-            )
+            self._findings.note(NO_TIDE_TERM)
             return ""
         tide = tide or (target.use.tide if target.geoid else source.tide)
         if tide != source.tide and different_bodies(source.ellipsoid, WGS84):

@@ -9,7 +9,7 @@ from ...geodesy import permanent_tide_shift
 from ...host.errors import RunError
 from ...host.wording import Findings, renamed, tr
 from ...references.account import Account, Stated
-from ...references.planning import Planner
+from ...references.planning import NO_TIDE_TERM, Planner
 from ...references.record import KEPT, REMOVED
 from ...references.reference import Named
 from ...references.sides import GridUse
@@ -42,7 +42,7 @@ def change_between(
         change = Planner(use, whereabouts, own).change(source, wanted)
     except RunError as error:
         raise RunError(renamed(str(error), parameters)) from None
-    findings.note(*(renamed(note, parameters) for note in own.notes if "tide term" not in note))
+    findings.note(*(renamed(note, parameters) for note in own.notes if note != NO_TIDE_TERM))
     findings.warn(*(renamed(warning, parameters) for warning in own.warnings))
     if not (moved.tide or fixed.tide):
         findings.note(tr("Neither side's tide system is known, so both are taken to be alike."))

@@ -113,10 +113,12 @@ class CrossoverRun:
     def _tracks_of(self, number: int) -> Tracks:
         share = _READ / len(self._layers)
         points = self._layers[number].read(self._reporter(number * share, (number + 1) * share))
+        tracks = joined(points, self._ellipsoid.a, self._greatest_gap, self._findings)
         if self._has_dates and not self._layers[number].has_dates:
-            tracks = joined(points, self._ellipsoid.a, self._greatest_gap, self._findings)
-            return tracks._replace(points=tracks.points._replace(time=tracks.points.time * np.nan))
-        return joined(points, self._ellipsoid.a, self._greatest_gap, self._findings)
+            # Its plain numbers have ordered its points, but cannot stand beside the other's dates.
+            no_times = np.full(tracks.points.time.size, np.nan)
+            return tracks._replace(points=tracks.points._replace(time=no_times))
+        return tracks
 
     def _reporter(self, start: float, end: float) -> Callable[[float], None]:
         def report(share: float) -> None:
