@@ -253,7 +253,7 @@ def _middle_year(dates: Sequence[np.datetime64]) -> float | None:
         return None
     middle = min(dates) + (max(dates) - min(dates)) / 2
     year = middle.astype("datetime64[Y]")
-    start, end = (each.astype(middle.dtype) for each in (year, year + 1))
+    start, end = (each.astype(middle.dtype) for each in (year, year + np.timedelta64(1, "Y")))
     return round(float(1970 + year.astype(int) + (middle - start) / (end - start)), 2)
 
 
