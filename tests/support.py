@@ -10,7 +10,7 @@ import numpy as np
 import processing
 import pyproj
 import pytest
-from osgeo import gdal
+from osgeo import gdal, ogr
 from qgis.core import (
     NULL,
     QgsCoordinateReferenceSystem,
@@ -133,6 +133,22 @@ def raster(path, bands, geotransform=WORLD, crs="EPSG:4326", kind=gdal.GDT_Float
         band.WriteRaster(0, 0, *values.shape[::-1], values.tobytes(), buf_type=gdal.GDT_Float64)
         for name, value in properties.items():
             getattr(band, f"Set{name}")(value)
+    return path
+
+
+def workbook(path, **sheets):
+    """Written cell by cell. GDAL types whole columns, so only text can stand above numbers."""
+    file = ogr.GetDriverByName(path.suffix[1:].upper()).CreateDataSource(str(path))
+    for name, rows in sheets.items():
+        sheet, width = file.CreateLayer(name), max(map(len, rows))
+        for index in range(width):
+            sheet.CreateField(ogr.FieldDefn(f"Field{index + 1}"))
+        for row in rows:
+            feature = ogr.Feature(sheet.GetLayerDefn())
+            for index, cell in enumerate(row):
+                if cell != "":
+                    feature.SetField(index, str(cell))
+            sheet.CreateFeature(feature)
     return path
 
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from osgeo import gdal, ogr, osr
 
 from .errors import RunError
+
+_SHARED_OPTIONS = threading.RLock()
 
 
 class Complaints:
@@ -44,3 +47,30 @@ def calling_gdal(complaints: Complaints | None = None) -> Iterator[Complaints]:
             yield complaints
         except RuntimeError as error:
             raise RunError(f"GDAL reports: {error}") from error
+
+
+@contextmanager
+def configured(options: Mapping[str, str]) -> Iterator[None]:
+    """GDAL's options for the block alone, and for this thread alone if the bindings can do that."""
+    has_local = hasattr(gdal, "SetThreadLocalConfigOption")  # GDAL 3.3 has not
+    get = gdal.GetThreadLocalConfigOption if has_local else gdal.GetConfigOption
+    put = gdal.SetThreadLocalConfigOption if has_local else gdal.SetConfigOption
+    with ExitStack() as stack:
+        if not has_local:  # or one thread would restore what another has just set
+            stack.enter_context(_SHARED_OPTIONS)
+        for name, value in options.items():
+            stack.callback(put, name, get(name, None))
+            put(name, value)
+        yield
+
+
+def epoch_of(reference: Any) -> float | None:
+    """The coordinate epoch of one of GDAL's CRSs. GDAL 3.3 knows of none."""
+    if not hasattr(reference, "GetCoordinateEpoch"):
+        return None
+    return reference.GetCoordinateEpoch() or None
+
+
+def set_epoch(reference: Any, epoch: float | None) -> None:
+    if epoch and hasattr(reference, "SetCoordinateEpoch"):
+        reference.SetCoordinateEpoch(epoch)

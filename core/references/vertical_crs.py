@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from osgeo import gdal, ogr, osr
@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsLayerMetadata
 
 from ..host.crs import CoordinateSystem, wkt_of
 from ..host.errors import RunError
-from ..host.gdal_calls import calling_gdal
+from ..host.gdal_calls import calling_gdal, configured, epoch_of, set_epoch
 from . import names
 from .evidence import Declared, Evidence, HeightAxis
 from .record import read_record
@@ -21,7 +21,7 @@ _AXIS = re.compile(
     r'AXIS\["[^"]*",\s*(?P<direction>up|down)\b.*?LENGTHUNIT\["[^"]*",\s*(?P<size>[\d.e-]+)', re.S
 )
 # Without these GDAL hides the vertical keys of a GeoTIFF 1.0, and the geoid of an SRTM tile.
-_REPORTING_OPTIONS = ("GTIFF_REPORT_COMPD_CS", "REPORT_COMPD_CS")
+_REPORTING_OPTIONS = {"GTIFF_REPORT_COMPD_CS": "YES", "REPORT_COMPD_CS": "YES"}
 
 
 def gather_evidence(
@@ -48,7 +48,7 @@ def axis_of_crs(crs: QgsCoordinateReferenceSystem) -> HeightAxis | None:
 
 def axis_in_raster(name: str, open_options: Sequence[str] = ()) -> HeightAxis | None:
     """That of the CRS which a raster stores. ``name`` is whatever GDAL opens."""
-    with suppress(RunError), calling_gdal(), _reporting_compound_crs():
+    with suppress(RunError), calling_gdal(), configured(_REPORTING_OPTIONS):
         dataset = gdal.OpenEx(name, gdal.OF_RASTER, open_options=list(open_options))
         if dataset is not None and (reference := dataset.GetSpatialRef()) is not None:
             return axis_in_wkt(reference.ExportToWkt(["FORMAT=WKT2_2019"]))
@@ -124,20 +124,7 @@ def store_in_geopackage(path: Path, wkt: str) -> None:
     if layer is None or not hasattr(layer, "AlterGeomFieldDefn"):
         return
     reference = osr.SpatialReference(wkt)
-    reference.SetCoordinateEpoch(layer.GetSpatialRef().GetCoordinateEpoch())
+    set_epoch(reference, epoch_of(layer.GetSpatialRef()))
     definition = ogr.GeomFieldDefn("", layer.GetGeomType())
     definition.SetSpatialRef(reference)
     layer.AlterGeomFieldDefn(0, definition, ogr.ALTER_GEOM_FIELD_DEFN_SRS_FLAG)
-
-
-@contextmanager
-def _reporting_compound_crs() -> Iterator[None]:
-    """For this thread alone, and only for the block."""
-    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in _REPORTING_OPTIONS}
-    try:
-        for name in before:
-            gdal.SetThreadLocalConfigOption(name, "YES")
-        yield
-    finally:
-        for name, value in before.items():
-            gdal.SetThreadLocalConfigOption(name, value)

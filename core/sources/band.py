@@ -22,6 +22,7 @@ from qgis.core import (
 from ..geodesy.elementwise import Array, Mask
 from ..host import history
 from ..host.errors import RunError
+from ..host.gdal_calls import epoch_of
 from ..host.storage import Storage
 from ..host.wording import tr
 from ..references.evidence import Declared, Evidence
@@ -97,11 +98,10 @@ class Band:
     def evidence(self) -> Evidence:
         """All that it shows of what its heights are on."""
         raster = self._raster
-        stored_crs = self.dataset.GetSpatialRef()
         declared = Declared(
             file_name=raster.storage.path.name,
             axis=axis_in_raster(raster.uri, raster.options),
-            epoch=(stored_crs.GetCoordinateEpoch() or None) if stored_crs else None,
+            epoch=epoch_of(self.dataset.GetSpatialRef()),
             units={self.place: self.unit} if self.unit else {},
             attributes=self._band.GetMetadata() or {},
         )

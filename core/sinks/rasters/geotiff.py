@@ -10,6 +10,7 @@ from osgeo import gdal, osr
 
 from ...geodesy.elementwise import Array
 from ...host.crs import wkt_of
+from ...host.gdal_calls import epoch_of, set_epoch
 from ...references.label import CrsLabel
 from ..staging import Staging
 from .encoding import DATA_TYPES, Encoding
@@ -78,9 +79,5 @@ def _with_epoch(label: CrsLabel, like: Any) -> Any:
     """WKT holds no coordinate epoch. Older QGIS does not read a raster's, so the file is asked."""
     reference = osr.SpatialReference(label.with_heights or wkt_of(label.crs))
     epoch = label.crs.coordinateEpoch()
-    if math.isnan(epoch):
-        stored = like.GetSpatialRef()
-        epoch = stored.GetCoordinateEpoch() if stored is not None else 0
-    if epoch:
-        reference.SetCoordinateEpoch(epoch)
+    set_epoch(reference, epoch_of(like.GetSpatialRef()) if math.isnan(epoch) else epoch)
     return reference

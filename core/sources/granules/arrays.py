@@ -174,6 +174,7 @@ class Variable:
         self._file, self.path, self._array = file, path, array
         self.shape = [int(each.GetSize()) for each in array.GetDimensions()]
         self.count = self.shape[0] if self.shape else 1
+        self.has_lost_values = False
         # GetScale() and GetOffset() are None under the HDF5 driver.
         self._scale = float(_attribute(array, "scale_factor") or _or_none(array.GetScale) or 1)
         self._offset = float(_attribute(array, "add_offset") or _or_none(array.GetOffset) or 0)
@@ -213,10 +214,12 @@ class Variable:
 
     def cells(self, start: int, stop: int) -> Cells:
         """The values for a field. Whole numbers, such as GEDI's shots, may pass 2⁵³."""
-        if self.kind is float:
-            return self.numbers(start, stop)
         if self.kind is str:
             return np.array(self._read(start, stop, None), dtype=object)
+        if self._type.endswith("64") and not hasattr(gdal, "GDT_Int64"):
+            return self._unless_rounded(self.numbers(start, stop))
+        if self.kind is float:
+            return self.numbers(start, stop)
         if "64" in self._type:
             unsigned = self._type == "UInt64"
             raw = self._read(start, stop, gdal.GDT_UInt64 if unsigned else gdal.GDT_Int64)
@@ -227,6 +230,16 @@ class Variable:
             whole.astype(np.float64) >= 2**63
         )
         return np.where(missing, None, whole.astype(object)) if missing.any() else whole
+
+    def _unless_rounded(self, values: Array) -> Cells:
+        """GDAL before 3.5 gives 64-bit integers as floats. A rounded id would be another's."""
+        may_be_rounded = np.abs(values) >= 2**53
+        self.has_lost_values |= bool(may_be_rounded.any())
+        values[may_be_rounded] = np.nan
+        if self.kind is float:
+            return values
+        whole = np.nan_to_num(values).astype(np.int64).astype(object)
+        return np.where(np.isnan(values), None, whole)
 
     def _read(self, start: int, stop: int, as_type: int | None) -> Any:
         rest = self.shape[1:]

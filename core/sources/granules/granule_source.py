@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
@@ -198,6 +198,7 @@ class GranuleSource(Source):
                     keep = self._dropping(keep, good, check.cause)
             if count := int(np.count_nonzero(keep)):
                 more = [track.layout.cells(variable, span) for variable in track.more]
+                self._tell_of_lost_values(track)
                 measured = [track.times(span), east(lon), lat, h, good, *more]
                 names = [file_name] * count, [track.name or None] * count
                 yield [*names, *(np.asarray(column)[keep] for column in measured)]
@@ -227,9 +228,21 @@ class GranuleSource(Source):
                 "So bad points that it would reveal are kept. Look for outliers, or use a file "
                 "that has it."
             ).format(file_name, " or ".join(test.names))
-            if text not in self._told:
-                self._told.add(text)
-                tell(text)
+            self._once(tell, text)
+
+    def _tell_of_lost_values(self, track: Track) -> None:
+        text = tr(
+            "{0} has values of 16 digits or more, which this QGIS's GDAL would round. They are "
+            "left empty. To read them, use a QGIS with GDAL 3.5 or later."
+        )
+        for variable in track.more:
+            if variable.has_lost_values:
+                self._once(self.log.pushWarning, text.format(name_of(variable.path)))
+
+    def _once(self, tell: Callable[[str], None], text: str) -> None:
+        if text not in self._told:
+            self._told.add(text)
+            tell(text)
 
     def _dropping(self, keep: Mask, passes: Mask, cause: str) -> Mask:
         self._dropped[cause] += int(np.count_nonzero(keep & ~passes))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 from osgeo import gdal
 
 from ...host.errors import RunError
-from ...host.gdal_calls import calling_gdal
+from ...host.gdal_calls import calling_gdal, configured
 from ...host.wording import tr
 from ...values.batch import BATCH_ROWS
 from .finder import Names, find_table
@@ -19,6 +18,8 @@ from .table import Blocks, Table
 
 DRIVERS = ("XLSX", "ODS", "XLS")
 _SAMPLE_ROWS = 200
+# GDAL takes this as an open option only from 3.8 on.
+_WITHOUT_HEADERS = {f"OGR_{driver}_HEADERS": "DISABLE" for driver in DRIVERS}
 
 
 class SheetTable(Table):
@@ -28,7 +29,7 @@ class SheetTable(Table):
         self, path: Path, sheet: str, likely: Names, limit: int | None, poll: Callable[[], None]
     ) -> None:
         super().__init__(path, limit, poll)
-        with calling_gdal(), _without_headers():
+        with calling_gdal(), configured(_WITHOUT_HEADERS):
             self._file = gdal.OpenEx(str(path), gdal.OF_VECTOR, list(DRIVERS))
             self._layer: Any = self._file.GetLayer(sheet or 0) if self._file else None
             if self._layer is None or self._layer.GetFeatureCount() < 0:
@@ -86,17 +87,3 @@ class SheetTable(Table):
 
 def _text(value: Any) -> str:
     return "" if value is None else str(value).strip()
-
-
-@contextmanager
-def _without_headers() -> Iterator[None]:
-    """GDAL takes this as an open option only from 3.8 on."""
-    before = {f"OGR_{driver}_HEADERS": None for driver in DRIVERS}
-    for key in before:
-        before[key] = gdal.GetThreadLocalConfigOption(key)
-        gdal.SetThreadLocalConfigOption(key, "DISABLE")
-    try:
-        yield
-    finally:
-        for key, value in before.items():
-            gdal.SetThreadLocalConfigOption(key, value)

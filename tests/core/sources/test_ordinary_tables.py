@@ -5,7 +5,6 @@ import locale
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from osgeo import ogr
 from qgis.core import QgsVectorLayer
 
 from ellipsoid_tools.core.conversions.catalogue import USUAL_NAMES
@@ -15,7 +14,7 @@ from ellipsoid_tools.core.sources.tables.finder import Names
 from ellipsoid_tools.core.values.field_names import guess
 
 import oracle
-from support import ROOT, change, change_fields, close, fails, run, shapes, table, write
+from support import ROOT, change, change_fields, close, fails, run, shapes, table, workbook, write
 
 pytestmark = pytest.mark.usefixtures("plugin")
 INPUTS = ROOT / "tests" / "inputs"
@@ -228,22 +227,6 @@ SHEETS = {
     "offset": [["Title"], [], *(["", "", *row] for row in (HEADER, *DATA))],
     "empty rows": [HEADER, DATA[0], [], [], DATA[1]],
 }
-
-
-def workbook(path, **sheets):
-    """Written cell by cell. GDAL types whole columns, so only text can stand above numbers."""
-    file = ogr.GetDriverByName(path.suffix[1:].upper()).CreateDataSource(str(path))
-    for name, rows in sheets.items():
-        sheet, width = file.CreateLayer(name), max(map(len, rows))
-        for index in range(width):
-            sheet.CreateField(ogr.FieldDefn(f"Field{index + 1}"))
-        for row in rows:
-            feature = ogr.Feature(sheet.GetLayerDefn())
-            for index, cell in enumerate(row):
-                if cell != "":
-                    feature.SetField(index, str(cell))
-            sheet.CreateFeature(feature)
-    return path
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".ods", ".csv"])
