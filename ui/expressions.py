@@ -22,7 +22,7 @@ from ..core.host.errors import RunError
 from ..core.host.wording import Findings, tr
 from ..core.references.geoids.models import as_file, models_called
 from ..core.values.faults import Fault, describe
-from ..core.values.whereabouts import Whereabouts
+from ..core.values.positions import DataPositions
 
 GROUP = "Ellipsoid Tools"
 _GEOID_LOCK = threading.Lock()
@@ -103,7 +103,7 @@ def _has_several_grids(name: str) -> bool:
 def _grid_at(name: str, lon: float, lat: float) -> str:
     from ..core.references.geoids.choosing import choose_model
 
-    return choose_model(name, Whereabouts.of_point(lon, lat), Findings()).file
+    return choose_model(name, DataPositions.of_point(lon, lat), Findings()).file
 
 
 DESCRIPTIONS = (

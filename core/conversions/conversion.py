@@ -15,8 +15,8 @@ from ..references.account import Account, Stated, account_of
 from ..references.evidence import Evidence
 from ..references.reference import Place, Reference
 from ..references.steps import Change
+from ..values.positions import DataPositions
 from ..values.quantity import Quantity
-from ..values.whereabouts import Whereabouts
 from . import options, reference_options
 from .operation import Operation
 from .option_kinds import Option, Settings
@@ -47,7 +47,7 @@ class Subject(NamedTuple):
     evidence: Evidence
     account: Account
     fields: Mapping[Quantity, str] = {}
-    whereabouts: Whereabouts = Whereabouts()
+    positions: DataPositions = DataPositions()
     has_geometry: bool = False
     has_points: bool = False
     has_z: bool = False

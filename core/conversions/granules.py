@@ -137,7 +137,7 @@ def _change_from(
     entry = subject.evidence.record[_HEIGHT]._replace(reference=reference, state="whole")
     evidence = subject.evidence._replace(record={_HEIGHT: entry})
     account = account_of(evidence, _HEIGHT, subject.account.stated)
-    change = plan_change(settings, account, subject.whereabouts, findings)
+    change = plan_change(settings, account, subject.positions, findings)
     return ReferenceChange(change, has_height=True)
 
 

@@ -13,7 +13,7 @@ from ..geodesy import Ellipsoid, change_ellipsoid
 from ..geodesy.elementwise import Array
 from ..host.crs import CoordinateSystem
 from ..host.wording import Findings, tr
-from ..references import asking
+from ..references import suggestions
 from ..references.account import Account
 from ..references.evidence import Evidence
 from ..references.reference import Z
@@ -21,8 +21,8 @@ from ..references.sides import pair_warnings, required_ellipsoid
 from ..references.steps import BY_ELLIPSOID, Change
 from ..values.columns import ColumnReader
 from ..values.faults import Fault, describe
+from ..values.positions import DataPositions
 from ..values.units import DEGREE, METRE
-from ..values.whereabouts import Whereabouts
 from . import options
 from .catalogue import CONVERSIONS
 from .conversion import Subject
@@ -89,7 +89,7 @@ class Point(NamedTuple):
 
 def question_about(settings: Settings) -> str:
     """What has still to be chosen before a point can be converted, if anything."""
-    if asking.question_about_reference(CHANGE_REFERENCE.account(settings, _NO_EVIDENCE, Z)):
+    if suggestions.question_about_reference(CHANGE_REFERENCE.account(settings, _NO_EVIDENCE, Z)):
         return tr("What is this point on? Choose “From”.")
     return ""
 
@@ -102,7 +102,7 @@ def in_every_system(system: str, texts: Sequence[str], settings: Settings) -> Po
         return None
     lon, lat, typed = geodetic
     findings = Findings()
-    change = plan_change(settings, account, Whereabouts.of_point(lon, lat), findings)
+    change = plan_change(settings, account, DataPositions.of_point(lon, lat), findings)
     if findings.question:
         raise ValueError(findings.question)
     source, target = change.source.reference.ellipsoid, change.target.reference.ellipsoid

@@ -20,8 +20,8 @@ from ..references.reference import Reference, Z
 from ..references.sides import pair_warnings
 from ..references.steps import IN_ALL, USUAL_PARTS, Change
 from ..values.faults import Fault
+from ..values.positions import DataPositions
 from ..values.span import Span
-from ..values.whereabouts import Whereabouts
 from . import options
 from .conversion import CHANGING_HEIGHTS, Conversion, Setup, Subject, area_checks
 from .operation import HeightChange, Reshape, Result
@@ -103,14 +103,12 @@ class _ReferenceStory(Story):
 
 
 def plan_change(
-    settings: Settings, account: Account, whereabouts: Whereabouts, findings: Findings
+    settings: Settings, account: Account, positions: DataPositions, findings: Findings
 ) -> Change:
     """The steps from what the account says to the target of the settings."""
     from ..references.planning import Planner  # here, since GDAL would slow QGIS's start
 
-    return Planner(grid_use(settings), whereabouts, findings).change(
-        account, TARGET.stated(settings)
-    )
+    return Planner(grid_use(settings), positions, findings).change(account, TARGET.stated(settings))
 
 
 def failure_of(change: Change) -> Fault:
@@ -123,7 +121,7 @@ def failure_of(change: Change) -> Fault:
 def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Setup:
     _refuse_a_forgotten_height(subject)
     findings = Findings()
-    change = plan_change(settings, subject.account, subject.whereabouts, findings)
+    change = plan_change(settings, subject.account, subject.positions, findings)
     findings.warn(*_pair_warnings(change))
     has_height = subject.place is not None
     operation = ReferenceChange(change, has_height)

@@ -10,13 +10,13 @@ from ..geodesy.catalogue import WGS84
 from ..host.ellipsoids import different_bodies
 from ..host.errors import RunError
 from ..host.wording import Findings, length, named, tr
-from ..values.whereabouts import Whereabouts
+from ..values.positions import DataPositions
 from . import doubts
 from .account import Account, Stated
 from .claims import Aspect
 from .frames.catalogue import find_frame, is_same_frame
+from .frames.frame_term import FrameTerm, likely_frame_warnings, plate_warnings
 from .frames.ties import DatumShift
-from .frames.tying import Tying, likely_frame_warnings, plate_warnings
 from .geoids.choosing import grid_warnings, open_geoid
 from .geoids.grid import Geoid
 from .geoids.models import national_namesake
@@ -32,9 +32,9 @@ NO_TIDE_TERM = tr("The tide system of the source is unknown, so no tide term is 
 class Planner:
     """Adds to the findings what it has chosen, and why. What cannot be known raises an error."""
 
-    def __init__(self, use: GridUse, whereabouts: Whereabouts, findings: Findings) -> None:
+    def __init__(self, use: GridUse, positions: DataPositions, findings: Findings) -> None:
         self._use = use
-        self._whereabouts = whereabouts
+        self._positions = positions
         self._findings = findings
         self._geoids: dict[str, Geoid] = {}
 
@@ -51,14 +51,14 @@ class Planner:
         self._findings.warn(*_sea_warnings(account, target, wanted))
         frames = {source.reference.frame, target.reference.frame}
         if target.reference.frame == GLOBAL:
-            self._findings.warn(*likely_frame_warnings(account, self._whereabouts))
+            self._findings.warn(*likely_frame_warnings(account, self._positions))
         position = None
         if frames - {"", GLOBAL}:  # else the data need not be read
             boxes = [side.geoid.header.box for side in (source, target) if side.geoid]
-            position = self._whereabouts.position(boxes)
+            position = self._positions.position(boxes)
             if not boxes:
-                self._findings.warn(*plate_warnings(frames, self._whereabouts))
-        return Change(*Tying(account, position, self._findings).tie(source, target))
+                self._findings.warn(*plate_warnings(frames, self._positions))
+        return Change(*FrameTerm(account, position, self._findings).tie(source, target))
 
     def _source(self, account: Account, wanted: Stated) -> Side:
         if not account.geoid:
@@ -129,7 +129,7 @@ class Planner:
 
     def _open(self, name: str) -> Geoid:
         if name not in self._geoids:
-            self._geoids[name] = open_geoid(name, self._whereabouts, self._findings)
+            self._geoids[name] = open_geoid(name, self._positions, self._findings)
             self._findings.warn(*grid_warnings(self._geoids[name]))
         return self._geoids[name]
 
@@ -229,14 +229,14 @@ class Planner:
 
     def _shift_to_grid(self, frame_name: str, ellipsoid: Ellipsoid) -> DatumShift | None:
         """A grid is read at the position on its own datum."""
-        system = self._whereabouts.system
+        system = self._positions.system
         if system is None or system.ellipsoid is None or different_bodies(system.ellipsoid, WGS84):
             return None
         frame = find_frame(frame_name)
         is_modern = abs(ellipsoid.a - WGS84.a) < 2
         if (is_modern and system.geographic_name == "WGS 84") or not (is_modern or frame):
             return None
-        position = self._whereabouts.position()
+        position = self._positions.position()
         if position is None:
             return None
         # PROJ has the best shifts from classic datums to WGS 84, which any modern frame is near.

@@ -27,10 +27,10 @@ from ..values import field_names
 from ..values.angle_cells.completion import Completion, find_completion
 from ..values.angle_cells.sample import cell_text, sample_of
 from ..values.batch import Batch
+from ..values.positions import DataPositions
 from ..values.quantity import Quantity
 from ..values.schema import Schema
 from ..values.units import ANGLE_UNITS, DEGREE, LENGTH_UNITS, METRE, Unit
-from ..values.whereabouts import Whereabouts
 from .field_values import FieldValues
 from .fields_crs import FieldsCrs, choose_fields_crs
 from .job import Job
@@ -65,7 +65,7 @@ class Reading:
             evidence=self.evidence,
             account=self.account,
             fields={quantity: each.name for quantity, each in self.origins.items() if each.name},
-            whereabouts=self._whereabouts(),
+            positions=self._positions(),
             has_geometry=self.given.has_geometry,
             has_points=self.given.has_points,
             has_z=self.given.has_z,
@@ -132,16 +132,16 @@ class Reading:
     def _easting(self) -> Origin | None:
         return self.origin_in_field(LONGITUDE, self._job.fields[LONGITUDE]) if self.plane else None
 
-    def _whereabouts(self) -> Whereabouts:
+    def _positions(self) -> DataPositions:
         lon, lat = self.origins.get(LONGITUDE), self.origins.get(LATITUDE)
         if lon is None or lat is None or lon.obstacle or lat.obstacle:
-            return Whereabouts()
+            return DataPositions()
         system = self.system if lon.in_geometry and lat.in_geometry else None
         if self.fields_crs:
             system = self.fields_crs.system
-        return Whereabouts(partial(self._positions, lon, lat), system)
+        return DataPositions(partial(self._look_ahead, lon, lat), system)
 
-    def _positions(self, lon: Origin, lat: Origin) -> Iterator[tuple[Array, Array]]:
+    def _look_ahead(self, lon: Origin, lat: Origin) -> Iterator[tuple[Array, Array]]:
         """A look ahead, at the rows' fields or at their first vertices."""
         origins = {LONGITUDE: lon, LATITUDE: lat}
         field_values = FieldValues(origins, self.given, self._job.settings[options.NODATA])

@@ -14,7 +14,7 @@ from ..geodesy.grids import TILE, Grid, Lattice
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import calling_gdal
 from ..host.wording import tr
-from ..values.whereabouts import Box
+from ..values.positions import Box
 from .band import Band, RasterSource
 
 _BYTES_OF_TILES = 60e6

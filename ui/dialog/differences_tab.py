@@ -25,7 +25,7 @@ from ...core.conversions.quantities import HEIGHT
 from ...core.conversions.reference_options import EPOCH, GRIDS, SOURCE, End
 from ...core.geodesy.statistics import robust_statistics
 from ...core.host.wording import named, tr
-from ...core.references import asking
+from ...core.references import suggestions
 from ...core.references.claims import DIFFERENCE
 from ...core.references.record import read_record
 from ...core.references.reference import Place, Z
@@ -203,16 +203,16 @@ class DifferencesTab(QWidget):
     def _offer_points_reference(self) -> None:
         name = self.height_field.value()
         place = Place("field", name) if name else Z
-        self._show_offer(SOURCE, asking.offer_for(self._input.evidence(), place))
+        self._show_offer(SOURCE, suggestions.offer_for(self._input.evidence(), place))
         self.editors[LENGTH_UNIT].set_value("auto")
 
     def _offer_dems_reference(self) -> None:
         band = self.band.value()
-        offer = asking.offer_for(self._other_input.evidence(band), Place("band", str(band)))
-        self._show_offer(DEM_REFERENCE, offer if self._other_input.bands else asking.Offer())
+        offer = suggestions.offer_for(self._other_input.evidence(band), Place("band", str(band)))
+        self._show_offer(DEM_REFERENCE, offer if self._other_input.bands else suggestions.Offer())
         self.editors[DEM_UNIT].set_value("auto")
 
-    def _show_offer(self, end: End, offer: asking.Offer) -> None:
+    def _show_offer(self, end: End, offer: suggestions.Offer) -> None:
         self.editors[end.ellipsoid].set_value(offer.ellipsoid, "" if offer.geoid else offer.reason)
         self.editors[end.tide].set_value(offer.tide or "auto")
         self.editors[end.geoid].set_value(offer.geoid, offer.reason if offer.geoid else "")
@@ -272,6 +272,6 @@ def _fill(box: QComboBox, entries: list[tuple[str, str]]) -> None:
 
 
 def _offer_heights(box: FieldBox, given: Input) -> None:
-    place = asking.likeliest_place(given.evidence(), HEIGHT, given.fields, given.has_z)
+    place = suggestions.likeliest_place(given.evidence(), HEIGHT, given.fields, given.has_z)
     without = tr("Z of the geometry") if given.has_z else tr("Choose a field…")
     box.offer(given.fields, without, place.name if place else "")

@@ -17,7 +17,7 @@ from ...core.conversions.quantities import HEIGHT
 from ...core.conversions.reference_options import SOURCE, TARGET, WRITE_VERTICAL_CRS
 from ...core.host.errors import RunError
 from ...core.host.wording import for_screen, tr
-from ...core.references import asking
+from ...core.references import suggestions
 from ...core.references.account import Account
 from ...core.references.claims import Aspect
 from ...core.references.evidence import Evidence
@@ -138,12 +138,12 @@ class Form(Rows):
             return ""
         changes_heights = TARGET.ellipsoid.name in self.editors
         if changes_heights and HEIGHT in self._quantities and account.place is None:
-            about_place = asking.question_about_place(self.evidence, HEIGHT, self.input.fields)
+            about_place = suggestions.question_about_place(self.evidence, HEIGHT, self.input.fields)
             if about_place:
                 return about_place
-        about_input = asking.question_about_reference(account) or asking.question_about_unit(
-            self._account_of_lengths() or account
-        )
+        about_input = suggestions.question_about_reference(
+            account
+        ) or suggestions.question_about_unit(self._account_of_lengths() or account)
         if about_input:
             return about_input
         asked = self.parameters()
@@ -260,7 +260,7 @@ class Form(Rows):
         given = self.input
         if quantity is not HEIGHT:
             return likeliest_field(given, quantity)
-        place = asking.likeliest_place(self.evidence, HEIGHT, given.fields, given.has_z)
+        place = suggestions.likeliest_place(self.evidence, HEIGHT, given.fields, given.has_z)
         return place.name if place else ""
 
     def _add_fields(self) -> None:
@@ -330,7 +330,7 @@ class Form(Rows):
         if self.input.bands > 1:
             main.append(self.band)
         if unit_claim and has_other_unit:
-            self.unit_note.setText(asking.about_unit(unit_claim))
+            self.unit_note.setText(suggestions.about_unit(unit_claim))
             main.append(self.unit_note)
         if self.tide_note.text() and TARGET.tide in self._own_options and TARGET.tide not in folded:
             main.append(self.tide_note)

@@ -9,20 +9,20 @@ from ...geodesy import permanent_tide_shift
 from ...host.errors import RunError
 from ...host.wording import Findings, renamed, tr
 from ...references.account import Account, Stated
-from ...references.frames.tying import likely_frame_warnings
+from ...references.frames.frame_term import likely_frame_warnings
 from ...references.planning import NO_TIDE_TERM, Planner
 from ...references.record import KEPT, REMOVED
 from ...references.reference import GLOBAL, Named
 from ...references.sides import GridUse
 from ...references.steps import Change
-from ...values.whereabouts import Whereabouts
+from ...values.positions import DataPositions
 
 
 def change_between(
     moved: Account,
     fixed: Account,
     use: GridUse,
-    whereabouts: Whereabouts,
+    positions: DataPositions,
     findings: Findings,
     parameters: Mapping[str, str],
 ) -> Change:
@@ -40,13 +40,13 @@ def change_between(
         source = replace(source, stated=source.stated._replace(epoch=fixed.epoch))
     own = Findings()
     try:
-        change = Planner(use, whereabouts, own).change(source, wanted)
+        change = Planner(use, positions, own).change(source, wanted)
     except RunError as error:
         raise RunError(renamed(str(error), parameters)) from None
     findings.note(*(renamed(note, parameters) for note in own.notes if note != NO_TIDE_TERM))
     findings.warn(*(renamed(warning, parameters) for warning in own.warnings))
     if change.source.reference.frame == GLOBAL:
-        findings.warn(*likely_frame_warnings(fixed, whereabouts))
+        findings.warn(*likely_frame_warnings(fixed, positions))
     if not (moved.tide or fixed.tide):
         findings.note(
             tr("Neither side's tide system is known, so the two are taken to be in the same one.")
@@ -54,9 +54,9 @@ def change_between(
     return change
 
 
-def tide_size(whereabouts: Whereabouts) -> str:
+def tide_size(positions: DataPositions) -> str:
     """By how much an unknown tide system may move a difference."""
-    position = whereabouts.position()
+    position = positions.position()
     if position is None:
         return tr("up to 12 cm")
     size = abs(float(permanent_tide_shift(position[1], "tide-free", "mean-tide")))

@@ -21,9 +21,9 @@ from ...references.sides import required_ellipsoid
 from ...references.steps import Change
 from ...sources.dem import Dem
 from ...values.faults import Fault
+from ...values.positions import Box
 from ...values.span import Span
 from ...values.units import LENGTH_UNITS
-from ...values.whereabouts import Box
 from ..conversion import Setup, Subject, area_checks
 from ..operation import Operation, Result
 from ..option_kinds import Settings
@@ -144,8 +144,8 @@ def set_up(settings: Settings, subject: Subject) -> Setup:
         required_ellipsoid(points)
     findings = Findings()
     of_dem = _account_of_dem(dem, settings, findings)
-    whereabouts = subject.whereabouts
-    change = change_between(of_dem, points, grid_use(settings), whereabouts, findings, _FOR_THE_DEM)
+    positions = subject.positions
+    change = change_between(of_dem, points, grid_use(settings), positions, findings, _FOR_THE_DEM)
     if bool(points.tide) != bool(of_dem.tide):
         remedy = tr("Set [DEM_TIDE]: most DEMs are tide-free.")
         findings.warn(
@@ -154,13 +154,13 @@ def set_up(settings: Settings, subject: Subject) -> Setup:
                 "{1}. {2}"
             ).format(
                 tr("the DEM") if points.tide else tr("the points"),
-                tide_size(whereabouts),
+                tide_size(positions),
                 remedy if points.tide else tr("Set [SOURCE_TIDE]."),
             )
         )
     findings.warn(*ocean_tide_warnings(points, of_dem))
     placing = _placing(dem, subject, findings)
-    dem.read_ahead(placing(lon, lat) for lon, lat in whereabouts.chunks())
+    dem.read_ahead(placing(lon, lat) for lon, lat in positions.chunks())
     subtraction = DemSubtraction(dem, of_dem.unit, placing, change)
     reference: Reference = change.target.reference._replace(tide=points.tide)
     if not points.geoid:
@@ -204,8 +204,8 @@ def _account_of_dem(dem: Dem, settings: Settings, findings: Findings) -> Account
 
 def _placing(dem: Dem, subject: Subject, findings: Findings) -> Placing:
     """The DEM is read at each point's position on its own datum."""
-    position = subject.whereabouts.position()
-    system = subject.whereabouts.system
+    position = subject.positions.position()
+    system = subject.positions.system
     datum = system.geographic_name if system and system.ellipsoid else "WGS 84"
     if position is None or not dem.system.is_of_the_earth or datum == dem.system.geographic_name:
         return _as_they_are

@@ -12,7 +12,7 @@ from ...geodesy.statistics import Statistics
 from ...host.errors import RunError
 from ...host.wording import counted, tr
 from ...references.geoids.choosing import open_geoid
-from ...values.whereabouts import Box
+from ...values.positions import Box
 
 _FEET_A_METRE = 1 / 0.3048
 # In metres. A lower geoid, or lower ground, cannot be told from a real difference.

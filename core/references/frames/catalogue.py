@@ -17,7 +17,7 @@ from ...geodesy.elementwise import Array
 from ...geodesy.names import mission_tide, name_key
 from ...host.ellipsoids import find_ellipsoid
 from ...host.proj_database import ask_proj
-from ...values.whereabouts import Box
+from ...values.positions import Box
 from ..reference import GLOBAL, Named
 
 # What the satellites' frames count as, against a named one.

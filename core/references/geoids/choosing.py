@@ -12,7 +12,7 @@ from ...geodesy.catalogue import WGS84
 from ...geodesy.elementwise import Array, Mask
 from ...host.errors import RunError
 from ...host.wording import Findings, tr
-from ...values.whereabouts import Position, Whereabouts, within
+from ...values.positions import DataPositions, Position, within
 from ..frames.catalogue import find_frame
 from .grid import Geoid
 from .models import GLOBAL_MODELS, Model, as_file, find_models, models_in_file
@@ -24,27 +24,27 @@ _FAR, _FAR_FOR_SMALL_VALUES = 10, 3
 
 
 def open_geoid(
-    text: str, whereabouts: Whereabouts | None = None, findings: Findings | None = None
+    text: str, positions: DataPositions | None = None, findings: Findings | None = None
 ) -> Geoid:
     """A file, or the grid that a name stands for. Every failure is a ``RunError``."""
-    whereabouts = whereabouts or Whereabouts()
+    positions = positions or DataPositions()
     if file := as_file(text):
         known = models_in_file(file.name)
-        likely = _nearest(_by_position(known, whereabouts), whereabouts)
+        likely = _nearest(_by_position(known, positions), positions)
         return Geoid(min(likely, key=_preference, default=None), file)
-    return Geoid(choose_model(text, whereabouts, findings or Findings()))
+    return Geoid(choose_model(text, positions, findings or Findings()))
 
 
-def choose_model(text: str, whereabouts: Whereabouts, findings: Findings) -> Model:
+def choose_model(text: str, positions: DataPositions, findings: Findings) -> Model:
     try:
         candidates = find_models(text)
     except ValueError as error:
         raise RunError(str(error)) from None
-    likely = _by_position(candidates, whereabouts)
+    likely = _by_position(candidates, positions)
     best = _one_of_each_file(likely)
     if len(best) == 1:
-        best = _one_of_each_file(_nearest(likely, whereabouts))
-    elif (position := whereabouts.position()) and _are_all_elsewhere(likely, position):
+        best = _one_of_each_file(_nearest(likely, positions))
+    elif (position := positions.position()) and _are_all_elsewhere(likely, position):
         raise RunError(
             tr(
                 "None of the grids of '{0}' is meant for where the data lie ({1:.2f}°, {2:.2f}°). "
@@ -111,12 +111,12 @@ class AreaCheck:
             ).format(self._geoid.path.name, self._geoid.model.area, *self._outside)
 
 
-def _by_position(candidates: Sequence[Model], whereabouts: Whereabouts) -> list[Model]:
+def _by_position(candidates: Sequence[Model], positions: DataPositions) -> list[Model]:
     """Those whose area holds the most data; all, if none holds any."""
     if len(candidates) < 2:
         return list(candidates)
     counts: Counter[Model] = Counter()
-    for lon, lat in whereabouts.chunks():
+    for lon, lat in positions.chunks():
         for model in candidates:
             counts[model] += int(np.count_nonzero(within(model.boxes, lon, lat)))
         if max(counts.values()) >= _ENOUGH_POSITIONS:
@@ -130,9 +130,9 @@ def _are_all_elsewhere(candidates: Sequence[Model], position: Position) -> bool:
     return all(model.boxes and not within(model.boxes, lon, lat) for model in candidates)
 
 
-def _nearest(candidates: Sequence[Model], whereabouts: Whereabouts) -> list[Model]:
+def _nearest(candidates: Sequence[Model], positions: DataPositions) -> list[Model]:
     """For data outside all their areas, as offshore, the one whose area is nearest."""
-    position = whereabouts.position() if len(candidates) > 1 else None
+    position = positions.position() if len(candidates) > 1 else None
     if position is None or not _are_all_elsewhere(candidates, position):
         return list(candidates)
 

@@ -15,8 +15,8 @@ from ...geodesy.tides import TIDE_SYSTEMS
 from ...host.ellipsoids import recognise
 from ...host.gdal_calls import calling_gdal
 from ...host.wording import tr
+from ...values.positions import Box
 from ...values.units import LENGTH_UNITS, length_unit_named
-from ...values.whereabouts import Box
 
 # These formats hold no datum, and GDAL says WGS 84 for all of them.
 _WITHOUT_DATUM = ("GTX", "NGSGEOID", "ISG")

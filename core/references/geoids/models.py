@@ -16,7 +16,7 @@ from qgis.core import QgsApplication
 from ...geodesy.names import name_key
 from ...host.proj_database import ask_proj, proj_folders
 from ...host.wording import tr
-from ...values.whereabouts import Box
+from ...values.positions import Box
 from ..frames.catalogue import find_frame
 from ..reference import short_name
 

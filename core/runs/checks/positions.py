@@ -10,10 +10,10 @@ from ...geodesy.elementwise import Array
 from ...host.wording import counted, tr
 from ...values.columns import Column
 from ...values.faults import Fault
+from ...values.positions import Box
 from ...values.quantity import Quantity
 from ...values.span import Span
 from ...values.units import DEGREE, split_places
-from ...values.whereabouts import Box
 from ..field_values import map_coordinates
 from ..fields_crs import FieldsCrs, question_about_crs
 from ..origin import Origin

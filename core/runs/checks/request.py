@@ -20,7 +20,7 @@ from ...host.crs import CoordinateSystem
 from ...host.ellipsoids import different_bodies
 from ...host.errors import RunError
 from ...host.wording import named, tr
-from ...references import asking, doubts, witnesses
+from ...references import doubts, suggestions, witnesses
 from ...references.claims import Aspect
 from ...references.evidence import Evidence
 from ...references.reference import Place
@@ -92,14 +92,14 @@ def _explain_height(plan: Plan) -> None:
         return
     findings.note(tr("With no height field and no Z, h = 0 is used."))
     names = reading.given.names
-    if likely := asking.likeliest_place(reading.evidence, HEIGHT, names, has_z=False):
+    if likely := suggestions.likeliest_place(reading.evidence, HEIGHT, names, has_z=False):
         findings.warn(
             tr(
                 "No height is read, though the layer has {0}. If that is the height, name it in "
                 "[HEIGHT_FIELD]."
             ).format(likely)
         )
-    elif question := asking.question_about_place(reading.evidence, HEIGHT, names):
+    elif question := suggestions.question_about_place(reading.evidence, HEIGHT, names):
         findings.warn(tr("No height is read. {0}").format(question))
 
 

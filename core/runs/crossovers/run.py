@@ -31,8 +31,8 @@ from ...references.steps import Change
 from ...sinks.sink import Sink
 from ...sources.source import Source
 from ...values.batch import BATCH_ROWS, Batch, Cells
+from ...values.positions import Box, DataPositions
 from ...values.schema import Schema
-from ...values.whereabouts import Box, Whereabouts
 from ..summary import tell
 from .points import Names, Points, TrackLayer
 from .tracks import Tracks, joined, together
@@ -141,7 +141,7 @@ class CrossoverRun:
         )
         if len(self._layers) == 1 or not crossings.lon.size:
             return first, second
-        change = self._change(Whereabouts.of_point(crossings.lon, crossings.lat))
+        change = self._change(DataPositions.of_point(crossings.lon, crossings.lat))
         shift: Array = sum(change.by_part(crossings.lon, crossings.lat, second.h).values())
         if np.isnan(shift).any():
             self._findings.warn(tr("Some crossings lie off a geoid's grid, and so have no dh."))
@@ -152,9 +152,9 @@ class CrossoverRun:
         self._findings.warn(*verdict.explanations(sample, *suspects))
         return first, second._replace(h=second.h + shift)
 
-    def _change(self, whereabouts: Whereabouts) -> Change:
+    def _change(self, positions: DataPositions) -> Change:
         fixed, moved = (layer.account for layer in self._layers)
-        change = change_between(moved, fixed, GridUse(), whereabouts, self._findings, {})
+        change = change_between(moved, fixed, GridUse(), positions, self._findings, {})
         self._heading += f", with the other layer's {heading_of(change)}"
         old, new = str(change.source.reference), str(change.target.reference)
         if old == new:
@@ -167,7 +167,7 @@ class CrossoverRun:
                 tr(
                     "The tide system of {0} is unknown, so no tide term is applied. It may amount "
                     "to {1}. Give it with 'Change height reference'."
-                ).format(named("OTHER" if fixed.tide else "INPUT"), tide_size(whereabouts))
+                ).format(named("OTHER" if fixed.tide else "INPUT"), tide_size(positions))
             )
         return change
 

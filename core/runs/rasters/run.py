@@ -32,8 +32,8 @@ from ...sinks.rasters.encoding import checked_encoding
 from ...sinks.rasters.geotiff import GeoTiffSink
 from ...sinks.staging import Staging
 from ...sources.band import Band, RasterSource
+from ...values.positions import DataPositions
 from ...values.units import LENGTH_UNITS
-from ...values.whereabouts import Whereabouts
 from ..checks.values import HeightCheck, nodata_warnings
 from ..summary import tell
 from ..tally import Tally
@@ -71,8 +71,8 @@ class RasterRun:
         self._account = conversion.account(settings, evidence, self._band.place)
         self._unit = LENGTH_UNITS[self._account.unit]
         self._grid = GridPositions(evidence.system, geotransform)
-        whereabouts = Whereabouts(self._some_positions, evidence.system)
-        setup = conversion.settle(settings, Subject(evidence, self._account, {}, whereabouts))
+        positions = DataPositions(self._some_positions, evidence.system)
+        setup = conversion.settle(settings, Subject(evidence, self._account, {}, positions))
         self.operation = change = cast(HeightChange, setup.operation)
         self._shifts = Shifts(change, self._grid)
         self.story = setup.story

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...host.wording import Findings, length, named, tr
-from ...values.whereabouts import Position, Whereabouts
+from ...values.positions import DataPositions, Position
 from ..account import Account
 from ..claims import Aspect
 from ..reference import GLOBAL
@@ -30,7 +30,7 @@ class Tied(NamedTuple):
     target: Side
 
 
-class Tying:
+class FrameTerm:
     """``position`` is one of the data's, if they have any."""
 
     def __init__(self, account: Account, position: Position | None, findings: Findings) -> None:
@@ -146,12 +146,12 @@ class Tying:
         )
 
 
-def likely_frame_warnings(account: Account, whereabouts: Whereabouts) -> Iterator[str]:
+def likely_frame_warnings(account: Account, positions: DataPositions) -> Iterator[str]:
     """About heights on a bare ellipsoid that are compared with heights in the satellites' frame."""
     hint = account.best(Aspect.FRAME)
     if account.frame or account.geoid or hint is None:
         return
-    position = whereabouts.position()
+    position = positions.position()
     realisation = stand_in(hint.value, position)
     if position is None or realisation == HUB:
         return
@@ -164,11 +164,11 @@ def likely_frame_warnings(account: Account, whereabouts: Whereabouts) -> Iterato
         ).format(hint.value, float(size), named("SOURCE_ELLIPSOID", hint.value))
 
 
-def plate_warnings(frames: Iterable[str], whereabouts: Whereabouts) -> Iterator[str]:
+def plate_warnings(frames: Iterable[str], positions: DataPositions) -> Iterator[str]:
     """One realisation stands in for a whole run."""
     if not any(map(depends_on_the_plate, frames)):
         return
-    found = {name for lon, lat in whereabouts.chunks() for name in us_realisations(lon, lat)}
+    found = {name for lon, lat in positions.chunks() for name in us_realisations(lon, lat)}
     if len(found) > 1:
         yield tr(
             "The data lie on several plates of the Earth's crust, each with its own version "

@@ -50,7 +50,7 @@ def within(boxes: Sequence[Box], lon: Array, lat: Array) -> Mask:
     return found
 
 
-class Whereabouts(NamedTuple):
+class DataPositions(NamedTuple):
     """``read`` gives longitudes and latitudes in chunks, anew at each call, and is read lazily.
 
     ``system`` is the CRS on whose datum they are, if they come from geometry or a raster.
@@ -60,8 +60,8 @@ class Whereabouts(NamedTuple):
     system: CoordinateSystem | None = None
 
     @staticmethod
-    def of_point(lon: Array, lat: Array) -> Whereabouts:
-        return Whereabouts(lambda: [(np.ravel(lon), np.ravel(lat))])
+    def of_point(lon: Array, lat: Array) -> DataPositions:
+        return DataPositions(lambda: [(np.ravel(lon), np.ravel(lat))])
 
     def chunks(self) -> Iterator[tuple[Array, Array]]:
         for lon, lat in self.read():
