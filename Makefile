@@ -6,8 +6,11 @@ IMPORTS := .venv/imports
 export PYTHON
 export QT_QPA_PLATFORM ?= offscreen
 RUN := PYTHONPATH="$(CURDIR)/$(IMPORTS)" $(BIN)/python -m ellipsoid_tools.scripts
+READING_THE_DATABASE := tests/core/references tests/core/conversions tests/laws \
+	tests/core/runs/test_raster_geoids.py tests/core/runs/test_subtract_dem.py \
+	tests/test_stored_data.py tests/ui/test_download.py
 
-.PHONY: demo zip test lint environment accuracy bench generated screenshot
+.PHONY: demo zip test test-newest lint environment accuracy bench generated screenshot
 
 demo:
 	@sh scripts/install-system.sh
@@ -19,6 +22,12 @@ zip:
 # Python's debug allocator turns a use of a freed wrapper from a rare crash into a certain one.
 test: lint
 	PYTHONMALLOC=debug $(BIN)/python -m pytest
+
+# The whole suite on the newest libraries. Then whatever reads PROJ's database, on the newest one.
+test-newest:
+	@sh scripts/install-system.sh proj-data git
+	PYTHONMALLOC=debug sh scripts/newest.sh python -m pytest
+	sh scripts/newest.sh --database python -m pytest $(READING_THE_DATABASE)
 
 # QGS105 bars passing iface, which QGIS itself does. The QGS2 rules guess by a method's name alone.
 lint: environment

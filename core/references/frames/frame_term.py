@@ -168,7 +168,7 @@ def plate_warnings(frames: Iterable[str], positions: DataPositions) -> Iterator[
     """One realisation stands in for a whole run."""
     if not any(map(depends_on_the_plate, frames)):
         return
-    found = {name for lon, lat in positions.chunks() for name in us_realisations(lon, lat)}
+    found = us_realisations(positions.census.lon, positions.census.lat)
     if len(found) > 1:
         yield tr(
             "The data lie on several plates of the Earth's crust, each with its own version "

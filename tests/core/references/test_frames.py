@@ -228,6 +228,13 @@ def test_a_frame_far_from_home_draws_a_warning(lon, lat, frame, warning):
     assert warning in result.warned
 
 
+@pytest.mark.parametrize("frame", ["ITRF2020", "ITRF2008"])
+@pytest.mark.parametrize("position", [SAN_JUAN, (10, 50), (-40, 72), (179.9, -80)])
+def test_a_worldwide_frame_is_at_home_everywhere(frame, position):
+    result = refer(point(*position), SOURCE_ELLIPSOID=frame, TARGET_ELLIPSOID="ICESat-2")
+    assert (result["dh_frame"], result.warned) == (close([0], 0.01), "")
+
+
 def test_the_aleutians_are_at_home_in_nad83():
     assert refer(point(173.2, 52.8), **TO_NAD83).warned == ""
 
