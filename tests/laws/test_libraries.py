@@ -7,15 +7,19 @@ expected values. GDAL 3.3 has no QGIS that could be installed, so its lacks are 
 from contextlib import contextmanager
 
 import numpy as np
+import pyproj
 import pytest
 from osgeo import gdal, ogr, osr
 from qgis.core import QgsApplication
 
+from ellipsoid_tools.core.geodesy.catalogue import GRS80
+from ellipsoid_tools.core.references.record import Entry, with_record
+from ellipsoid_tools.core.references.reference import Place, Reference
 from ellipsoid_tools.scripts.synthetic import atl06
 
 import oracle
 from laws.scenes import EVERY_ALGORITHM, Scene
-from support import change_fields, close, run, workbook
+from support import change_fields, close, refer, run, table, workbook
 
 pytestmark = pytest.mark.usefixtures("plugin")
 LACKING_IN_GDAL_33 = {
@@ -65,3 +69,48 @@ def test_gdal_33_rounds_no_shot_number(tmp_path, kind):
         result = run("readgranules", [str(path)], VARIABLES="shot_number")
     assert result["shot_number"] == [None, 7]
     assert "shot_number has values of 16 digits" in result.warned
+
+
+PARIS, NAHA, MIAMI = (2.35, 48.85), (127.68, 26.21), (-80.2, 25.8)
+
+
+def frame_term(source, target, position):
+    layer = table("lon lat h", [(*position, 0)])
+    return refer(layer, SOURCE_ELLIPSOID=source, TARGET_ELLIPSOID=target)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *"RGF93 SWEREF99 EUREF89 EUREF-FIN EST97 LKS94 LKS-92 IRENET95 IGM95 RDN2008".split(),
+        *"CHTRS95 HTRS96 BGS2005 SRB_ETRS89 MOLDREF99 SREF98 KOSOVAREF01 ETRF2000-PL".split(),
+        "RGF93 v2b",
+        "Slovenia 1996",
+        "ETRS89/DREF91/2016",
+        "ETRS89-SWE [SWEREF 99]",
+        "ETRS89-GBR [OSNet v2009]",
+    ],
+)
+def test_every_database_knows_the_old_and_the_new_names_of_etrs89s_forms(name):
+    to_etrf2000 = pyproj.Transformer.from_crs(7912, 7931, always_xy=True)
+    result = frame_term("ITRF2014", name, PARIS)
+    assert result["dh_frame"] == close([to_etrf2000.transform(*PARIS, 0, 2020)[2]], 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "itrf"),
+    [("IGS08", 7911), ("IGS14", 7912), ("IGb14", 7912), ("IGS20", 9989), ("igb20", 9989)],
+)
+def test_a_frame_of_the_igs_is_the_itrf_of_its_year(name, itrf):
+    in_itrf2014 = pyproj.Transformer.from_crs(itrf, 7912, always_xy=True).transform(*MIAMI, 0, 2020)
+    expected = pyproj.Transformer.from_crs(7912, 6319, always_xy=True).transform(*in_itrf2014)[2]
+    result = frame_term(name, "NAD83(2011)", MIAMI)
+    assert (result["dh_frame"], result.warned) == (close([expected], 1e-5), "")
+
+
+def test_a_recorded_frame_is_itself_under_its_new_name():
+    layer = table("lon lat h", [(*NAHA, 0)])
+    entry = Entry(Reference(GRS80, "tide-free", frame="JGD2011"), unit="m")
+    layer.setMetadata(with_record(layer.metadata(), {Place("field", "h"): entry}))
+    result = refer(layer, TARGET_ELLIPSOID="EPSG:6667", TARGET_TIDE="mean-tide")
+    assert not result.warned and "stands in" not in result.said

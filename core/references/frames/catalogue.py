@@ -6,6 +6,7 @@ In a reference a frame is a name: that of its geographic CRS, ``GLOBAL``, or emp
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -43,6 +44,12 @@ _LISTING = """
     WHERE c.auth_name IN ('EPSG', 'IGNF') AND (c.type LIKE 'geog%' OR c.type = 'geocentric')
     ORDER BY c.auth_name, c.deprecated, c.type <> 'geographic 3D', c.code
 """
+_ALIASES = """
+    SELECT a.alt_name, c.datum_auth_name || ':' || c.datum_code
+    FROM alias_name a JOIN geodetic_crs c ON (c.auth_name, c.code) = (a.auth_name, a.code)
+    WHERE a.table_name = 'geodetic_crs' AND c.auth_name = 'EPSG'
+    ORDER BY c.deprecated, c.code
+"""
 _AREAS = """
     SELECT e.west_lon, e.east_lon, e.south_lat, e.north_lat
     FROM usage u JOIN extent e ON (e.auth_name, e.code) = (u.extent_auth_name, u.extent_code)
@@ -50,11 +57,16 @@ _AREAS = """
         AND e.west_lon IS NOT NULL
 """
 _WGS84_AS_A_WHOLE = "EPSG:6326"
+_RGF93 = "EPSG:6171"
 _US_FORMS = r"NAD83(\((HARN|HARN Corrected|NSRS2007|FBN|CORS96)\))?"
+# From version 9.9 on, PROJ calls each of these "ETRS89-…".
 _EUROPEAN_FORMS = (
     r"ETRS89.*|ETRF2000-PL|RGF93.*|SWEREF99|EUREF-FIN|EST97|LKS-?9[24]|IRENET95|IGM95|RDN2008"
     r"|CHTR[FS]95|Slovenia 1996|HTRS96|BGS2005|SRB_ETRS89|MOLDREF99"
+    r"|SREF98|KOSOVAREF01|BH_ETRS89|LKS-2020"
 )
+# The IGS's frames are the ITRF of their year to millimetres, but PROJ does not tie them to it.
+_OF_THE_IGS = r"(?i)IG[Sb] ?(\d\d)"
 
 
 class Frame(NamedTuple):
@@ -89,12 +101,15 @@ def find_named(text: str) -> Named:
 
 
 def find_frame(text: str) -> Frame | None:
-    """By the name or the code of any CRS of its datum. WGS 84 as a whole is no frame."""
-    return _frames_by_key().get(name_key(text))
+    """By the name, an alias or the code of any CRS of its datum. WGS 84 as a whole is no frame."""
+    frames = _frames_by_key()
+    keys = map(name_key, [text, *_in_an_older_database(text)])
+    return next((frames[key] for key in keys if key in frames), None)
 
 
 def is_same_frame(first: str, second: str) -> bool:
     """Whether there is no frame term between two known frames, wherever the data lie."""
+    first, second = _as_proj_calls_it(first), _as_proj_calls_it(second)
     return stand_in(first, None) == stand_in(second, None) or _one_stands_in(first, second)
 
 
@@ -102,13 +117,20 @@ def stand_in(name: str, position: tuple[float, float] | None) -> str:
     """The realisation to use for a frame that PROJ cannot tie to the ITRF, or ties with a null."""
     if name == GLOBAL:
         return HUB
+    name = _as_proj_calls_it(name)
+    if itrf := _itrf_of(name):
+        return itrf
     if name == "NAD83(CSRS)":
         return "NAD83(CSRS)v7"
-    if re.fullmatch(_EUROPEAN_FORMS, name):
+    if is_form_of_etrs89(name):
         return "ETRF2000"
     if depends_on_the_plate(name):
         return _us_realisation(*position) if position else "NAD83(2011)"
     return name
+
+
+def is_form_of_etrs89(name: str) -> bool:
+    return bool(re.fullmatch(_EUROPEAN_FORMS, name))
 
 
 def depends_on_the_plate(name: str) -> bool:
@@ -126,6 +148,30 @@ def us_realisations(lon: Array, lat: Array) -> set[str]:
         "NAD83(2011)": ~(is_mariana | is_pacific),
     }
     return {name for name, is_there in where.items() if is_there.any()}
+
+
+def _as_proj_calls_it(name: str) -> str:
+    """A layer's record may have been written with another version of PROJ."""
+    frame = find_frame(name)
+    return frame.name if frame else name
+
+
+def _in_an_older_database(name: str) -> Iterator[str]:
+    """What a frame may be called in a database that does not have this name yet."""
+    if former := re.fullmatch(r"ETRS89-\w+ \[(.+)\]", name):
+        yield former[1]
+    if re.fullmatch(r"ETRS89[-/].+|EUREF-FIN", name):
+        yield "ETRS89"
+    if itrf := _itrf_of(name):
+        yield itrf
+
+
+def _itrf_of(name: str) -> str:
+    found = re.fullmatch(_OF_THE_IGS, name)
+    if found is None:
+        return ""
+    year = found[1]
+    return f"ITRF{year}" if year.startswith("9") else f"ITRF20{year}"
 
 
 def _one_stands_in(first: str, second: str) -> bool:
@@ -147,10 +193,23 @@ def _frames_by_key() -> dict[str, Frame]:
     frames = {name_key(frame.name): frame for frame in by_datum.values()}
     for name, code, _, datum, _ in rows:
         # IGN's own CRSs are named like "RGF93 geographiques (dd)".
-        frame = by_datum.get(datum) or (frames.get("rgf93v1") if name.startswith("RGF93") else None)
+        frame = by_datum.get(datum) or (by_datum.get(_RGF93) if name.startswith("RGF93") else None)
         if frame is not None:
             frames.setdefault(name_key(code), frame)
             frames.setdefault(name_key(name), frame)
-    if "rgf93v1" in frames:
-        frames.setdefault("rgf93", frames["rgf93v1"])
-    return frames
+    return {**_frames_by_alias(by_datum), **frames}
+
+
+def _frames_by_alias(by_datum: Mapping[str, Frame]) -> dict[str, Frame]:
+    """An alias of several frames counts only if they are all forms of ETRS89."""
+    named: dict[str, list[Frame | None]] = {}
+    for alias, datum in ask_proj(_ALIASES):
+        key = name_key(re.sub(r" \((3D|geocentric)\)$", "", alias))
+        if not key.isdigit():  # which is its number in another register
+            named.setdefault(key, []).append(by_datum.get(datum))
+    found = {}
+    for key, frames in named.items():
+        are_european = all(frame and is_form_of_etrs89(frame.name) for frame in frames)
+        if frames[0] and (len(set(frames)) == 1 or are_european):
+            found[key] = frames[0]
+    return found

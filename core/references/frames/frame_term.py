@@ -13,7 +13,7 @@ from ..account import Account
 from ..claims import Aspect
 from ..reference import GLOBAL
 from ..sides import Side
-from .catalogue import HUB, Frame, depends_on_the_plate, stand_in, us_realisations
+from .catalogue import HUB, Frame, depends_on_the_plate, find_frame, stand_in, us_realisations
 from .ties import DEFAULT_EPOCH, Tie, tie_to
 
 # Metres by which an unknown frame must matter before the user is asked.
@@ -111,10 +111,8 @@ class FrameTerm:
 
     def _realisation(self, name: str) -> str:
         realisation = stand_in(name, self._position)
-        if name not in (realisation, GLOBAL):
-            note = tr(
-                "For the frame {0}, its version {1} stands in, since PROJ can convert that one."
-            )
+        if name != GLOBAL and find_frame(name) != find_frame(realisation):
+            note = tr("For the frame {0}, {1} stands in, since PROJ can convert that one.")
             self._findings.note(note.format(name, realisation))
         return realisation
 

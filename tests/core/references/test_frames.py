@@ -164,7 +164,7 @@ def test_a_missing_tie_is_no_silent_zero(frame, lon, lat):
     result = refer(point(lon, lat), SOURCE_ELLIPSOID="ITRF", TARGET_ELLIPSOID=frame)
     if "dh_frame" in result.names:
         pytest.skip("this installation of PROJ has the tie")
-    assert result["h_grs80_free"] == [0] and f"no tie to {frame}" in result.warned
+    assert result["h_grs80_free"] == [0] and f"no tie to {frame[:3]}" in result.warned
     assert {e.reference.frame for e in read_record(result.layer.metadata()).values()} == {"global"}
 
 
