@@ -74,3 +74,17 @@ def epoch_of(reference: Any) -> float | None:
 def set_epoch(reference: Any, epoch: float | None) -> None:
     if epoch and hasattr(reference, "SetCoordinateEpoch"):
         reference.SetCoordinateEpoch(epoch)
+
+
+def first_layer(dataset: Any) -> Any:
+    """None if there is no dataset, or it has no layer.
+
+    Where SQLite knows the capitals of all letters, GDAL 3.12 says that it cannot find a table with
+    an é in its name, and then reads it. So the table is looked up here, and that is not passed on.
+    """
+    if dataset is None or not dataset.GetLayerCount():
+        return None
+    with calling_gdal():
+        layer = dataset.GetLayer(0)
+        layer.GetLayerDefn()
+    return layer

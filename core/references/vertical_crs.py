@@ -12,7 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsLayerMetadata
 
 from ..host.crs import CoordinateSystem, wkt_of
 from ..host.errors import RunError
-from ..host.gdal_calls import calling_gdal, configured, epoch_of, set_epoch
+from ..host.gdal_calls import calling_gdal, configured, epoch_of, first_layer, set_epoch
 from . import names
 from .evidence import Declared, Evidence, HeightAxis
 from .record import read_record
@@ -120,7 +120,7 @@ def crs_that_keeps_heights(
 def store_in_geopackage(path: Path, wkt: str) -> None:
     """Give the file's one layer a CRS that QGIS cannot write. GDAL can do so from 3.6 on."""
     dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)
-    layer = dataset.GetLayer(0) if dataset is not None else None
+    layer = first_layer(dataset)
     if layer is None or not hasattr(layer, "AlterGeomFieldDefn"):
         return
     reference = osr.SpatialReference(wkt)

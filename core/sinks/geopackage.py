@@ -14,6 +14,7 @@ from qgis.core import QgsFeedback
 from qgis.PyQt.QtCore import Qt
 
 from ..host.database import literal, quoted, read_only, sql
+from ..host.gdal_calls import first_layer
 
 # SQLite keeps an R-tree in these three ordinary tables.
 _INDEX_PARTS = ("_node", "_parent", "_rowid")
@@ -29,7 +30,7 @@ def add_spatial_index(path: Path, feedback: QgsFeedback, is_copied: bool) -> Non
     Of a file that ``is_copied`` and thrown away, nothing need reach the disk.
     """
     dataset = _open_for_update(path)
-    layer = dataset.GetLayer(0) if dataset and dataset.GetLayerCount() else None
+    layer = first_layer(dataset)
     if layer is None or not layer.GetGeometryColumn():
         return
     table, column = layer.GetName(), layer.GetGeometryColumn()
@@ -61,7 +62,7 @@ def copy_layer(source: Path, destination: Path, feedback: QgsFeedback) -> bool:
     dataset = _open_for_update(destination)
     if dataset is None:
         return False
-    original = staged.GetLayer(0)
+    original = first_layer(staged)
     try:
         _run(dataset, f"ATTACH DATABASE {literal(str(source))} AS staged")
         # Else SQLite refuses to rename while any view lacks a table, as those of the old one do.

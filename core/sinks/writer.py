@@ -18,7 +18,7 @@ from qgis.core import (
 
 from ..host.compat import NULL_TYPES
 from ..host.errors import RunError, stop_if_cancelled
-from ..host.gdal_calls import Complaints, calling_gdal
+from ..host.gdal_calls import Complaints, calling_gdal, first_layer
 from ..host.wording import tr
 from ..values.batch import Batch, Cells
 from . import geopackage
@@ -145,7 +145,7 @@ class FeatureWriter(Writer):
             raise self._target.failure(OSError(errno.ENOSPC, tr("it was cut short")))
         with calling_gdal() as complaints:
             dataset = gdal.OpenEx(str(staging.path), gdal.OF_VECTOR)
-            layer = dataset.GetLayer(0) if dataset and dataset.GetLayerCount() else None
+            layer = first_layer(dataset)
             found = 0 if layer is None else layer.GetFeatureCount()
             layer = dataset = None
         if found and complaints.errors:

@@ -103,7 +103,7 @@ def _written_and_read(path: str, heights: np.ndarray, encoding: Encoding) -> np.
     file = gdal.GetDriverByName("GTiff").Create(path, *size, 1, kind, encoding.all_options)
     if file is None:
         return None
-    file.GetRasterBand(1).WriteRaster(0, 0, *size, heights.tobytes())
+    file.GetRasterBand(1).WriteRaster(0, 0, *size, heights.tobytes(), buf_type=kind)
     file = None
     file = gdal.Open(path)
     raw = None if file is None else file.GetRasterBand(1).ReadRaster(buf_type=kind)

@@ -29,13 +29,14 @@ class GeoTiffSink:
         unit: str,
     ) -> None:
         self._dtype = encoding.dtype
+        self._kind = DATA_TYPES[encoding.data_type]
         self._nodata = nodata = _as_stored(nodata, encoding.dtype)
         self._beside_nodata = np.nextafter(
             *np.array([nodata, -math.copysign(np.inf, nodata)], self._dtype)
         )
         size = like.RasterXSize, like.RasterYSize
         self._file = file = gdal.GetDriverByName("GTiff").Create(
-            str(staging.path), *size, 1, DATA_TYPES[encoding.data_type], encoding.all_options
+            str(staging.path), *size, 1, self._kind, encoding.all_options
         )
         if file is None:
             raise staging.failure(gdal.GetLastErrorMsg())
@@ -60,7 +61,10 @@ class GeoTiffSink:
             values[values == self._nodata] = self._beside_nodata
             values[np.isnan(values)] = self._nodata
         height, width = values.shape
-        self._file.GetRasterBand(1).WriteRaster(left, top, width, height, values.data.cast("B"))
+        # With NBITS=16, newer GDAL gives the band another type than was asked for.
+        self._file.GetRasterBand(1).WriteRaster(
+            left, top, width, height, values.data.cast("B"), buf_type=self._kind
+        )
         # GDAL's cache would otherwise grow to a twentieth of the machine's memory.
         self._file.FlushCache()
 

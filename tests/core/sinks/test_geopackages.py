@@ -119,3 +119,12 @@ def test_a_table_whose_name_holds_quotes(tmp_path):
     for _ in range(2):
         layer = change_fields(equator(3), OUTPUT=f"{path}|layername={name}").layer
     assert [f["h"] for f in layer.getFeatures(QgsRectangle(0.005, -1, 0.015, 1))] == [1]
+
+
+def test_a_table_with_an_accent_is_added_and_replaced(tmp_path):
+    output = f"ogr:dbname='{tmp_path / 'out.gpkg'}' table=\"été\" (geom)"
+    source = table("lat h", [(0, 1, "Point (0 0)")], "Point")
+    change_fields(source, OUTPUT=tmp_path / "out.gpkg")
+    for _ in range(2):
+        result = change_fields(source, OUTPUT=output)
+        assert (result["h_wgs84"], result.warned) == (close([0.3]), "")

@@ -64,6 +64,8 @@ def test_an_option_that_gdal_refuses_is_named(tmp_path, options, culprit):
 )
 def test_a_lossy_option_is_named(tmp_path, options, culprit):
     _, _, log = convert(tmp_path, [[1.0]], DATA_TYPE="Float32", CREATION_OPTIONS=options)
+    stored = gdal.Open(str(tmp_path / "out.tif")).ReadRaster(buf_type=gdal.GDT_Float64)
+    assert np.frombuffer(stored).tolist() == close([0.3], 0.011)
     (warning,) = log.warnings
     assert culprit in warning and "is lossy" in warning and "LZW" not in warning
 
