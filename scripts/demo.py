@@ -32,10 +32,11 @@ class Profile:
         self.qgis_process("plugins", "enable", "ellipsoid_tools").check_returncode()
 
     def qgis_process(self, *arguments: str) -> subprocess.CompletedProcess[str]:
-        # Debian 12's wrapper passes an option that the program rejects.
-        program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+        program = shutil.which("qgis_process")
         if program is None:
             sys.exit("qgis_process is not on the PATH. Install QGIS, or add its bin folder.")
+        # Debian 12's wrapper passes an option that the program rejects.
+        program = shutil.which(f"{program}.bin") or program
         environment = {
             **os.environ,
             "QGIS_CUSTOM_CONFIG_PATH": str(self.folder),
