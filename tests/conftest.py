@@ -41,3 +41,12 @@ def plugin(loaded):
     """The loaded plugin, and an empty project afterwards."""
     yield loaded
     QgsProject.instance().clear()
+
+
+@pytest.fixture
+def profile(tmp_path, monkeypatch):
+    """The profile's folder for grids, and no other grid than EGM96."""
+    folder = tmp_path / "proj"
+    folder.mkdir()
+    monkeypatch.setattr("ellipsoid_tools.core.references.geoids.models.own_folder", lambda: folder)
+    return folder

@@ -25,7 +25,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ellipsoid_tools.core.references.geoids.models import find_models
+from ellipsoid_tools.core.references.geoids.lookup import meaning_of
 
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = [*ROOT.glob("*.py"), *ROOT.glob("core/**/*.py"), *ROOT.glob("ui/**/*.py")]
@@ -154,8 +154,23 @@ def workbook(path, **sheets):
 
 def egm96(lon, lat):
     """PROJ's own bilinear value."""
-    grid = f"+proj=vgridshift +grids={find_models('EGM96')[0].require()} +multiplier=1"
+    grid = f"+proj=vgridshift +grids={meaning_of('EGM96').models[0].require()} +multiplier=1"
     return pyproj.Transformer.from_pipeline(grid).transform(lon, lat, 0 * lon)[2]
+
+
+def grid(path, around, crs="EPSG:4937", bands=1, reach=4, **metadata):
+    """A flat geoid at about EGM96's height there, which is returned."""
+    lon, lat = around
+    height = round(egm96(float(lon), float(lat)))
+    raster(
+        path,
+        np.full((bands, 4, 4), height),
+        (lon - reach, reach / 2, 0, lat + reach, 0, -reach / 2),
+        crs,
+    )
+    file = gdal.Open(str(path), gdal.GA_Update)
+    file.SetMetadata({**file.GetMetadata(), **metadata})
+    return height
 
 
 def sql(path, statement):

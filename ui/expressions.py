@@ -20,7 +20,8 @@ from ..core.host.compat import NULL_TYPES
 from ..core.host.ellipsoids import find_ellipsoid, require_one_body
 from ..core.host.errors import RunError
 from ..core.host.wording import Findings, tr
-from ..core.references.geoids.models import as_file, models_called
+from ..core.references.geoids.lookup import Meaning, meaning_of
+from ..core.references.geoids.models import as_file
 from ..core.values.faults import Fault, describe
 from ..core.values.positions import DataPositions
 
@@ -81,8 +82,7 @@ def geoid_height(lon: float, lat: float, geoid: str, interpolation: str = "auto"
     if math.isnan(lon + lat):
         return math.nan
     with _GEOID_LOCK:  # the map is drawn in several threads
-        name = _grid_at(geoid, lon, lat) if _has_several_grids(geoid) else geoid
-        height = _cached_geoid(name).heights(lon, lat, interpolation)
+        height = _cached_geoid(_grid_at(geoid, lon, lat)).heights(lon, lat, interpolation)
     if math.isnan(height):
         raise ValueError(tr("The {0}.").format(describe(tr("point"), Fault.OFF_THE_GRID)))
     return float(height)
@@ -96,14 +96,19 @@ def _cached_geoid(name: str) -> Any:
 
 
 @lru_cache(maxsize=16)
-def _has_several_grids(name: str) -> bool:
-    return as_file(name) is None and len({model.file for model in models_called(name)}) > 1
+def _meaning_of_several_grids(name: str) -> Meaning | None:
+    meaning = meaning_of(name)
+    has_several = as_file(name) is None and len({model.file for model in meaning.models}) > 1
+    return meaning if has_several else None
 
 
 def _grid_at(name: str, lon: float, lat: float) -> str:
-    from ..core.references.geoids.choosing import choose_model
+    from ..core.references.geoids.choosing import GridChoice
 
-    return choose_model(name, DataPositions.of_point(lon, lat), Findings()).file
+    meaning = _meaning_of_several_grids(name)
+    if meaning is None:
+        return name
+    return GridChoice(DataPositions.of_point(lon, lat), Findings()).model_for(meaning).file
 
 
 DESCRIPTIONS = (
@@ -295,4 +300,4 @@ def registered() -> Iterator[None]:
         for name in names:
             QgsExpression.unregisterFunction(name)
         _cached_geoid.cache_clear()
-        _has_several_grids.cache_clear()
+        _meaning_of_several_grids.cache_clear()

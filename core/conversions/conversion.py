@@ -24,7 +24,7 @@ from .quantities import LATITUDE, LONGITUDE
 from .story import Story
 
 if TYPE_CHECKING:
-    from ..references.geoids.choosing import AreaCheck
+    from ..references.geoids.grid_checks import AreaCheck
 
 
 class Group(NamedTuple):
@@ -140,7 +140,7 @@ class Conversion(NamedTuple):
 
 
 def area_checks(change: Change) -> list[AreaCheck]:
-    from ..references.geoids.choosing import AreaCheck
+    from ..references.geoids.grid_checks import AreaCheck
 
     geoids = dict.fromkeys(side.geoid for side in (change.source, change.target))
     return [AreaCheck(geoid) for geoid in geoids if geoid]

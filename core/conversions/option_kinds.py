@@ -10,7 +10,7 @@ from ..geodesy import Ellipsoid
 from ..host.errors import RunError
 from ..host.wording import LABELS, named, shortened, tr
 from ..references.frames.catalogue import find_named
-from ..references.geoids.models import checked_name
+from ..references.geoids.lookup import checked_name
 from ..references.reference import Named
 
 T = TypeVar("T")

@@ -15,7 +15,7 @@ from ..values.units import LENGTH_UNITS
 from .claims import NO_GEOID, PARTS_OF_A_REFERENCE, SOME_GEOID, Aspect, Claim, Strength
 from .evidence import Evidence
 from .frames.catalogue import is_same_frame
-from .geoids.models import is_same_grid, is_same_system
+from .geoids.lookup import is_same_grid, is_same_system
 from .record import Entry
 from .reference import Named, Place, is_same_surface
 from .witnesses import WITNESSES

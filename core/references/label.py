@@ -17,7 +17,9 @@ from .account import Account, is_same_unit
 from .claims import DIFFERENCE, NO_GEOID, PARTS_OF_A_REFERENCE, SEA, Aspect
 from .evidence import Evidence
 from .frames.catalogue import find_frame, is_same_frame
-from .geoids.models import GLOBAL_MODELS, is_same_system, vertical_code_of
+from .geoids.height_systems import vertical_code_of
+from .geoids.lookup import is_same_system
+from .geoids.models import GLOBAL_MODELS
 from .record import Entry, Record, with_record
 from .reference import GLOBAL, Place, Reference, is_same_surface
 

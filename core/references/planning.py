@@ -17,10 +17,14 @@ from .claims import Aspect
 from .frames.catalogue import find_frame, is_same_frame
 from .frames.frame_term import FrameTerm, likely_frame_warnings, plate_warnings
 from .frames.ties import DatumShift
-from .geoids.choosing import grid_warnings, open_geoid
+from .geoids.choosing import GridChoice
 from .geoids.grid import Geoid
-from .geoids.models import national_namesake
-from .reference import GLOBAL, Named, Reference, is_same_surface
+from .geoids.grid_checks import grid_warnings
+from .geoids.height_systems import find_vertical_crs
+from .geoids.lookup import is_same_grid
+from .geoids.models import as_file, national_namesake
+from .record import Entry
+from .reference import GLOBAL, Named, Reference, is_same_surface, short_name
 from .sides import GridUse, Side, required_ellipsoid
 from .steps import Change
 
@@ -41,9 +45,10 @@ class Planner:
     def change(self, account: Account, wanted: Stated) -> Change:
         # Both grids are opened first, since the frame of each may depend on the other.
         if account.geoid:
-            self._open_sources_geoid(account)
+            self._open_sources_geoid(account, wanted)
         if wanted.geoid:
-            self._open(wanted.geoid)
+            self._open(wanted.geoid, "" if account.geoid else account.frame)
+        self._findings.note(*_unit_notes(account, wanted))
         source = self._source(account, wanted)
         target = self._target(wanted, source.reference)
         self._findings.warn(*_national_tide_warnings(source, account.stated))
@@ -58,15 +63,13 @@ class Planner:
             position = self._positions.position(boxes)
             if not boxes:
                 self._findings.warn(*plate_warnings(frames, self._positions))
-        return Change(*FrameTerm(account, position, self._findings).tie(source, target))
+        source, target = FrameTerm(account, position, self._findings).tie(source, target)
+        return Change(source, target)
 
     def _source(self, account: Account, wanted: Stated) -> Side:
         if not account.geoid:
             return Side(Reference(required_ellipsoid(account), account.tide, frame=account.frame))
-        geoid = self._open_sources_geoid(account)
-        recorded = account.recorded
-        if not (recorded and recorded.is_whole and recorded.reference.geoid == geoid.name):
-            recorded = None
+        geoid, recorded = self._geoids[account.geoid], _record_of_the_grid(account)
         side = self._above(
             geoid, account.stated.ellipsoid, recorded.reference if recorded else None
         )
@@ -86,7 +89,7 @@ class Planner:
     def _target(self, wanted: Stated, source: Reference) -> Side:
         """Whatever is not asked for stays as the source has it, but for the geoid."""
         if wanted.geoid:
-            side = self._above(self._open(wanted.geoid), wanted.ellipsoid, None)
+            side = self._above(self._geoids[wanted.geoid], wanted.ellipsoid, None)
         elif wanted.ellipsoid:
             side = Side(Reference(wanted.ellipsoid.ellipsoid, frame=wanted.ellipsoid.frame))
         else:
@@ -114,9 +117,10 @@ class Planner:
             raise RunError(tr("Tide systems are defined for the Earth alone. Leave both at auto."))
         return tide
 
-    def _open_sources_geoid(self, account: Account) -> Geoid:
+    def _open_sources_geoid(self, account: Account, wanted: Stated) -> None:
+        frame = wanted.ellipsoid.frame if wanted.ellipsoid and not wanted.geoid else ""
         try:
-            return self._open(account.geoid)
+            self._open(account.geoid, frame, _record_of_the_grid(account))
         except RunError as error:
             proof = account.proof(Aspect.GEOID)
             if proof is None or account.stated.geoid is not None:
@@ -127,11 +131,18 @@ class Planner:
                 )
             ) from None
 
-    def _open(self, name: str) -> Geoid:
-        if name not in self._geoids:
-            self._geoids[name] = open_geoid(name, self._positions, self._findings)
-            self._findings.warn(*grid_warnings(self._geoids[name]))
-        return self._geoids[name]
+    def _open(self, name: str, frame: str, recorded: Entry | None = None) -> None:
+        """``frame`` is that of the other side, if its heights are above an ellipsoid."""
+        if name in self._geoids:
+            return
+        if recorded:
+            made = recorded.reference
+            choice = GridChoice(self._positions, self._findings, made.frame)
+            geoid = choice.open_recorded(made.geoid, made.system)
+        else:
+            geoid = GridChoice(self._positions, self._findings, frame).open(name)
+        self._geoids[name] = geoid
+        self._findings.warn(*grid_warnings(geoid))
 
     def _above(self, geoid: Geoid, beside: Named | None, recorded: Reference | None) -> Side:
         """The side of heights above a geoid, ``beside`` which the user may have named more."""
@@ -256,6 +267,27 @@ class Planner:
         )
         self._findings.note(note.format(length(distance), system.geographic_name))
         return shift
+
+
+def _record_of_the_grid(account: Account) -> Entry | None:
+    """The record's entry, if it tells of the account's geoid. It knows which grid that was."""
+    recorded = account.recorded
+    if not (recorded and recorded.is_whole and recorded.reference.geoid):
+        return None
+    geoid = recorded.reference.geoid
+    if geoid == account.geoid:
+        return recorded
+    is_a_path = as_file(account.geoid) or geoid != short_name(geoid)
+    return recorded if not is_a_path and is_same_grid(geoid, account.geoid) else None
+
+
+def _unit_notes(account: Account, wanted: Stated) -> Iterator[str]:
+    for geoid in filter(None, (account.stated.geoid, wanted.geoid)):
+        crs = find_vertical_crs(geoid)
+        if crs and crs.metres_a_unit != 1 and account.unit == "m":
+            yield tr(
+                "{0} is '{1}', but only its height system is used. The heights are in metres."
+            ).format(geoid, crs.name)
 
 
 def _goes_unused(beside: Named, ellipsoid: Ellipsoid, frame: str) -> bool:

@@ -16,7 +16,8 @@ from .claims import DIFFERENCE, SOME_GEOID, Aspect, Claim
 from .doubts import testimony, warning
 from .evidence import Evidence
 from .frames.catalogue import find_frame
-from .geoids.models import GLOBAL_MODELS, models_called
+from .geoids.lookup import meaning_of
+from .geoids.models import GLOBAL_MODELS
 from .reference import Place, Reference, Z
 
 
@@ -136,7 +137,7 @@ def question_about_unit(account: Account) -> str:
 def tide_for_target(evidence: Evidence, place: Place | None, geoid: str) -> Offer:
     """The tide system in which a sea surface above a geoid is the ocean's topography."""
     sea = account_of(evidence, place, Stated()).best(Aspect.SURFACE)
-    is_national = any(model.code not in GLOBAL_MODELS for model in models_called(geoid))
+    is_national = any(model.code not in GLOBAL_MODELS for model in meaning_of(geoid).models)
     if sea is None or geoid.lower() in ("", "none") or is_national:
         return Offer()
     return Offer(

@@ -7,6 +7,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from osgeo import gdal
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
 
 from ellipsoid_tools.core.references.geoids import models as geoids
 from ellipsoid_tools.ui.widgets import download
@@ -57,7 +59,7 @@ def site(tmp_path, monkeypatch):
     monkeypatch.setenv("PROJ_NETWORK_ENDPOINT", f"http://127.0.0.1:{server.server_port}")
     for module in (geoids, download):
         monkeypatch.setattr(module, "own_folder", lambda: state.folder)
-    if geoids.find_models(GRID)[0].installed():
+    if geoids.models_in_file(GRID)[0].installed():
         pytest.skip(f"{GRID} is installed")
     yield state
     state.release.set()
@@ -116,3 +118,32 @@ def test_the_button_fetches_the_grid_of_the_datas_place(user, site):
     click(user.editor.download_button)
     wait_until(lambda: user.editor.download is None)
     assert site.asked == [f"/{GRID}"]
+
+
+def test_of_several_grids_one_is_clicked_and_then_fetched(desktop, site):
+    add(table("lon lat h", [(-5.93, 54.6, 100)]))
+    user = User(desktop)
+    user.choose(SOURCE_ELLIPSOID="ETRS89", TARGET_GEOID="OSGM15")
+    editor = user.form.editors["TARGET_GEOID"]
+    assert "3 grids" in user.messages() and not editor.download_button.isVisible()
+    choices = editor.choices
+    listed = [choices.item(row).text() for row in range(choices.count())]
+    assert [text.split(",")[0] for text in listed] == [
+        "Belfast height",
+        "ODN height",
+        "Malin Head height",
+    ]
+    first = choices.visualItemRect(choices.item(0)).center()
+    QTest.mouseClick(choices.viewport(), Qt.MouseButton.LeftButton, pos=first)
+    assert editor.value() == listed[0] and not choices.isVisible()
+    click(editor.download_button)
+    wait_until(lambda: editor.download is None)
+    assert site.asked == ["/uk_os_OSGM15_Belfast.tif"]
+
+
+def test_a_height_system_is_offered_its_current_grid(desktop, site):
+    add(table("lon lat h", [(-105, 40, 100)]))
+    user = User(desktop)
+    user.choose(SOURCE_ELLIPSOID="ICESat-2", TARGET_GEOID="NAVD88")
+    user.preview()
+    assert "us_noaa_g2018u0.tif" in user.form.editors["TARGET_GEOID"].download_button.toolTip()

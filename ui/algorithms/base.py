@@ -10,6 +10,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingParameterDefinition,
     QgsProperty,
@@ -20,6 +21,8 @@ from ...core.conversions.conversion import Conversion, Group
 from ...core.conversions.option_kinds import Option, Settings
 from ...core.host.errors import RunError
 from ...core.host.wording import LABELS, tr
+from ...core.references.geoids.models import Model
+from ...core.references.geoids.needs import grids_needed
 from ..resources import icon
 from .parameters import define, value_of
 
@@ -42,6 +45,8 @@ class Algorithm(QgsProcessingAlgorithm):
         self._name, self._title, self._help, self._tags = name, title, help_text, tags
         self._group = group
         self.options = tuple(options)
+        # After a failure: the grid that is to be downloaded, or those of which one is to be chosen.
+        self.grids_needed: Sequence[Model] = ()
 
     def createInstance(self) -> Algorithm:
         return type(self)()  # type: ignore[call-arg]
@@ -83,6 +88,21 @@ class Algorithm(QgsProcessingAlgorithm):
         # QGIS 3.22 rejects a band that is left to its default.
         defaults = {each.name(): each.defaultValue() for each in self.parameterDefinitions()}
         return super().checkParameterValues({**defaults, **parameters}, context)
+
+    def processAlgorithm(
+        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Parameters:
+        try:
+            return self.carry_out(parameters, context, feedback or QgsProcessingFeedback())
+        except RunError as error:  # of which QGIS hands on only the message
+            self.grids_needed = grids_needed(error)
+            raise
+
+    def carry_out(
+        self, parameters: Parameters, context: QgsProcessingContext, log: QgsProcessingFeedback
+    ) -> Parameters:
+        """Do the work, in Processing's own thread, and return the outputs."""
+        raise NotImplementedError
 
     def add_described(self, parameter: QgsProcessingParameterDefinition, help_text: str) -> None:
         """Add a parameter that is no option, and let messages name it."""

@@ -55,14 +55,14 @@ class CompareEllipsoids(Algorithm):
             self.addOutput(QgsProcessingOutputNumber(name, label))
         self.addOutput(QgsProcessingOutputString("FORMULA", tr("Field Calculator formula")))
 
-    def processAlgorithm(
-        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    def carry_out(
+        self, parameters: Parameters, context: QgsProcessingContext, log: QgsProcessingFeedback
     ) -> Parameters:
         from ...core.references.sides import frame_warnings, pair_warnings
         from ...core.sinks.staging import Staging
         from ..report import Report
 
-        values, log = self.read_options(parameters, context), feedback or QgsProcessingFeedback()
+        values = self.read_options(parameters, context)
         source, target = (values.required(option) for option in options.PAIR)
         pair = source.ellipsoid, target.ellipsoid
         warnings = [*pair_warnings(*pair), *frame_warnings(source.frame, target.frame)]

@@ -80,14 +80,14 @@ class SubtractDem(VectorAlgorithm):
             destination.refuse_to_replace(self._raster.storage)
         return True
 
-    def processAlgorithm(
-        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    def carry_out(
+        self, parameters: Parameters, context: QgsProcessingContext, log: QgsProcessingFeedback
     ) -> Parameters:
         from ...core.sources.dem import Dem
 
-        dem = Dem(self._raster, feedback or QgsProcessingFeedback())
+        dem = Dem(self._raster, log)
         self._job = self._job._replace(settings=self._job.settings.including(DEM, dem))
-        counts = super().processAlgorithm(parameters, context, feedback)
+        counts = super().carry_out(parameters, context, log)
         run = self.outcome
         self.outcome = Differences(
             output=run.output,
@@ -191,15 +191,14 @@ class FindCrossovers(Algorithm):
                     self._output[0].refuse_to_replace(storage)
         return True
 
-    def processAlgorithm(
-        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    def carry_out(
+        self, parameters: Parameters, context: QgsProcessingContext, log: QgsProcessingFeedback
     ) -> Parameters:
         from ...core.runs.crossovers.run import CrossoverRun
         from ...core.sources.inputs import opened
         from ...core.sources.source import Request
         from .ends import load_on_completion, open_output
 
-        log = feedback or QgsProcessingFeedback()
         with ExitStack() as sources:
             inputs = [
                 (

@@ -79,8 +79,8 @@ class ReadGranules(ConversionAlgorithm):
             Storage(*self._output[0] or ()).refuse_to_replace(Storage(path))
         return True
 
-    def processAlgorithm(
-        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    def carry_out(
+        self, parameters: Parameters, context: QgsProcessingContext, log: QgsProcessingFeedback
     ) -> Parameters:
         from ...core.runs import loop
         from ...core.runs.job import Job
@@ -88,7 +88,7 @@ class ReadGranules(ConversionAlgorithm):
         from ...core.sources.granules.track_finder import Wanted
         from .ends import load_on_completion, open_output
 
-        log, settings = feedback or QgsProcessingFeedback(), self._settings
+        settings = self._settings
         more = [path.strip() for path in settings[VARIABLES].split(",") if path.strip()]
         lon, lat, height = (settings[each].strip() for each in OWN_VARIABLES)
         wanted, only_good = Wanted(lon, lat, height, more), settings[QUALITY] == "good"

@@ -57,12 +57,11 @@ class RasterAlgorithm(ConversionAlgorithm):
         self._raster = RasterSource(layer, self.parameterAsInt(parameters, "BAND", context))
         return True
 
-    def processAlgorithm(
-        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    def carry_out(
+        self, parameters: Parameters, context: QgsProcessingContext, log: QgsProcessingFeedback
     ) -> Parameters:
         from ...core.runs.rasters.run import RasterRun
 
-        log = feedback or QgsProcessingFeedback()
         run = RasterRun(self.conversion, self._settings, self._raster, log)
         if self.most_rows < math.inf:
             run.sample()

@@ -92,14 +92,13 @@ class VectorAlgorithm(ConversionAlgorithm):
         self._output = locate_output(self, parameters, context)
         return True
 
-    def processAlgorithm(
-        self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    def carry_out(
+        self, parameters: Parameters, context: QgsProcessingContext, log: QgsProcessingFeedback
     ) -> Parameters:
         from ...core.runs import loop
         from ...core.sources.inputs import opened
         from .ends import load_on_completion, open_output
 
-        log = feedback or QgsProcessingFeedback()
         sink = open_output(*self._output, self, parameters, context)
         request = self._job.request(self._subset, sink.needs_features)
         with opened(self._input, request, log) as source:

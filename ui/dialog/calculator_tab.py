@@ -26,6 +26,7 @@ from ...core.conversions.reference_options import EPOCH, SOURCE, TARGET
 from ...core.host.crs import CoordinateSystem
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
+from ...core.references.geoids.needs import grids_needed
 from ..widgets.editors import editor_for, tide_matters
 from ..widgets.labels import plain_label, with_labels
 from ..widgets.rows import Rows
@@ -172,7 +173,7 @@ class CalculatorTab(QWidget):
         except (ValueError, RunError) as error:
             message = str(error)
             for end in (SOURCE, TARGET):
-                self.editors[end.geoid].heed(message)
+                self.editors[end.geoid].offer_grids(grids_needed(error))
         for widget in (self.answer, self.table, self._copy_hint, self.copy_button):
             widget.setVisible(found is not None)
         if found is not None:

@@ -50,6 +50,7 @@ class ConvertTab(QWidget):
         self.prefill.started.connect(self._start_afresh)
         self._start_afresh()
         self.destination.in_place.toggled.connect(self._invalidate)
+        self.run_bar.needed.connect(self.form.offer_grids)
         self.run_bar.reported.connect(self._run_ended)
 
     @property
@@ -162,7 +163,7 @@ class ConvertTab(QWidget):
             warnings = [*self.form.warnings(), *self._warnings_of(trial)]
         except RunError as error:
             self._is_refused = True
-            self.form.heed(str(error))
+            self.form.offer_grids(trial.grids_needed)
             self.preview.show_nothing(tr("This cannot run yet."), [str(error)])
         else:
             question = trial.outcome.findings.question
@@ -189,6 +190,5 @@ class ConvertTab(QWidget):
     def _run_ended(self, warnings: list[Any], notes: list[Any]) -> None:
         if self.run_bar.has_updated:  # a preview of running again would replace the report
             self._pause.stop()
-        self.form.heed(" ".join(warnings))
         self.preview.show_messages([*self.form.warnings(), *warnings], notes)
         self.readiness_changed.emit()

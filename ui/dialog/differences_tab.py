@@ -85,6 +85,8 @@ class DifferencesTab(QWidget):
         self.band.valueChanged.connect(self._offer_dems_reference)
         self.run_bar.found.connect(self._show_differences)
         self.run_bar.reported.connect(self._run_ended)
+        for end in (SOURCE, DEM_REFERENCE):
+            self.run_bar.needed.connect(self.editors[end.geoid].offer_grids)
         QgsProject.instance().layersAdded.connect(self._list_layers)
         QgsProject.instance().layersRemoved.connect(self._list_layers)
 
@@ -235,8 +237,6 @@ class DifferencesTab(QWidget):
     def _run_ended(self, warnings: list[str], notes: list[str]) -> None:
         if not notes:
             self.preview.show_nothing(tr("There is no result."), [])
-        for end in (SOURCE, DEM_REFERENCE):
-            self.editors[end.geoid].heed(" ".join(warnings))
         shown = self.preview.sentence.text()
         self.preview.show_messages(warnings, [note for note in notes if note != shown])
         self.readiness_changed.emit()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -21,6 +21,7 @@ from ...core.references import suggestions
 from ...core.references.account import Account
 from ...core.references.claims import Aspect
 from ...core.references.evidence import Evidence
+from ...core.references.geoids.models import Model
 from ...core.references.reference import Place, Z
 from ...core.runs.fields_crs import question_about_crs
 from ...core.values.quantity import Quantity
@@ -201,10 +202,9 @@ class Form(Rows):
             box.offer(given.fields, self._without_field(quantity), chosen)
         self._relabel()
 
-    def heed(self, problem: str) -> None:
-        """Offer the download of any grid for lack of which a run has failed."""
+    def offer_grids(self, needed: Sequence[Model]) -> None:
         for end in (SOURCE, TARGET):
-            self.editor(end.geoid).heed(problem)
+            self.editor(end.geoid).offer_grids(needed)
 
     def offer_recent(self, recent: Callable[[str], list[str]]) -> None:
         for key, editor in self._editors.items():

@@ -12,7 +12,7 @@ from ...core.geodesy.catalogue import ELLIPSOIDS, MISSIONS
 from ...core.host.ellipsoids import other_ellipsoid_names
 from ...core.host.wording import tr
 from ...core.references.frames.catalogue import USUAL_FRAMES, find_frame
-from ...core.references.geoids.models import geoid_names
+from ...core.references.geoids.lookup import geoid_names
 
 # Readable in any theme: the dark ones hide a disabled entry's own colour.
 _HEADING = QColor("#3d8fd1")

@@ -19,13 +19,16 @@ from ...host.gdal_calls import calling_gdal
 from ...host.wording import tr
 from ..frames.catalogue import find_frame
 from ..reference import GLOBAL
-from .header import DamagedGridError, GridError, open_dataset, read_header, unsuitable
-from .models import GLOBAL_MODELS, Model, find_vertical_crs
+from .header import DamagedGridError, open_dataset, read_header, unsuitable
+from .height_systems import find_vertical_crs
+from .models import GLOBAL_MODELS, Model
+from .needs import needing
 
 # The Earth's geoid lies between -107 and 86 m from WGS84, and within this of any ellipsoid.
 _HIGHEST = 400
 _UNDECLARED_FILLS = (999, 9999, 32767, 32768)
-_CHART_DATUM = re.compile(r"\b(LAT|CD|ZH|MLLW|MLWS|LLWLT|[Cc]hart [Dd]atum)\b|nllat")
+_CHART_DATUM = re.compile(r"\b(LAT|CD|ZH|MLLW|MLWS|LLWLT|[Cc]hart [Dd]atum)\b|_[a-z]{2}lat_?\d")
+_MEAN_SEA_LEVEL = re.compile(r"(?i)msl|mean sea")
 _NODES_A_READ = 1_000_000
 
 
@@ -38,8 +41,8 @@ class Geoid:
     def __init__(self, model: Model | None, file: Path | None = None) -> None:
         self.model = model
         self.is_file = file is not None
+        self.path = _installed(model) if model and not file else Path(file or "")
         with self._reporting():
-            self.path = model.require() if model and not file else Path(file or "")
             self.header = read_header(self.path)
         self.name = model.name if model and not file else str(self.path)
         self.ellipsoid, self.frame = self._ellipsoid_and_frame()
@@ -71,13 +74,18 @@ class Geoid:
         """The name of its national vertical CRS, if it is known to have one."""
         code = self.model.code if self.model and self.model.code else self.header.vertical_code
         crs = find_vertical_crs(code)
-        return crs.name if crs and code not in GLOBAL_MODELS else ""
+        if crs is None or crs.is_depth or crs.code in GLOBAL_MODELS:
+            return ""
+        return crs.name
 
     @property
     def is_chart_datum(self) -> bool:
         crs = find_vertical_crs(self.header.vertical_code)
-        is_named_so = _CHART_DATUM.search(f"{self.height_system} {self.path.name}")
-        return bool(self.header.is_chart_datum or (crs and crs.is_depth) or is_named_so)
+        names = f"{crs.name if crs else ''} {self.height_system} {self.path.name}"
+        if _CHART_DATUM.search(names):
+            return True
+        is_for_depths = self.header.is_chart_datum or (crs is not None and crs.is_depth)
+        return is_for_depths and not _MEAN_SEA_LEVEL.search(names)
 
     def heights(self, lon: Array, lat: Array, interpolation: str = "auto") -> Array:
         """Above the grid's ellipsoid, in metres; NaN where it has no value."""
@@ -95,9 +103,13 @@ class Geoid:
             self._read(slice(top, min(top + step, lattice.rows)), slice(0, lattice.columns))
 
     def _ellipsoid_and_frame(self) -> tuple[Ellipsoid | None, str]:
-        """PROJ's database counts, but not against the CRS of a file that the user has given."""
+        """PROJ's database counts, but not against the CRS of a user's own copy of a grid.
+
+        PROJ's own files may name the wrong frame, as Guam's does, or just one of several.
+        """
         header = self.header
-        has_own_crs = self.is_file and header.ellipsoid is not None and not header.guesses_datum
+        is_own_copy = self.is_file and not header.is_of_proj
+        has_own_crs = is_own_copy and header.ellipsoid is not None and not header.guesses_datum
         if self.model and self.model.base and not has_own_crs:
             if self.model.code in GLOBAL_MODELS or self.model.base == "EPSG:4979":
                 return WGS84, GLOBAL
@@ -139,10 +151,16 @@ class Geoid:
         try:
             yield
         except DamagedGridError as error:
-            text = str(error)
-            if self.model and self.model.address and not self.is_file:
-                where = tr("Download it from {0}, or click Download in the Ellipsoid Tools dialog.")
-                text += " " + where.format(self.model.address)
-            raise RunError(text) from None
-        except (GridError, ValueError) as error:
+            if self.is_file or not (self.model and self.model.address):
+                raise RunError(str(error)) from None
+            remedy = tr("Download it from {0}, or click Download in the Ellipsoid Tools dialog.")
+            raise needing([self.model], f"{error} {remedy.format(self.model.address)}") from None
+        except ValueError as error:
             raise RunError(str(error)) from None
+
+
+def _installed(model: Model) -> Path:
+    try:
+        return model.require()
+    except ValueError as error:
+        raise needing([model], str(error)) from None

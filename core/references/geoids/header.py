@@ -49,6 +49,8 @@ class Header(NamedTuple):
     vertical_code: str
     area: str
     is_chart_datum: bool
+    # Whether it is in the form of PROJ's own grids.
+    is_of_proj: bool
 
     @property
     def box(self) -> Box:
@@ -95,12 +97,13 @@ def read_header(path: Path) -> Header:
             nodata=band.GetNoDataValue(),
             is_single=band.DataType == gdal.GDT_Float32,
             ellipsoid=None if crs is None else _ellipsoid_of(crs),
-            frame=frame if crs is None or guesses_datum else crs.GetAttrValue("GEOGCS") or "",
+            frame=frame if crs is None or guesses_datum else _frame_of(dataset, crs),
             guesses_datum=guesses_datum,
             tide=_tide_named(stated.get("tide system", "")),
             vertical_code=f"EPSG:{code}" if code else "",
             area=dataset.GetMetadataItem("area_of_use") or "",
             is_chart_datum="hydroid" in band.GetDescription(),
+            is_of_proj=dataset.GetMetadataItem("TYPE") == _GEOID_TYPE,
         )
 
 
@@ -183,6 +186,14 @@ def _metres_in(path: Path, unit: str) -> float:
 def _tide_named(text: str) -> str:
     words = set(re.findall("[a-z]+", text.lower()))
     return next((tide for tide in TIDE_SYSTEMS if set(tide.split("-")) - {"tide"} <= words), "")
+
+
+def _frame_of(dataset: Any, crs: Any) -> str:
+    """A CRS that is newer than PROJ's database reads as unknown. PROJ's grids name it in words."""
+    name = crs.GetAttrValue("GEOGCS") or ""
+    description = dataset.GetMetadataItem("TIFFTAG_IMAGEDESCRIPTION") or ""
+    in_words, has_code, _ = description.partition(" (EPSG:")
+    return in_words if name == "unknown" and has_code else name
 
 
 def _ellipsoid_of(crs: Any) -> Ellipsoid:

@@ -9,7 +9,7 @@ import pyproj
 import pytest
 from osgeo import gdal
 
-from ellipsoid_tools.core.references.geoids.models import checked_name, find_models, geoid_names
+from ellipsoid_tools.core.references.geoids.lookup import checked_name, geoid_names, meaning_of
 
 import oracle
 from support import (
@@ -169,7 +169,7 @@ def test_scale_and_the_node_beside_gtxs_nodata(tmp_path):
 
 def test_bad_grids_never_give_an_unchanged_height(tmp_path, local):
     (tmp_path / "text.tif").write_text("no grid")
-    cut = shutil.copy(find_models("EGM96")[0].require(), tmp_path / "cut.gtx")
+    cut = shutil.copy(meaning_of("EGM96").models[0].require(), tmp_path / "cut.gtx")
     os.truncate(cut, 3_000_000)
     os.truncate(local, local.stat().st_size - 20)
     uninstalled = geoid_names()[1][-1]
@@ -195,8 +195,8 @@ def test_every_listed_model_can_be_named():
     installed, others = geoid_names()
     assert installed[0] == "EGM96" and len(others) > 50
     for name in [*installed, *others]:
-        (file,) = {model.file for model in find_models(name)}
-        assert {model.file for model in find_models(checked_name(name))} == {file}
+        (file,) = {model.file for model in meaning_of(name).models}
+        assert {model.file for model in meaning_of(checked_name(name)).models} == {file}
 
 
 def test_z_of_any_geometry(local):

@@ -6,41 +6,29 @@ import pytest
 from osgeo import gdal
 from qgis.core import QgsExpression
 
-from ellipsoid_tools.core.references.geoids import models
 from ellipsoid_tools.core.references.geoids.choosing import open_geoid
 
-from support import Log, close, egm96, execute, fails, raster, refer, run, shapes, table, write
+from support import (
+    Log,
+    close,
+    egm96,
+    execute,
+    fails,
+    grid,
+    raster,
+    refer,
+    run,
+    shapes,
+    table,
+    write,
+)
 
 pytestmark = pytest.mark.usefixtures("plugin")
 DENVER, SAN_JUAN, PRAGUE = (-105, 39.75), (-66.1, 18.45), (14.4, 50.1)
 
 
-@pytest.fixture
-def profile(tmp_path, monkeypatch):
-    """The profile's folder for grids, and no other grid than EGM96."""
-    folder = tmp_path / "proj"
-    folder.mkdir()
-    monkeypatch.setattr(models, "own_folder", lambda: folder)
-    return folder
-
-
 def point(lon, lat, name="h"):
     return table(f"lon lat {name}", [(lon, lat, 100)])
-
-
-def grid(path, around, crs="EPSG:4937", bands=1, reach=4, **metadata):
-    """A flat geoid at about EGM96's height there, which is returned."""
-    lon, lat = around
-    height = round(egm96(float(lon), float(lat)))
-    raster(
-        path,
-        np.full((bands, 4, 4), height),
-        (lon - reach, reach / 2, 0, lat + reach, 0, -reach / 2),
-        crs,
-    )
-    file = gdal.Open(str(path), gdal.GA_Update)
-    file.SetMetadata({**file.GetMetadata(), **metadata})
-    return height
 
 
 @pytest.mark.parametrize(
@@ -76,13 +64,6 @@ def test_an_expression_takes_the_grid_of_each_point(profile):
         assert (
             QgsExpression("geoid_height({}, {}, 'GEOID18')".format(*position)).evaluate() == height
         )
-
-
-@pytest.mark.parametrize("name", ["NAVD88", "EPSG:5703", "EPSG:6360"])
-def test_between_years_the_user_is_asked(profile, name):
-    with fails("g2012bu0.*GEOID12B.*g2018u0.*GEOID18") as failure:
-        refer(point(*DENVER), SOURCE_ELLIPSOID="ICESat-2", TARGET_GEOID=name)
-    assert "_ak" not in str(failure.value) and "mx_" not in str(failure.value)
 
 
 def test_a_dem_gets_the_grid_of_its_country_from_the_profile(profile, tmp_path):
@@ -184,6 +165,16 @@ def test_a_chart_datum_is_called_one(profile):
     assert result["h_geoid_free"] == [100 - height] and "is a chart datum" in result.warned
 
 
+@pytest.mark.parametrize(
+    ("file", "code", "is_chart_datum"),
+    [("dk_sdfi_dklat_2023.tif", "10550", True), ("dk_sdfi_dkmsl_2023.tif", "10549", False)],
+)
+def test_mean_sea_level_is_no_chart_datum(profile, file, code, is_chart_datum):
+    grid(profile / file, (11, 57), target_crs_epsg_code=code)
+    result = refer(point(11, 57), SOURCE_ELLIPSOID="ETRS89", TARGET_GEOID=file)
+    assert bool(result.warned) == is_chart_datum and "depth" not in result.said
+
+
 def test_heights_above_a_national_grid_bear_their_systems_name(profile, tmp_path):
     grid(profile / "us_noaa_g2018u0.tif", DENVER)
     asked = {"SOURCE_ELLIPSOID": "ICESat", "TARGET_GEOID": "GEOID18", "WRITE_VERTICAL_CRS": True}
@@ -261,7 +252,7 @@ def test_positions_in_an_itrf_are_not_shifted_for_a_grid():
     assert result.geometries[0].vertexAt(0).z() == close(-egm96(-155.3, 19.3), 1e-5)
 
 
-def test_offshore_the_nearest_height_system_counts(tmp_path):
+def test_offshore_a_file_is_in_the_system_that_it_was_made_for(tmp_path):
     path = tmp_path / "us_noaa_g2012bp0.tif"
     grid(path, SAN_JUAN, "EPSG:6319")
     assert "PRVD02" in refer(point(-66.1, 18.7), SOURCE_ELLIPSOID="GEDI", TARGET_GEOID=path).said

@@ -27,11 +27,13 @@ class _FailedRows(NamedTuple):
 class RunBar(QWidget):
     """``reported`` carries the warnings and notes of a run that has ended.
 
-    ``added`` carries a result that has joined the project.
+    ``added`` carries a result that has joined the project, and ``needed`` the grids for want of
+    which a run has failed.
     """
 
     reported = pyqtSignal(list, list)
     added = pyqtSignal(object)
+    needed = pyqtSignal(object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -128,6 +130,7 @@ class RunBar(QWidget):
         self.has_failed = bool(error and not run.log.isCanceled())
         if self.has_failed:
             self._show_state(tr("Failed. Nothing was written."))
+            self.needed.emit(run.grids_needed)
             self.reported.emit([error], [])
         else:
             self._show_state(text)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import traceback
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
@@ -18,6 +19,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
+from ....core.references.geoids.models import Model
 from ....core.runs.tally import SAMPLE_ROWS
 from ..inputs import new_context
 
@@ -54,6 +56,10 @@ class Run(QObject):
         self._algorithm = algorithm
         self._algorithm.initAlgorithm()
         self._algorithm.track_rows = True
+
+    @property
+    def grids_needed(self) -> Sequence[Model]:
+        return self._algorithm.grids_needed
 
     def start(self, is_preview: bool = False) -> None:
         self._algorithm.most_rows = SAMPLE_ROWS if is_preview else math.inf
