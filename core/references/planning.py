@@ -17,6 +17,7 @@ from .claims import Aspect
 from .frames.catalogue import find_frame, is_same_frame
 from .frames.frame_term import FrameTerm, likely_frame_warnings, plate_warnings
 from .frames.ties import DatumShift
+from .frames.uplift import uplift_warnings
 from .geoids.choosing import GridChoice
 from .geoids.grid import Geoid
 from .geoids.grid_checks import grid_warnings
@@ -64,6 +65,7 @@ class Planner:
             if not boxes:
                 self._findings.warn(*plate_warnings(frames, self._positions))
         source, target = FrameTerm(account, position, self._findings).tie(source, target)
+        self._findings.warn(*uplift_warnings(source, target, self._positions))
         return Change(source, target)
 
     def _source(self, account: Account, wanted: Stated) -> Side:

@@ -1,5 +1,7 @@
 """The frame term. The expected values are those of NGS's OPUS, and of PROJ by way of pyproj."""
 
+import re
+
 import numpy as np
 import pyproj
 import pytest
@@ -70,8 +72,6 @@ def test_a_solution_of_opus():
         (149.1, -35.3, "GDA94", 0.093),
         (149.1, -35.3, "GDA2020", 0),
         (20.3, 63.8, "ETRF2000", -0.033),
-        (20.3, 63.8, "ETRS89", -0.033),
-        (20.3, 63.8, "SWEREF99", -0.033),
     ],
 )
 def test_national_frames_at_the_default_epoch(lon, lat, frame, dh):
@@ -233,6 +233,40 @@ def test_a_frame_far_from_home_draws_a_warning(lon, lat, frame, warning):
 def test_a_worldwide_frame_is_at_home_everywhere(frame, position):
     result = refer(point(*position), SOURCE_ELLIPSOID=frame, TARGET_ELLIPSOID="ICESat-2")
     assert (result["dh_frame"], result.warned) == (close([0], 0.01), "")
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "frame", "uplift"),
+    [
+        # By PROJ's operations with the Nordic model of the uplift.
+        (22.15, 65.58, "SWEREF99", 0.235),
+        (18.07, 59.33, "ETRS89", 0.142),
+        (10.75, 59.91, "EUREF89", 0.131),
+        # 13.3 mm a year in Canada's velocity grid, from 2010.
+        (-77.7, 55.3, "NAD83(CSRS)", 0.186),
+    ],
+)
+def test_a_frame_that_is_fixed_on_rising_land_draws_a_warning(lon, lat, frame, uplift):
+    code = 8254 if "CSRS" in frame else 7931
+    for ends, sign in ((("ITRF2014", frame), 1), ((frame, "ITRF2014"), -1)):
+        asked = dict(zip(("SOURCE_ELLIPSOID", "TARGET_ELLIPSOID"), ends))
+        result = refer(point(lon, lat), **asked, EPOCH=2024)
+        assert result["dh_frame"] == close([sign * by_proj(code, lon, lat, epoch=2024)], 1e-5)
+        assert float(re.search(r"about (\S+) m", result.warned)[1]) == close(uplift, 0.015)
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "source", "target", "epoch"),
+    [
+        (13.4, 52.5, "ITRF2014", "ETRS89", 2024),
+        (18.07, 59.33, "ITRF2014", "ETRS89", 2000.5),
+        (18.07, 59.33, "ITRF2014", "ETRF2000", 2024),
+        (18.07, 59.33, "SWEREF99", "ETRS89", 2024),
+    ],
+)
+def test_uplift_that_plays_no_part_draws_none(lon, lat, source, target, epoch):
+    asked = {"SOURCE_ELLIPSOID": source, "TARGET_ELLIPSOID": target, "EPOCH": epoch}
+    assert "rises" not in refer(point(lon, lat), **asked).warned
 
 
 def test_the_aleutians_are_at_home_in_nad83():
