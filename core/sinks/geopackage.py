@@ -156,7 +156,8 @@ def _put_in_place(copy: Any, name: str, dataset: Any) -> None:
     if name.lower() in names:
         _require(dataset.DeleteLayer(names.index(name.lower())) == ogr.OGRERR_NONE)
     dataset.ExecuteSQL(f"ALTER TABLE {copy.GetName()} RENAME TO {quoted(name)}")
-    _require(copy.GetName() == name)
+    # The file is asked, since GDAL 3.3 goes on calling the layer by its old name.
+    _require([name] in _run(dataset, "SELECT table_name FROM main.gpkg_contents"))
 
 
 def _run(dataset: Any, statement: str) -> list[list[Any]]:
