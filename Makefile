@@ -10,7 +10,7 @@ READING_THE_DATABASE := tests/core/references tests/core/conversions tests/laws 
 	tests/core/runs/test_raster_geoids.py tests/core/runs/test_subtract_dem.py \
 	tests/test_stored_data.py tests/ui/test_download.py
 
-.PHONY: demo zip test test-newest lint environment accuracy bench generated screenshot
+.PHONY: demo zip test test-newest lint environment accuracy sweep bench generated screenshot
 
 demo:
 	@sh scripts/install-system.sh
@@ -39,6 +39,9 @@ lint: environment
 
 accuracy: environment
 	@$(RUN).accuracy
+
+sweep: environment
+	@$(RUN).sweep_grids "$(GRIDS)"
 
 bench: environment
 	@sh scripts/install-system.sh gdal-bin
