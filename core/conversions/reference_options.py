@@ -14,8 +14,8 @@ from .option_kinds import Choice, EllipsoidName, Flag, GeoidName, Option, Settin
 
 _TIDES = ("auto", *TIDE_SYSTEMS)
 _GEOIDS = tr(
-    "You can give EGM96, EGM2008, a national model such as GEOID18, a vertical CRS such as "
-    "EPSG:5701, or a grid file. Give none for heights above the ellipsoid."
+    "You can give EGM96, EGM2008, a national model such as GEOID18, a height system such as "
+    "NAVD88 or EPSG:5701, or a grid file. Give none for heights above the ellipsoid."
 )
 SOURCE_ELLIPSOID = EllipsoidName(
     "SOURCE_ELLIPSOID",
