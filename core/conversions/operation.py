@@ -16,6 +16,7 @@ from ..references.steps import GridTerm, Part
 from ..values.faults import Fault
 from ..values.quantity import Quantity
 from ..values.span import Span
+from ..values.units import Unit
 from .quantities import HEIGHT, LATITUDE, LONGITUDE
 
 
@@ -52,6 +53,8 @@ class Operation:
     # Whether results go into the fields that were read.
     replaces = False
     moves_vertices = False
+    # That of the new heights, if one was asked for.
+    output_unit: Unit | None = None
     # What counts as 0 if the input lacks it.
     dispensable: tuple[Quantity, ...] = (HEIGHT,)
     # Why good inputs may give no result.

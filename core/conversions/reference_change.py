@@ -11,8 +11,9 @@ from ..geodesy.elementwise import Array
 from ..geodesy.results import Shift
 from ..host.ellipsoids import field_suffix
 from ..host.errors import RunError
-from ..host.wording import Findings, length, tr
+from ..host.wording import Findings, length, named, tr
 from ..references.account import Account
+from ..references.geoids.height_systems import find_vertical_crs
 from ..references.geoids.models import GLOBAL_MODELS
 from ..references.names import TIDE_SUFFIXES
 from ..references.record import Entry
@@ -22,12 +23,21 @@ from ..references.steps import IN_ALL, USUAL_PARTS, Change
 from ..values.faults import Fault
 from ..values.positions import DataPositions
 from ..values.span import Span
+from ..values.units import LENGTH_UNITS
 from . import options
 from .conversion import CHANGING_HEIGHTS, Conversion, Setup, Subject, area_checks
 from .operation import HeightChange, Reshape, Result
 from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE, LONGITUDE
-from .reference_options import EPOCH, GRIDS, SOURCE, TARGET, WRITE_VERTICAL_CRS, grid_use
+from .reference_options import (
+    EPOCH,
+    GRIDS,
+    OUTPUT_UNIT,
+    SOURCE,
+    TARGET,
+    WRITE_VERTICAL_CRS,
+    grid_use,
+)
 from .story import EVERY_LATITUDE, Changes, Curves, Story, heading_of, height_sentence
 
 _MOST_PLOTTED = 400
@@ -74,7 +84,10 @@ class _ReferenceStory(Story):
         self._change = operation.change
         self._has_height = has_height
         label = str(self._change.target.reference)
-        super().__init__(operation, heading_of(self._change), label)
+        heading = heading_of(self._change)
+        if unit := operation.output_unit:
+            label, heading = f"{label}, {unit.name}", f"{heading}, in {unit.name}"
+        super().__init__(operation, heading, label)
 
     def sentence(self, changes: Changes, is_sample: bool) -> str:
         if not self._has_height:
@@ -122,14 +135,29 @@ def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Set
     _refuse_a_forgotten_height(subject)
     findings = Findings()
     change = plan_change(settings, subject.account, subject.positions, findings)
-    findings.warn(*_pair_warnings(change))
+    if not (_is_idle(change) and settings[OUTPUT_UNIT] != "auto"):
+        findings.warn(*_pair_warnings(change))
     has_height = subject.place is not None
     operation = ReferenceChange(change, has_height)
     operation.replaces = settings[options.REPLACE]
+    operation.output_unit = LENGTH_UNITS.get(settings[OUTPUT_UNIT])
+    findings.note(*_unit_notes(settings, subject.account))
     if subject.place == Z:
         operation.reshape = Reshape.SHIFT
     story = _ReferenceStory(operation, has_height)
     return Setup(operation, story, findings, change.source.reference, area_checks(change))
+
+
+def _unit_notes(settings: Settings, account: Account) -> Iterator[str]:
+    """A vertical CRS in feet names a height system here, and sets no unit."""
+    for geoid, is_in_metres, parameter in (
+        (SOURCE.geoid, account.unit == "m", options.LENGTH_UNIT),
+        (TARGET.geoid, settings[OUTPUT_UNIT] == "auto", OUTPUT_UNIT),
+    ):
+        crs = find_vertical_crs(settings[geoid])
+        if crs and crs.metres_a_unit != 1 and is_in_metres:
+            note = tr("Of '{0}', only the height system is used. For its unit, set {1}.")
+            yield note.format(crs.name, named(parameter.name))
 
 
 def _refuse_a_forgotten_height(subject: Subject) -> None:
@@ -142,10 +170,15 @@ def _refuse_a_forgotten_height(subject: Subject) -> None:
         )
 
 
-def _pair_warnings(change: Change) -> Iterator[str]:
+def _is_idle(change: Change) -> bool:
     source, target = change.source.reference, change.target.reference
     has_frame_term = change.source.tie or change.target.tie
-    if source._replace(frame="") == target._replace(frame="") and not has_frame_term:
+    return source._replace(frame="") == target._replace(frame="") and not has_frame_term
+
+
+def _pair_warnings(change: Change) -> Iterator[str]:
+    source, target = change.source.reference, change.target.reference
+    if _is_idle(change):
         yield tr("Both references are {0}, so nothing changes. Check the target.").format(source)
     elif source.ellipsoid != target.ellipsoid:
         yield from pair_warnings(source.ellipsoid, target.ellipsoid)
@@ -189,7 +222,7 @@ CHANGE_REFERENCE = Conversion(
     ),
     reads=(LONGITUDE, LATITUDE, HEIGHT),
     writes=("h_{target}", *(part.field for part in USUAL_PARTS)),
-    options=(*SOURCE, *TARGET, EPOCH, *GRIDS, options.REPLACE, WRITE_VERTICAL_CRS),
+    options=(*SOURCE, *TARGET, OUTPUT_UNIT, EPOCH, *GRIDS, options.REPLACE, WRITE_VERTICAL_CRS),
     set_up=_set_up,
     group=CHANGING_HEIGHTS,
 )
@@ -199,5 +232,5 @@ CHANGE_RASTER_REFERENCE = CHANGE_REFERENCE._replace(
     help=tr("Moves the heights of one band, such as a DEM, from one reference to another.")
     + f" {_ABOUT}",
     tags=tr("raster,dem,height,geoid,tide,orthometric,sea level,egm96,egm2008,vertical"),
-    options=(*SOURCE, *TARGET, EPOCH, *GRIDS, WRITE_VERTICAL_CRS),
+    options=(*SOURCE, *TARGET, OUTPUT_UNIT, EPOCH, *GRIDS, WRITE_VERTICAL_CRS),
 )

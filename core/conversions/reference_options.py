@@ -131,6 +131,16 @@ EPOCH = Year(
     advanced=True,
     hint=tr("The data's own, or 2020.0"),
 )
+OUTPUT_UNIT = Choice(
+    "OUTPUT_UNIT",
+    tr("Unit of the new heights"),
+    tr(
+        "Leave it at auto to get a new field in metres, and Z, cells or a replaced field in the "
+        "input's unit. The fields with the parts of the change stay in metres."
+    ),
+    advanced=True,
+    choices=options.LENGTH_UNIT.choices,
+)
 GRIDS: tuple[Option, ...] = (GEOID_TIDE, GEOID_ELLIPSOID, INTERPOLATION)
 
 

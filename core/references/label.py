@@ -82,13 +82,13 @@ def after_run(metadata: QgsLayerMetadata, line: str, record: Record) -> QgsLayer
     return copy
 
 
-def band_unit(account: Account, declared: str) -> str:
+def band_unit(account: Account, declared: str, unit: str) -> str:
     """The unit of a converted band, in the input's own spelling where that still holds."""
     # Any further words, as in "ft NAVD88", may have become false.
     named = length_unit_named(declared)
-    if named and is_same_unit(named, account.unit):
+    if named and unit == account.unit and is_same_unit(named, unit):
         return declared
-    return _unit_if_known(account, account.unit)
+    return _unit_if_known(account, unit)
 
 
 def crs_for(evidence: Evidence, entry: Entry | None, says_heights: bool) -> CrsLabel:

@@ -21,7 +21,6 @@ from .frames.uplift import uplift_warnings
 from .geoids.choosing import GridChoice
 from .geoids.grid import Geoid
 from .geoids.grid_checks import grid_warnings
-from .geoids.height_systems import find_vertical_crs
 from .geoids.lookup import is_same_grid
 from .geoids.models import as_file, national_namesake
 from .record import Entry
@@ -49,7 +48,6 @@ class Planner:
             self._open_sources_geoid(account, wanted)
         if wanted.geoid:
             self._open(wanted.geoid, "" if account.geoid else account.frame)
-        self._findings.note(*_unit_notes(account, wanted))
         source = self._source(account, wanted)
         target = self._target(wanted, source.reference)
         self._findings.warn(*_national_tide_warnings(source, account.stated))
@@ -281,15 +279,6 @@ def _record_of_the_grid(account: Account) -> Entry | None:
         return recorded
     is_a_path = as_file(account.geoid) or geoid != short_name(geoid)
     return recorded if not is_a_path and is_same_grid(geoid, account.geoid) else None
-
-
-def _unit_notes(account: Account, wanted: Stated) -> Iterator[str]:
-    for geoid in filter(None, (account.stated.geoid, wanted.geoid)):
-        crs = find_vertical_crs(geoid)
-        if crs and crs.metres_a_unit != 1 and account.unit == "m":
-            yield tr(
-                "{0} is '{1}', but only its height system is used. The heights are in metres."
-            ).format(geoid, crs.name)
 
 
 def _goes_unused(beside: Named, ellipsoid: Ellipsoid, frame: str) -> bool:

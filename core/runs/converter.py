@@ -132,12 +132,13 @@ class Converter:
         for result, index, unit in self._layout.targets:
             values = results[result]
             batch.new_columns[index] = unit.from_base(values) if unit else values
-            if unit and (quantity := result.replaces):
+            if unit and self._plan.operation.replaces and (quantity := result.replaces):
                 read = columns[quantity]
+                # In another unit no cell can stay as it is.
+                keeps_unit = unit == self._reading.origins[quantity].unit
+                before = read.values if keeps_unit else np.full(values.size, np.nan)
                 is_missing = read.faults == Fault.MISSING
-                batch.replacements[index] = Replacement(
-                    quantity, unit, read.values, values, is_missing
-                )
+                batch.replacements[index] = Replacement(quantity, unit, before, values, is_missing)
 
     def _points(self, from_fields: Mapping[Quantity, Column], faults: np.ndarray) -> Shapes:
         """A point for each row that has a position, whether or not it has a height."""

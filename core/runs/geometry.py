@@ -19,7 +19,7 @@ from ..values.batch import Batch
 from ..values.columns import Column, ColumnReader, is_fill
 from ..values.faults import Fault
 from ..values.shapes import Shapes
-from ..values.units import DEGREE
+from ..values.units import DEGREE, shifted
 from .plan import Plan
 
 
@@ -117,7 +117,7 @@ class BatchGeometry:
         """A fill stays. A Z that could not be converted must not stay and pass for one that was."""
         vertices = self._vertices
         dh = np.where(faults[vertices.owner] <= Fault.MISSING, shifts.dh, np.nan)
-        converted = vertices.z + self._reading.length_unit.from_base(dh)
+        converted = shifted(vertices.z, self._reading.length_unit, dh, self._plan.layout.z_unit)
         z = np.where(np.isnan(shifts.h), vertices.z, converted)
         lost = np.isnan(z) & ~(np.isnan(vertices.z) & np.isnan(self._missing_z))
         z[lost] = self._missing_z

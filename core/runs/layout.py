@@ -16,6 +16,7 @@ from ..host.crs import geocentric_crs
 from ..host.errors import RunError
 from ..host.wording import Findings, tr
 from ..references import label
+from ..references.reference import Place
 from ..sources.source import Source
 from ..sources.typed import Typing, detect_types
 from ..values import field_names
@@ -64,6 +65,11 @@ class Layout:
     @property
     def shifts_z(self) -> bool:
         return self.reshape is Reshape.SHIFT and self._reading.reads_z
+
+    @property
+    def z_unit(self) -> Unit:
+        """That of a shifted Z."""
+        return self._operation.output_unit or self._reading.length_unit
 
     @property
     def keeps_crs(self) -> bool:
@@ -118,7 +124,7 @@ class Layout:
 
     def _with_z_labelled(self) -> Schema:
         reading = self._reading
-        entry = reading.entry_for(self._operation.new_height, reading.length_unit)
+        entry = reading.entry_for(self._operation.new_height, self.z_unit)
         labelled = label.crs_for(reading.evidence, entry, self._job.settings[WRITE_VERTICAL_CRS])
         self._is_relabelled = labelled.is_new
         if labelled.note:
@@ -142,7 +148,10 @@ class Layout:
                 self._leave_unreplaced(origin)
             elif origin and origin.index is not None:
                 fields[origin.index] = new_field(origin.name)
-                self.targets.append(Target(result, origin.index, origin.unit))
+                unit = self._unit_asked_for(result) or origin.unit
+                self.targets.append(Target(result, origin.index, unit))
+                if unit != origin.unit:
+                    self._warn_of_outdated_unit(origin, unit)
         if not self.targets and self.reshape is not Reshape.SHIFT:
             raise RunError(
                 tr(
@@ -150,6 +159,17 @@ class Layout:
                     "has no Z. Name [HEIGHT_FIELD] or [LATITUDE_FIELD], or switch it off."
                 )
             )
+
+    def _unit_asked_for(self, result: Result) -> Unit | None:
+        return self._operation.output_unit if result.entry else None
+
+    def _warn_of_outdated_unit(self, origin: Origin, unit: Unit) -> None:
+        in_row = self._reading.evidence.declared.units.get(Place("field", origin.name))
+        if in_row or field_names.unit_in(origin.name):
+            warning = tr(
+                "'{0}' now holds {1}, but its heading still gives the old unit. Change it."
+            )
+            self._findings.warn(warning.format(origin.name, unit.name))
 
     def _leave_unreplaced(self, origin: Origin) -> None:
         self._findings.warn(
@@ -168,7 +188,7 @@ class Layout:
             if name != wished:
                 note = tr("The name '{0}' is taken, so the new field is '{1}'.")
                 self._findings.note(note.format(wished, name))
-            self.targets.append(Target(result, len(fields)))
+            self.targets.append(Target(result, len(fields), self._unit_asked_for(result)))
             fields.append(new_field(name))
 
 

@@ -47,7 +47,7 @@ class Plan:
             if target.result.entry
         }
         if layout.shifts_z:
-            found[Z] = reading.entry_for(self.operation.new_height, reading.length_unit)
+            found[Z] = reading.entry_for(self.operation.new_height, layout.z_unit)
         elif layout.reshape is Reshape.TO_GEODETIC:
             found[Z] = reading.entry_for(self.operation.new_height, METRE)
         return found

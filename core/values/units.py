@@ -77,6 +77,13 @@ _ANGLE_SPELLINGS = {
 }
 
 
+def shifted(lengths: Array, unit: Unit, metres: Array, new_unit: Unit) -> Array:
+    """The lengths plus some metres. Unless their unit changes, they lose no digit to it."""
+    if new_unit != unit:
+        lengths = new_unit.from_base(unit.to_base(lengths))
+    return lengths + new_unit.from_base(metres)
+
+
 def length_unit_named(text: str) -> str | None:
     """The name of the unit that a file spells this way, such as "metre" or "US survey foot"."""
     letters = re.sub("[^a-z]", "", text.lower())

@@ -33,7 +33,7 @@ from ...sinks.rasters.geotiff import GeoTiffSink
 from ...sinks.staging import Staging
 from ...sources.band import Band, RasterSource
 from ...values.positions import DataPositions
-from ...values.units import LENGTH_UNITS
+from ...values.units import LENGTH_UNITS, shifted
 from ..checks.values import HeightCheck, nodata_warnings
 from ..summary import tell
 from ..tally import Tally
@@ -50,7 +50,7 @@ _OUTPUT_BAND = Place("band", "1")
 
 
 class RasterRun:
-    """The band's heights on the conversion's target, in their own unit. Warns as it is made."""
+    """The band's heights on the conversion's target. Warns as it is made."""
 
     def __init__(
         self,
@@ -74,6 +74,7 @@ class RasterRun:
         positions = DataPositions(self._some_positions, evidence.system)
         setup = conversion.settle(settings, Subject(evidence, self._account, {}, positions))
         self.operation = change = cast(HeightChange, setup.operation)
+        self._new_unit = change.output_unit or self._unit
         self._shifts = Shifts(change, self._grid)
         self.story = setup.story
         self.findings = setup.findings
@@ -94,7 +95,7 @@ class RasterRun:
             raise RunError(tr("The output is a GeoTIFF. Give it a name that ends in .tif."))
         for name in band.files:
             Storage(destination).refuse_to_replace(Storage(Path(name)))
-        unit = label.band_unit(self._account, band.unit)
+        unit = label.band_unit(self._account, band.unit, self._new_unit.name)
         with calling_gdal() as complaints, Staging(destination, self._log) as staging:
             with closing(
                 GeoTiffSink(
@@ -148,7 +149,7 @@ class RasterRun:
                 break
 
     def _converted(self, window: Window, values: Array) -> Array:
-        """The window's new values, in the band's unit. Its cells are counted and checked."""
+        """The window's new values, in the output's unit. Its cells are counted and checked."""
         heights = self._unit.to_base(values)
         span = self._heights.watch(heights, values)
         tally = self.tally
@@ -162,7 +163,7 @@ class RasterRun:
         tally.changes[IN_ALL].add(dh)
         tally.converted = tally.changes[IN_ALL].count
         tally.invalid = self._heights.span.count - tally.converted
-        return np.add(values, self._unit.from_base(dh), out=dh)
+        return shifted(values, self._unit, dh, self._new_unit)
 
     def _watch_areas(self, window: Window, dh: Array) -> None:
         for area in self._area_checks:
@@ -175,7 +176,7 @@ class RasterRun:
         height = self.operation.new_height
         if height is None or height.entry is None:
             return None
-        return label.entry_for_result(self._account, height.entry, self._unit.name)
+        return label.entry_for_result(self._account, height.entry, self._new_unit.name)
 
     def _report(self, is_sample: bool = False) -> None:
         """The cells beyond a sample may be good ones, so there none converted is no failure."""
@@ -200,9 +201,9 @@ class RasterRun:
     def _about_rounding(self) -> str:
         """Half the step from one Float32 to the next, at the largest result."""
         largest = self._heights.span.largest + self.tally.changes[IN_ALL].largest
-        step = float(np.spacing(np.float32(self._unit.from_base(largest))))
+        step = float(np.spacing(np.float32(self._new_unit.from_base(largest))))
         return tr("As Float32, the results are rounded by at most {0}.").format(
-            length(self._unit.to_base(step / 2))
+            length(self._new_unit.to_base(step / 2))
         )
 
     def _about_invalid_cells(self) -> str:

@@ -19,8 +19,10 @@ _FINEST_ANGLE = 1e-8
 
 
 def as_length(cell: str, metres: float, unit: Unit, mark: str) -> str:
-    """Any unit after the number stays, and so does a plus. ``mark`` is the decimal mark."""
-    number = split_unit(tidy(cell))[0]
+    """A plus stays, and any unit after the number follows. ``mark`` is the decimal mark."""
+    number, suffix = split_unit(tidy(cell))
+    if suffix not in ("", unit.name, unit.name.removeprefix("us-")):
+        cell = re.sub(f"(?i){re.escape(suffix)}$", unit.name, cell)
     decimals = _decimals(number, mark, unit.in_base / _FINEST_LENGTH)
     sign = "+" if number.startswith("+") else ""
     text = f"{unit.from_base(metres):{sign}.{decimals}f}".replace(".", mark)
