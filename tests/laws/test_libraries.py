@@ -4,7 +4,9 @@
 expected values. GDAL 3.3 has no QGIS that could be installed, so its lacks are put into this GDAL.
 """
 
+import importlib
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import numpy as np
 import pyproj
@@ -19,23 +21,33 @@ from ellipsoid_tools.scripts.synthetic import atl06
 
 import oracle
 from laws.scenes import EVERY_ALGORITHM, Scene
-from support import change_fields, close, refer, run, table, workbook
+from support import ROOT, change_fields, close, refer, run, table, workbook
 
 pytestmark = pytest.mark.usefixtures("plugin")
 LACKING_IN_GDAL_33 = {
-    gdal: "GetThreadLocalConfigOption SetThreadLocalConfigOption GDT_Int64 GDT_UInt64 ExceptionMgr",
-    ogr: "ExceptionMgr ALTER_GEOM_FIELD_DEFN_SRS_FLAG",
-    osr: "ExceptionMgr",
-    osr.SpatialReference: "GetCoordinateEpoch SetCoordinateEpoch",
-    ogr.Layer: "AlterGeomFieldDefn",
+    *"GetThreadLocalConfigOption SetThreadLocalConfigOption GDT_Int64 GDT_UInt64".split(),
+    *"ExceptionMgr ALTER_GEOM_FIELD_DEFN_SRS_FLAG".split(),
+    *"GetCoordinateEpoch SetCoordinateEpoch AlterGeomFieldDefn".split(),
 }
 
 
 @contextmanager
 def as_gdal_33():
+    """Newer bindings need their own new names, so only the plugin gets modules without them."""
+    older = {
+        name: SimpleNamespace(
+            **{k: v for k, v in vars(module).items() if k not in LACKING_IN_GDAL_33}
+        )
+        for name, module in (("gdal", gdal), ("ogr", ogr), ("osr", osr))
+    }
     with pytest.MonkeyPatch.context() as patch:
-        for owner, names in LACKING_IN_GDAL_33.items():
-            for name in names.split():
+        for path in ROOT.glob("core/**/[!_]*.py"):
+            parts = path.relative_to(ROOT).with_suffix("").parts
+            module = importlib.import_module(".".join(["ellipsoid_tools", *parts]))
+            for name in older.keys() & vars(module).keys():
+                patch.setattr(module, name, older[name])
+        for owner in (osr.SpatialReference, ogr.Layer):
+            for name in LACKING_IN_GDAL_33:
                 patch.delattr(owner, name, raising=False)
         yield
 
