@@ -12,9 +12,9 @@ from ..geodesy.catalogue import WGS84
 from ..host.wording import Findings, tr
 from ..references import doubts
 from ..references.account import Account, Stated, account_of
-from ..references.evidence import Evidence
 from ..references.reference import Place, Reference
 from ..references.steps import Change
+from ..references.witnessing.evidence import Evidence
 from ..values.positions import DataPositions
 from ..values.quantity import Quantity
 from . import options, reference_options

@@ -12,11 +12,11 @@ from ..geodesy.method_errors import WorstError, worst_shift_error
 from ..geodesy.results import Shift
 from ..host.ellipsoids import field_suffix
 from ..host.wording import Findings, tr
-from ..references import names
 from ..references.record import Entry
 from ..references.reference import Named, Reference, Z, is_same_surface
 from ..references.sides import frame_warnings, pair_warnings
 from ..references.steps import IN_ALL
+from ..references.witnessing import names
 from ..values.span import Span
 from . import options
 from .conversion import ELLIPSOID_ALONE, Conversion, Setup, Subject

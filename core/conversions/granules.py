@@ -9,8 +9,8 @@ from ..geodesy.elementwise import Array
 from ..host.errors import RunError
 from ..host.wording import Findings, tr
 from ..references.account import account_of
-from ..references.claims import DIFFERENCE
 from ..references.reference import Place, Reference
+from ..references.witnessing.claims import DIFFERENCE
 from .conversion import READING_GRANULES, Conversion, Setup, Subject, area_checks
 from .operation import Operation
 from .option_kinds import Choice, Settings, Text

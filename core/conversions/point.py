@@ -15,10 +15,10 @@ from ..host.crs import CoordinateSystem
 from ..host.wording import Findings, tr
 from ..references import suggestions
 from ..references.account import Account
-from ..references.evidence import Evidence
 from ..references.reference import Z
 from ..references.sides import pair_warnings, required_ellipsoid
 from ..references.steps import BY_ELLIPSOID, Change
+from ..references.witnessing.evidence import Evidence
 from ..values.columns import ColumnReader
 from ..values.faults import Fault, describe
 from ..values.positions import DataPositions

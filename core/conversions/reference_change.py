@@ -15,11 +15,11 @@ from ..host.wording import Findings, length, named, tr
 from ..references.account import Account
 from ..references.geoids.height_systems import find_vertical_crs
 from ..references.geoids.models import GLOBAL_MODELS
-from ..references.names import TIDE_SUFFIXES
 from ..references.record import Entry
 from ..references.reference import Reference, Z
 from ..references.sides import pair_warnings
 from ..references.steps import IN_ALL, USUAL_PARTS, Change
+from ..references.witnessing.names import TIDE_SUFFIXES
 from ..values.faults import Fault
 from ..values.positions import DataPositions
 from ..values.span import Span

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from ..geodesy.tides import TIDE_SYSTEMS
 from ..host.wording import tr
 from ..references.account import Stated
-from ..references.claims import NO_GEOID
 from ..references.sides import GridUse
+from ..references.witnessing.claims import NO_GEOID
 from . import options
 from .option_kinds import Choice, EllipsoidName, Flag, GeoidName, Option, Settings, Year
 

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 
 from ..geodesy import Ellipsoid
 from ..values.units import LENGTH_UNITS
-from .claims import NO_GEOID, PARTS_OF_A_REFERENCE, SOME_GEOID, Aspect, Claim, Strength
-from .evidence import Evidence
 from .frames.catalogue import is_same_frame
 from .geoids.lookup import is_same_grid, is_same_system
 from .record import Entry
 from .reference import Named, Place, is_same_surface
-from .witnesses import WITNESSES
+from .witnessing.claims import NO_GEOID, PARTS_OF_A_REFERENCE, SOME_GEOID, Aspect, Claim, Strength
+from .witnessing.evidence import Evidence
+from .witnessing.witnesses import WITNESSES
 
 # Where no heights are read, the CRS may still hint at an ellipsoid.
 _NOWHERE = Place("field")

@@ -8,8 +8,16 @@ from ..host.errors import RunError
 from ..host.wording import named, tr
 from ..values.units import LENGTH_UNITS
 from .account import Account
-from .claims import ALTITUDE, NO_GEOID, PARTS_OF_A_REFERENCE, SOME_GEOID, Aspect, Claim, Strength
 from .reference import GLOBAL, Reference, short_name
+from .witnessing.claims import (
+    ALTITUDE,
+    NO_GEOID,
+    PARTS_OF_A_REFERENCE,
+    SOME_GEOID,
+    Aspect,
+    Claim,
+    Strength,
+)
 
 
 def testimony(claim: Claim, account: Account) -> str:

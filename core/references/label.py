@@ -14,14 +14,14 @@ from ..host.wording import tr
 from ..values.units import LENGTH_UNITS, length_unit_named
 from . import vertical_crs
 from .account import Account, is_same_unit
-from .claims import DIFFERENCE, NO_GEOID, PARTS_OF_A_REFERENCE, SEA, Aspect
-from .evidence import Evidence
 from .frames.catalogue import find_frame, is_same_frame
 from .geoids.height_systems import vertical_code_of
 from .geoids.lookup import is_same_system
 from .geoids.models import GLOBAL_MODELS
 from .record import Entry, Record, with_record
 from .reference import GLOBAL, Place, Reference, is_same_surface
+from .witnessing.claims import DIFFERENCE, NO_GEOID, PARTS_OF_A_REFERENCE, SEA, Aspect
+from .witnessing.evidence import Evidence
 
 
 class CrsLabel(NamedTuple):

@@ -13,7 +13,6 @@ from ..host.wording import Findings, length, named, tr
 from ..values.positions import DataPositions
 from . import doubts
 from .account import Account, Stated
-from .claims import Aspect
 from .frames.catalogue import find_frame, is_same_frame
 from .frames.frame_term import FrameTerm, likely_frame_warnings, plate_warnings
 from .frames.ties import DatumShift
@@ -27,6 +26,7 @@ from .record import Entry
 from .reference import GLOBAL, Named, Reference, is_same_surface, short_name
 from .sides import GridUse, Side, required_ellipsoid
 from .steps import Change
+from .witnessing.claims import Aspect
 
 # Metres by which positions may differ between two datums before a geoid differs by a millimetre.
 _SAME_DATUM = 5

@@ -13,9 +13,9 @@ from ..host.errors import RunError
 from ..host.wording import tr
 from . import doubts
 from .account import Account
-from .claims import Aspect
 from .frames.catalogue import is_same_frame
 from .reference import GLOBAL, Named, Reference
+from .witnessing.claims import Aspect
 
 if TYPE_CHECKING:
     from .frames.ties import DatumShift, Tie

@@ -10,15 +10,15 @@ from ..geodesy.catalogue import ELLIPSOIDS
 from ..host.wording import tr
 from ..values import field_names
 from ..values.quantity import Quantity
-from . import names
 from .account import Account, Stated, account_of
-from .claims import DIFFERENCE, SOME_GEOID, Aspect, Claim
 from .doubts import testimony, warning
-from .evidence import Evidence
 from .frames.catalogue import find_frame
 from .geoids.lookup import meaning_of
 from .geoids.models import GLOBAL_MODELS
 from .reference import Place, Reference, Z
+from .witnessing import names
+from .witnessing.claims import DIFFERENCE, SOME_GEOID, Aspect, Claim
+from .witnessing.evidence import Evidence
 
 
 class Offer(NamedTuple):

@@ -13,9 +13,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsLayerMetadata
 from ..host.crs import CoordinateSystem, wkt_of
 from ..host.errors import RunError
 from ..host.gdal_calls import calling_gdal, configured, epoch_of, first_layer, set_epoch
-from . import names
-from .evidence import Declared, Evidence, HeightAxis
 from .record import read_record
+from .witnessing import names
+from .witnessing.evidence import Declared, Evidence, HeightAxis
 
 _AXIS = re.compile(
     r'AXIS\["[^"]*",\s*(?P<direction>up|down)\b.*?LENGTHUNIT\["[^"]*",\s*(?P<size>[\d.e-]+)', re.S

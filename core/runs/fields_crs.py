@@ -13,8 +13,8 @@ from ..host.crs import CoordinateSystem
 from ..host.crs_text import wkt_for
 from ..host.errors import RunError
 from ..host.wording import Findings, shortened, tr
-from ..references.evidence import Evidence, HeightAxis
 from ..references.vertical_crs import axis_in_wkt
+from ..references.witnessing.evidence import Evidence, HeightAxis
 from ..values.angle_cells.sample import cell_text
 from ..values.numbers import readings, split_unit
 

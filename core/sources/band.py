@@ -25,9 +25,9 @@ from ..host.errors import RunError
 from ..host.gdal_calls import epoch_of
 from ..host.storage import Storage
 from ..host.wording import tr
-from ..references.evidence import Declared, Evidence
 from ..references.reference import Place
 from ..references.vertical_crs import axis_in_raster, gather_evidence
+from ..references.witnessing.evidence import Declared, Evidence
 from ..values.columns import is_fill
 
 # Every fill value is larger than this.

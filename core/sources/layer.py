@@ -23,8 +23,8 @@ from ..host.database import is_table, read_only, sql
 from ..host.errors import RunError
 from ..host.gdal_calls import calling_gdal
 from ..host.wording import tr
-from ..references.evidence import Declared, HeightAxis
 from ..references.vertical_crs import axis_in_layer
+from ..references.witnessing.evidence import Declared, HeightAxis
 from ..values import field_names
 from ..values.batch import BATCH_ROWS, Batch
 from ..values.schema import Schema

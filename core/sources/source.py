@@ -12,9 +12,9 @@ from qgis.core import QgsExpression, QgsLayerMetadata, QgsProcessingFeedback
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.storage import Storage
 from ..host.wording import tr
-from ..references.evidence import Declared, Evidence
 from ..references.reference import Reference
 from ..references.vertical_crs import gather_evidence
+from ..references.witnessing.evidence import Declared, Evidence
 from ..values.batch import Batch
 from ..values.schema import Schema
 

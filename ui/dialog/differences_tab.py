@@ -26,9 +26,9 @@ from ...core.conversions.reference_options import EPOCH, GRIDS, SOURCE, End
 from ...core.geodesy.statistics import robust_statistics
 from ...core.host.wording import named, tr
 from ...core.references import suggestions
-from ...core.references.claims import DIFFERENCE
 from ...core.references.record import read_record
 from ...core.references.reference import Place, Z
+from ...core.references.witnessing.claims import DIFFERENCE
 from ..algorithms.differences import Differences, FindCrossovers, SubtractDem
 from ..styles import show_differences
 from ..widgets.editors import FieldBox, editor_for

@@ -19,10 +19,10 @@ from ...core.host.errors import RunError
 from ...core.host.wording import for_screen, tr
 from ...core.references import suggestions
 from ...core.references.account import Account
-from ...core.references.claims import Aspect
-from ...core.references.evidence import Evidence
 from ...core.references.geoids.models import Model
 from ...core.references.reference import Place, Z
+from ...core.references.witnessing.claims import Aspect
+from ...core.references.witnessing.evidence import Evidence
 from ...core.runs.fields_crs import question_about_crs
 from ...core.values.quantity import Quantity
 from ..widgets.editors import FieldBox, editor_for, tide_matters

@@ -36,7 +36,7 @@ from ...core.host.crs import CoordinateSystem
 from ...core.host.errors import RunError
 from ...core.host.gdal_calls import calling_gdal
 from ...core.host.wording import counted, shortened, tr
-from ...core.references.evidence import Evidence
+from ...core.references.witnessing.evidence import Evidence
 from ...core.sources.band import Band, RasterSource
 from ...core.sources.granules.arrays import is_container
 from ...core.sources.granules.granule import is_granule

@@ -11,7 +11,6 @@ from ...core.conversions.options import LENGTH_UNIT
 from ...core.conversions.reference_options import SOURCE, TARGET
 from ...core.host.crs import CoordinateSystem
 from ...core.host.wording import tr
-from ...core.references.evidence import Evidence
 from ...core.references.record import read_record
 from ...core.references.reference import Reference
 from ...core.references.suggestions import (
@@ -22,6 +21,7 @@ from ...core.references.suggestions import (
     target_beside,
     tide_for_target,
 )
+from ...core.references.witnessing.evidence import Evidence
 from ..widgets.editors import tide_of
 from .form import Form
 from .settings import HABITS, Memory

@@ -13,12 +13,12 @@ from ...host.errors import RunError
 from ...host.wording import Findings, length, renamed, tr
 from ...references import doubts
 from ...references.account import Account, account_of
-from ...references.claims import Aspect
 from ...references.frames.catalogue import HUB, stand_in
 from ...references.frames.ties import DEFAULT_EPOCH, DatumShift, tie_to
 from ...references.reference import GLOBAL, Reference
 from ...references.sides import required_ellipsoid
 from ...references.steps import Change
+from ...references.witnessing.claims import Aspect
 from ...sources.dem import Dem
 from ...values.faults import Fault
 from ...values.positions import Box

@@ -10,9 +10,9 @@ import numpy as np
 from ...host.wording import Findings, length, named, tr
 from ...values.positions import DataPositions, Position
 from ..account import Account
-from ..claims import Aspect
 from ..reference import GLOBAL
 from ..sides import Side
+from ..witnessing.claims import Aspect
 from .catalogue import HUB, Frame, depends_on_the_plate, find_frame, stand_in, us_realisations
 from .ties import DEFAULT_EPOCH, Tie, tie_to
 

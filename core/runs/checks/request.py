@@ -20,10 +20,11 @@ from ...host.crs import CoordinateSystem
 from ...host.ellipsoids import different_bodies
 from ...host.errors import RunError
 from ...host.wording import named, tr
-from ...references import doubts, suggestions, witnesses
-from ...references.claims import Aspect
-from ...references.evidence import Evidence
+from ...references import doubts, suggestions
 from ...references.reference import Place
+from ...references.witnessing import witnesses
+from ...references.witnessing.claims import Aspect
+from ...references.witnessing.evidence import Evidence
 from ...values import field_names
 from ...values.schema import Schema
 from ...values.units import ANGLE_UNITS, LENGTH_UNITS, unit_named

@@ -10,7 +10,7 @@ from ...conversions.quantities import HEIGHT, LATITUDE, LONGITUDE, RADIUS, U, X
 from ...geodesy import Ellipsoid
 from ...geodesy.elementwise import Array, Mask
 from ...host.wording import counted, named, tr
-from ...references import names
+from ...references.witnessing import names
 from ...values.batch import Batch
 from ...values.columns import Column
 from ...values.numbers import MISSING_WORDS

@@ -17,10 +17,10 @@ from ...host.errors import RunError
 from ...host.wording import Findings, counted, named, tr
 from ...references import doubts
 from ...references.account import Stated, account_of
-from ...references.claims import DIFFERENCE, PHOTONS, Aspect
 from ...references.frames.ties import DatumShift
-from ...references.names import newest_result
 from ...references.reference import Place, Z
+from ...references.witnessing.claims import DIFFERENCE, PHOTONS, Aspect
+from ...references.witnessing.names import newest_result
 from ...sources.granules.granule_source import FIELDS as GRANULE_FIELDS
 from ...sources.source import Source
 from ...values import field_names

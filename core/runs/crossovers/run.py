@@ -23,11 +23,11 @@ from ...host.ellipsoids import different_bodies
 from ...host.errors import RunError, stop_if_cancelled
 from ...host.wording import Findings, named, tr
 from ...references import label
-from ...references.claims import DIFFERENCE
 from ...references.record import Record
 from ...references.reference import Place
 from ...references.sides import GridUse
 from ...references.steps import Change
+from ...references.witnessing.claims import DIFFERENCE
 from ...sinks.sink import Sink
 from ...sources.source import Source
 from ...values.batch import BATCH_ROWS, Batch, Cells

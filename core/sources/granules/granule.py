@@ -13,10 +13,10 @@ from ...geodesy.catalogue import TOPEX, WGS84
 from ...geodesy.names import mission_tide
 from ...host.errors import RunError
 from ...host.wording import Findings, tr
-from ...references import names
-from ...references.claims import DIFFERENCE, PHOTONS, SEA
 from ...references.record import KEPT, REMOVED
 from ...references.reference import GLOBAL, Reference
+from ...references.witnessing import names
+from ...references.witnessing.claims import DIFFERENCE, PHOTONS, SEA
 from . import hints
 from .arrays import Container, is_container
 from .products import ALL_BEAMS, PRODUCTS, Product

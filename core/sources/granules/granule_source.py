@@ -20,9 +20,9 @@ from ...geodesy.elementwise import Array, Mask
 from ...geodesy.trigonometry import east
 from ...host.compat import BOOLEAN, DATE_TIME, DOUBLE, LONG, TEXT, as_fields, new_field
 from ...host.wording import Findings, counted, tr
-from ...references.claims import DIFFERENCE, PHOTONS, SEA
 from ...references.record import KEPT, REMOVED, Entry, Record, with_record
 from ...references.reference import Place, Reference
+from ...references.witnessing.claims import DIFFERENCE, PHOTONS, SEA
 from ...values import field_names
 from ...values.batch import Batch, Cells
 from ...values.schema import Schema

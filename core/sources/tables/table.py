@@ -11,8 +11,8 @@ from typing import NamedTuple
 from ...host.crs_text import crs_in_line
 from ...host.errors import RunError
 from ...host.wording import counted, tr
-from ...references.evidence import Declared
 from ...references.reference import Place
+from ...references.witnessing.evidence import Declared
 from ...values.numbers import MISSING_WORDS
 from ...values.original import Original
 from .finder import Layout, is_value

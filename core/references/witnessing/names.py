@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ..geodesy import Ellipsoid
-from ..geodesy.catalogue import ELLIPSOIDS
-from ..host.ellipsoids import field_suffix
-from ..values import field_names
+from ...geodesy import Ellipsoid
+from ...geodesy.catalogue import ELLIPSOIDS
+from ...host.ellipsoids import field_suffix
+from ...values import field_names
 from .claims import SOME_GEOID
 
 TIDE_SUFFIXES = {"": "", "tide-free": "_free", "zero-tide": "_zero", "mean-tide": "_mean"}

@@ -9,18 +9,18 @@ import math
 import re
 from collections.abc import Iterator
 
-from ..geodesy import get_ellipsoid
-from ..geodesy.catalogue import WGS84
-from ..host.ellipsoids import different_bodies
-from ..host.wording import tr
-from ..values import field_names
-from ..values.units import LENGTH_UNITS, length_unit_among
+from ...geodesy import get_ellipsoid
+from ...geodesy.catalogue import WGS84
+from ...host.ellipsoids import different_bodies
+from ...host.wording import tr
+from ...values import field_names
+from ...values.units import LENGTH_UNITS, length_unit_among
+from ..frames.catalogue import find_frame
+from ..geoids.models import GLOBAL_MODELS
+from ..reference import GLOBAL, Named, Place, short_name
 from . import names
 from .claims import ALTITUDE, DIFFERENCE, NO_GEOID, SEA, SOME_GEOID, Aspect, Claim, Strength, Voice
 from .evidence import Evidence
-from .frames.catalogue import find_frame
-from .geoids.models import GLOBAL_MODELS
-from .reference import GLOBAL, Named, Place, short_name
 
 Claims = Iterator[Claim]
 _FEET = ("ft", "us-ft")

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from .record import Entry
-from .reference import Place
+from ..record import Entry
+from ..reference import Place
 
 if TYPE_CHECKING:
-    from ..host.crs import CoordinateSystem
+    from ...host.crs import CoordinateSystem
 
 
 class HeightAxis(NamedTuple):

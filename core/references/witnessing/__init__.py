@@ -1,0 +1,1 @@
+"""What an input shows of its heights, and the claims that witnesses make of that."""
