@@ -34,11 +34,12 @@ class Group(NamedTuple):
     name: str
 
 
-CHANGING_HEIGHTS = Group("changeheights", tr("Change heights"))
-COMPARING_HEIGHTS = Group("compareheights", tr("Compare heights"))
-CONVERTING_COORDINATES = Group("convertcoordinates", tr("Convert coordinates"))
-ELLIPSOID_ALONE = Group("ellipsoidalone", tr("Ellipsoid alone"))
-READING_GRANULES = Group("readgranules", tr("Read granules"))
+CHANGING_HEIGHTS = Group("changeheights", tr("Change heights and latitudes"))
+COMPARING_HEIGHTS = Group("compareheights", tr("Compare tracks and DEMs"))
+CONVERTING_COORDINATES = Group(
+    "convertcoordinates", tr("Convert to and from ECEF and other coordinates")
+)
+READING_GRANULES = Group("readgranules", tr("Read altimetry granules"))
 
 
 class Subject(NamedTuple):
@@ -86,6 +87,8 @@ class Conversion(NamedTuple):
     options: tuple[Option, ...]
     set_up: Callable[[Conversion, Settings, Subject], Setup]
     group: Group = CONVERTING_COORDINATES
+    # Whether it reads the latitudes that go with the heights, unless others are named.
+    pairs_latitudes: bool = True
 
     @property
     def offers(self) -> tuple[Quantity, ...]:

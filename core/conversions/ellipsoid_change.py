@@ -13,13 +13,12 @@ from ..geodesy.results import Shift
 from ..host.ellipsoids import field_suffix
 from ..host.wording import Findings, tr
 from ..references.record import Entry
-from ..references.reference import Named, Reference, Z, is_same_surface
+from ..references.reference import Named, Reference, Z
 from ..references.sides import frame_warnings, pair_warnings
 from ..references.steps import IN_ALL
-from ..references.witnessing import names
 from ..values.span import Span
 from . import options
-from .conversion import ELLIPSOID_ALONE, Conversion, Setup, Subject
+from .conversion import CHANGING_HEIGHTS, Conversion, Setup, Subject
 from .operation import HeightChange, Reshape, Result
 from .option_kinds import Settings
 from .quantities import HEIGHT, LATITUDE
@@ -36,14 +35,17 @@ _METHOD = options.method(
 
 
 class EllipsoidChange(HeightChange):
+    places_points = True
+
     def __init__(self, source: Ellipsoid, target: Reference, method: str, has_height: bool) -> None:
         self.ellipsoid = source
         self.target = target.ellipsoid
         self.method = method
         suffix = field_suffix(self.target)
+        entry = Entry(target, came_on=source)
         self.results = [
-            Result(f"lat_{suffix}", is_angle=True, replaces=LATITUDE),
-            Result(f"h_{suffix}" if has_height else "", replaces=HEIGHT, entry=Entry(target)),
+            Result(f"lat_{suffix}", is_angle=True, replaces=LATITUDE, is_latitude=True),
+            Result(f"h_{suffix}" if has_height else "", replaces=HEIGHT, entry=entry),
             Result(IN_ALL.field, part=IN_ALL),
         ]
 
@@ -90,7 +92,7 @@ def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Set
     findings = Findings()
     findings.warn(*pair_warnings(source.ellipsoid, wanted.ellipsoid))
     findings.warn(*frame_warnings(source.frame, wanted.frame))
-    findings.warn(*_tide_warnings(source, wanted), *_latitude_warnings(source, subject))
+    findings.warn(*_tide_warnings(source, wanted))
 
     target = source._replace(ellipsoid=wanted.ellipsoid)
     change = EllipsoidChange(source.ellipsoid, target, settings[_METHOD], has_height)
@@ -113,23 +115,12 @@ def _tide_warnings(source: Reference, target: Named) -> Iterator[str]:
         ).format(source.tide, target.text, target.tide)
 
 
-def _latitude_warnings(source: Reference, subject: Subject) -> Iterator[str]:
-    """This alone among the conversions changes latitudes, of which the account says nothing."""
-    name = subject.fields.get(LATITUDE, "")
-    named = names.ellipsoid_in(name)
-    if named and not is_same_surface(named, source.ellipsoid):
-        yield tr(
-            "The name '{0}' says that it is on {1} already, not on {2}. Check that you are not "
-            "converting twice, or the wrong way."
-        ).format(name, named.name, source.ellipsoid.name)
-
-
 CHANGE_ELLIPSOID = Conversion(
     id="changeellipsoid",
     title=tr("Change ellipsoid"),
     help=tr(
         "Moves heights and latitudes from one ellipsoid to another, and changes nothing else. "
-        "Prefer it when you need the new latitudes too, for another planet, or to reproduce a "
+        "Prefer it for another planet, to move the vertices, or to reproduce a "
         "published formula. To compare missions, DEMs or surveys, use 'Change height "
         "reference', which also changes the tide system, the frame and the geoid. An "
         "ellipsoid is the smooth surface from which heights are measured. The points stay "
@@ -141,7 +132,7 @@ CHANGE_ELLIPSOID = Conversion(
     writes=("lat_{target}", "h_{target}", "dh"),
     options=(*options.PAIR, _METHOD, options.REPLACE, options.MOVE_VERTICES),
     set_up=_set_up,
-    group=ELLIPSOID_ALONE,
+    group=CHANGING_HEIGHTS,
 )
 CHANGE_RASTER_ELLIPSOID = CHANGE_ELLIPSOID._replace(
     id="changerasterellipsoid",

@@ -9,6 +9,7 @@ from ..geodesy.elementwise import Array
 from ..host.errors import RunError
 from ..host.wording import Findings, tr
 from ..references.account import account_of
+from ..references.latitudes import displacement
 from ..references.reference import Place, Reference
 from ..references.witnessing.claims import DIFFERENCE
 from .conversion import READING_GRANULES, Conversion, Setup, Subject, area_checks
@@ -66,7 +67,8 @@ class GranuleReading(Operation):
         self.target = self.ellipsoid
         self.results = []
         if changes:
-            any_change = next(iter(changes.values()))
+            # The record takes from it the ellipsoid that the latitudes are still on.
+            any_change = max(changes.values(), key=lambda c: displacement(c.ellipsoid, c.target))
             self.target = any_change.target
             self.results = any_change.results
             self.failure = any_change.failure

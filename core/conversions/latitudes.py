@@ -50,6 +50,7 @@ class LatitudeChange(Operation):
         self.ellipsoid = ellipsoid
         self.target = ellipsoid
         self.latitude_kind = old_kind
+        self.places_points = old_kind == "geodetic"
         self.results = [Result(f"{KIND_PREFIXES[new_kind]}_lat", is_angle=True)]
         self._new_kind = new_kind
         self._method = method

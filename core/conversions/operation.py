@@ -41,6 +41,8 @@ class Result(NamedTuple):
     entry: Entry | None = None
     # For a change of height: which share of it.
     part: Part | None = None
+    # Whether it is the geodetic latitude on the operation's target.
+    is_latitude: bool = False
 
 
 class Operation:
@@ -53,6 +55,8 @@ class Operation:
     # Whether results go into the fields that were read.
     replaces = False
     moves_vertices = False
+    # Whether its results say where the points are, and so need latitudes that are on ``ellipsoid``.
+    places_points = False
     # That of the new heights, if one was asked for.
     output_unit: Unit | None = None
     # What counts as 0 if the input lacks it.
@@ -85,7 +89,7 @@ class Operation:
     @property
     def new_height(self) -> Result | None:
         """The result that is a height on a known reference, if any is."""
-        return next((result for result in self.results if result.entry), None)
+        return next((each for each in self.results if each.entry and each.entry.is_whole), None)
 
 
 class HeightChange(Operation):

@@ -68,7 +68,8 @@ LINEAR_ECCENTRICITY = Number(
     tr("Linear eccentricity (m)"),
     tr(
         "The distance in metres from the centre to the foci of the coordinate system. Leave "
-        "it empty to use that of the ellipsoid."
+        "it empty to use the one that the layer's record gives for u, or else that of the "
+        "ellipsoid."
     ),
 )
 REPLACE = Flag(

@@ -15,7 +15,8 @@ from ..host.wording import Findings, length, named, tr
 from ..references.account import Account
 from ..references.geoids.height_systems import find_vertical_crs
 from ..references.geoids.models import GLOBAL_MODELS
-from ..references.record import Entry
+from ..references.latitudes import displacement
+from ..references.record import Entry, heights_in
 from ..references.reference import Reference, Z
 from ..references.sides import pair_warnings
 from ..references.steps import IN_ALL, USUAL_PARTS, Change
@@ -32,6 +33,7 @@ from .quantities import HEIGHT, LATITUDE, LONGITUDE
 from .reference_options import (
     EPOCH,
     GRIDS,
+    NEW_LATITUDE,
     OUTPUT_UNIT,
     SOURCE,
     TARGET,
@@ -46,8 +48,9 @@ _MOST_PLOTTED = 400
 class ReferenceChange(HeightChange):
     """The steps of a change, as an operation."""
 
-    def __init__(self, change: Change, has_height: bool) -> None:
+    def __init__(self, change: Change, has_height: bool, gives_latitude: bool = False) -> None:
         self.change = change
+        self.places_points = gives_latitude
         target = change.target.reference
         self.ellipsoid = change.source.reference.ellipsoid
         self.target = target.ellipsoid
@@ -58,12 +61,17 @@ class ReferenceChange(HeightChange):
         else:
             self.dispensable = (HEIGHT, LONGITUDE)
         name = _field_name(target) if has_height else ""
-        entry = Entry(target, grid=change.target.grid, epoch=change.target.epoch)
+        entry = Entry(
+            target, grid=change.target.grid, epoch=change.target.epoch, came_on=self.ellipsoid
+        )
         self.results = [
             Result(name, replaces=HEIGHT, entry=entry),
             *(Result(part.field, part=part) for part in change.parts),
             Result("", part=IN_ALL),
         ]
+        if gives_latitude:
+            name = f"lat_{field_suffix(self.target)}"
+            self.results.insert(0, Result(name, is_angle=True, replaces=LATITUDE, is_latitude=True))
 
     def shift(self, lon: Array, lat: Array, h: Array) -> Shift:
         dh = sum(self.change.by_part(lon, lat, h).values())
@@ -76,7 +84,11 @@ class ReferenceChange(HeightChange):
         lon, lat, h = inputs
         parts = self.change.by_part(lon, lat, h).values()
         dh = sum(parts)
-        return h + dh, *parts, dh
+        if not self.places_points:
+            return h + dh, *parts, dh
+        ellipsoidal = h + self.change.source.geoid_heights(lon, lat)
+        dlat = ellipsoid_shift(lat, ellipsoidal, self.ellipsoid, self.target).dlat
+        return lat + dlat, h + dh, *parts, dh
 
 
 class _ReferenceStory(Story):
@@ -137,8 +149,10 @@ def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Set
     change = plan_change(settings, subject.account, subject.positions, findings)
     if not (_is_idle(change) and settings[OUTPUT_UNIT] != "auto"):
         findings.warn(*_pair_warnings(change))
+    if not settings[NEW_LATITUDE]:
+        findings.warn(*_old_latitude_warnings(change, NEW_LATITUDE in conversion.options))
     has_height = subject.place is not None
-    operation = ReferenceChange(change, has_height)
+    operation = ReferenceChange(change, has_height, settings[NEW_LATITUDE])
     operation.replaces = settings[options.REPLACE]
     operation.output_unit = LENGTH_UNITS.get(settings[OUTPUT_UNIT])
     findings.note(*_unit_notes(settings, subject.account))
@@ -161,7 +175,7 @@ def _unit_notes(settings: Settings, account: Account) -> Iterator[str]:
 
 
 def _refuse_a_forgotten_height(subject: Subject) -> None:
-    account, record = subject.account, subject.evidence.record
+    account, record = subject.account, heights_in(subject.evidence.record)
     if record and not (subject.place or account.ellipsoid or account.geoid):
         raise RunError(
             tr(
@@ -182,13 +196,16 @@ def _pair_warnings(change: Change) -> Iterator[str]:
         yield tr("Both references are {0}, so nothing changes. Check the target.").format(source)
     elif source.ellipsoid != target.ellipsoid:
         yield from pair_warnings(source.ellipsoid, target.ellipsoid)
-        dlat = ellipsoid_shift(45, 0, source.ellipsoid, target.ellipsoid).dlat
-        moved = abs(float(np.radians(dlat))) * target.ellipsoid.a
-        if moved > 1:
-            yield tr(
-                "Between these ellipsoids latitudes move by up to {0}, but only heights are "
-                "changed. 'Change ellipsoid' (changeellipsoid) changes both."
-            ).format(length(moved))
+
+
+def _old_latitude_warnings(change: Change, can_give_new: bool) -> Iterator[str]:
+    moved = displacement(change.source.reference.ellipsoid, change.target.reference.ellipsoid)
+    if moved > 1:
+        warning = tr(
+            "Between these ellipsoids latitudes move by up to {0}, but only heights are changed."
+        ).format(length(moved))
+        remedy = tr("Switch [NEW_LATITUDE] on.")
+        yield f"{warning} {remedy}" if can_give_new else warning
 
 
 def _field_name(target: Reference) -> str:
@@ -210,19 +227,32 @@ _ABOUT = tr(
     "A height's reference has four parts: an ellipsoid, a frame, a permanent-tide system and "
     "perhaps a geoid (sea level). A mission's name gives the first three, and a geoid brings "
     "its own frame. So it is enough to say from ICESat to ICESat-2, or from ICESat-2 to "
-    "GEOID18. Only heights change, and positions stay as they are."
+    "GEOID18. The points stay where they are."
 )
 CHANGE_REFERENCE = Conversion(
     id="changeheightreference",
     title=tr("Change height reference"),
-    help=tr("Moves heights, in a field or in Z, from one reference to another.") + f" {_ABOUT}",
+    help=tr(
+        "Moves heights, in a field or in Z, from one reference to another, and can give the new "
+        "latitudes too."
+    )
+    + f" {_ABOUT}",
     tags=tr(
         "height,elevation,altimetry,geoid,tide,orthometric,sea level,egm96,egm2008,vertical,"
-        "navd88,frame,icesat"
+        "latitude,topex,wgs84,navd88,frame,icesat"
     ),
     reads=(LONGITUDE, LATITUDE, HEIGHT),
     writes=("h_{target}", *(part.field for part in USUAL_PARTS)),
-    options=(*SOURCE, *TARGET, OUTPUT_UNIT, EPOCH, *GRIDS, options.REPLACE, WRITE_VERTICAL_CRS),
+    options=(
+        *SOURCE,
+        *TARGET,
+        NEW_LATITUDE,
+        OUTPUT_UNIT,
+        EPOCH,
+        *GRIDS,
+        options.REPLACE,
+        WRITE_VERTICAL_CRS,
+    ),
     set_up=_set_up,
     group=CHANGING_HEIGHTS,
 )

@@ -131,6 +131,14 @@ EPOCH = Year(
     advanced=True,
     hint=tr("The data's own, or 2020.0"),
 )
+NEW_LATITUDE = Flag(
+    "NEW_LATITUDE",
+    tr("Give the new latitudes too"),
+    tr(
+        "Switch this on to get the latitudes on the target's ellipsoid as well, in a field such as "
+        "lat_wgs84. They are needed to go on to ECEF. The geometry stays as it is."
+    ),
+)
 OUTPUT_UNIT = Choice(
     "OUTPUT_UNIT",
     tr("Unit of the new heights"),

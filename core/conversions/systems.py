@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -12,8 +12,8 @@ from ..geodesy.elementwise import Array
 from ..geodesy.trigonometry import east
 from ..host.errors import RunError
 from ..host.wording import Findings, tr
-from ..references.record import Entry
-from ..references.reference import Reference
+from ..references.record import ELLIPSOIDAL, Entry, heights_in
+from ..references.reference import Place, Reference
 from ..references.sides import required_ellipsoid
 from ..values.quantity import Quantity
 from . import options, quantities
@@ -63,6 +63,8 @@ class Constants(NamedTuple):
     method: str
     # That of the coordinates, if it is known, which their heights are in too.
     frame: str
+    # That of the layer's older latitudes, if it is known.
+    came_on: Ellipsoid | None
 
 
 Coordinates = Sequence[Array]
@@ -121,6 +123,7 @@ class SystemChange(Operation):
         self.ellipsoid = constants.ellipsoid
         self.target = constants.ellipsoid
         self.results = [self._result_called(name) for name in conversion.writes]
+        self.places_points = conversion.reads == _GEODETIC
         if conversion.reads == _GEOCENTRIC:
             self.latitude_kind = "geocentric"
 
@@ -134,31 +137,81 @@ class SystemChange(Operation):
         return lon, lat
 
     def _result_called(self, name: str) -> Result:
+        using = self._constants
+        reference = Reference(self.ellipsoid, frame=using.frame)
         if name == "h":
-            return Result(name, entry=Entry(Reference(self.ellipsoid, frame=self._constants.frame)))
-        return Result(name, is_angle=name.endswith(("lon", "lat", "beta")))
+            return Result(name, entry=Entry(reference, came_on=using.came_on))
+        if name == "ell_u":
+            foci = using.linear_eccentricity
+            return Result(name, entry=Entry(reference, ELLIPSOIDAL, "m", linear_eccentricity=foci))
+        is_angle = name.endswith(("lon", "lat", "beta"))
+        return Result(name, is_angle=is_angle, is_latitude=name == "lat")
 
 
 def _set_up(
     formula: Formula, conversion: Conversion, settings: Settings, subject: Subject
 ) -> Setup:
     ellipsoid = required_ellipsoid(subject.account)
-    linear_eccentricity = settings[options.LINEAR_ECCENTRICITY]
-    if linear_eccentricity is None:
-        linear_eccentricity = ellipsoid.linear_eccentricity
-    elif linear_eccentricity < 0:
-        raise RunError(
-            tr("[LINEAR_ECCENTRICITY] is a length: give 0 m or more, or leave it empty.")
-        )
-    method = settings[_INVERSE_METHOD]
-    constants = Constants(ellipsoid, linear_eccentricity, method, subject.account.frame)
+    findings = Findings()
+    constants = Constants(
+        ellipsoid=ellipsoid,
+        linear_eccentricity=_linear_eccentricity(settings, subject, ellipsoid, findings),
+        method=settings[_INVERSE_METHOD],
+        frame=subject.account.frame,
+        came_on=_ellipsoid_of_older_latitudes(subject),
+    )
+    if conversion.reads == _GEODETIC:
+        findings.warn(*_datum_warnings(subject, ellipsoid))
     operation = SystemChange(formula, constants, conversion)
     if settings[options.ECEF_GEOMETRY]:
         operation.reshape = Reshape.TO_ECEF
     elif conversion.writes == GEODETIC_FIELDS and not _is_on_the_map(conversion, subject):
         operation.reshape = Reshape.TO_GEODETIC
     story = Story(operation, _heading(conversion, constants), conversion.title)
-    return Setup(operation, story, Findings())
+    return Setup(operation, story, findings)
+
+
+def _linear_eccentricity(
+    settings: Settings, subject: Subject, ellipsoid: Ellipsoid, findings: Findings
+) -> float:
+    """Ellipsoidal coordinates mean nothing but with the foci for which they were made."""
+    asked = settings[options.LINEAR_ECCENTRICITY]
+    if asked is not None and asked < 0:
+        raise RunError(
+            tr("[LINEAR_ECCENTRICITY] is a length: give 0 m or more, or leave it empty.")
+        )
+    place = Place("field", subject.fields.get(quantities.U, ""))
+    entry = subject.evidence.record.get(place)
+    recorded = entry.linear_eccentricity if entry else None
+    if recorded is None:
+        return ellipsoid.linear_eccentricity if asked is None else asked
+    said = tr("The layer's record says that {0} was made with a linear eccentricity of {1:.4f} m")
+    said = said.format(place, recorded)
+    if asked is None:
+        findings.note(f"{said}.")
+        return recorded
+    # A point moves by about a tenth of the difference.
+    if abs(asked - recorded) > 0.01:
+        warning = tr("{0}, but {1:.4f} m is used. To follow it, leave [LINEAR_ECCENTRICITY] empty.")
+        findings.warn(warning.format(said, asked))
+    return asked
+
+
+def _datum_warnings(subject: Subject, ellipsoid: Ellipsoid) -> Iterator[str]:
+    """Fields of degrees count as on the layer's datum if they are read on its ellipsoid."""
+    from ..references.frames.centring import off_centre_warnings  # GDAL would slow QGIS's start
+
+    system = subject.positions.system
+    if system is None and subject.evidence.system.ellipsoid == ellipsoid:
+        system = subject.evidence.system
+    if system is not None:
+        yield from off_centre_warnings(system, subject.positions)
+
+
+def _ellipsoid_of_older_latitudes(subject: Subject) -> Ellipsoid | None:
+    record = subject.evidence.record
+    entries = (record[place] for place in heights_in(record))
+    return next((entry.came_on or entry.reference.ellipsoid for entry in entries), None)
 
 
 def _is_on_the_map(conversion: Conversion, subject: Subject) -> bool:

@@ -18,7 +18,7 @@ from .frames.catalogue import find_frame, is_same_frame
 from .geoids.height_systems import vertical_code_of
 from .geoids.lookup import is_same_system
 from .geoids.models import GLOBAL_MODELS
-from .record import Entry, Record, with_record
+from .record import ELLIPSOIDAL, Entry, Record, with_record
 from .reference import GLOBAL, Place, Reference, is_same_surface
 from .witnessing.claims import DIFFERENCE, NO_GEOID, PARTS_OF_A_REFERENCE, SEA, Aspect
 from .witnessing.evidence import Evidence
@@ -47,6 +47,8 @@ def entry_for_input(account: Account, reference: Reference) -> Entry | None:
 
 def entry_for_result(account: Account, made: Entry, unit: str) -> Entry | None:
     """What the record may say of heights that a conversion has ``made`` from the account's."""
+    if made.state == ELLIPSOIDAL:
+        return made
     if not _are_heights(account):
         return None
     geoid = account.doubt(Aspect.GEOID)
@@ -60,6 +62,7 @@ def entry_for_result(account: Account, made: Entry, unit: str) -> Entry | None:
         epoch=account.epoch if made.epoch is None else made.epoch,
         surface=SEA if account.best(Aspect.SURFACE) else surface,
         ocean_tide=recorded.ocean_tide if recorded else "",
+        came_on=recorded.came_on or made.came_on if recorded else made.came_on,
     )
 
 
@@ -67,7 +70,7 @@ def record_after(
     before: Record, kept: Mapping[Place, Place], written: Mapping[Place, Entry | None]
 ) -> Record:
     """``kept`` gives the output's place for each of the input's that it still has."""
-    record = {kept[place]: entry for place, entry in before.items() if place in kept}
+    record = {kept[place]: _moved(entry, kept) for place, entry in before.items() if place in kept}
     for place, new_entry in written.items():
         record.pop(place, None)  # so that the newest heights come last
         if new_entry is not None:
@@ -117,6 +120,14 @@ def lost_height_axis() -> str:
         "This output cannot hold a CRS with heights, so only the layer's record says what they "
         "are on. For other programs, write a GeoPackage."
     )
+
+
+def _moved(entry: Entry, kept: Mapping[Place, Place]) -> Entry:
+    """The entry with its latitudes in their new places, if the output still has them."""
+    if entry.latitudes is None:
+        return entry
+    places = tuple(kept[place] for place in entry.latitudes.places if place in kept)
+    return entry._replace(latitudes=entry.latitudes._replace(places=places) if places else None)
 
 
 def _are_heights(account: Account) -> bool:

@@ -5,9 +5,12 @@ The record is JSON under a keyword of the metadata, and so travels as the histor
     {"format": 1, "heights": [{"in": "field", "name": "h", "ellipsoid": ["WGS84", 6378137.0,
      298.257223563], "tide": "tide-free", "geoid": "", "state": "whole", "unit": "m",
      "grid": "", "frame": "global", "system": "", "epoch": 2019.85, "surface": "",
-     "ocean_tide": "kept"}]}
+     "ocean_tide": "kept", "came_on": ["TOPEX", 6378136.3, 298.257], "latitudes": {"in":
+     [["field", "lat"]], "ellipsoid": ["WGS84", 6378137.0, 298.257223563], "unit": "deg"},
+     "linear_eccentricity": null}]}
 
-The keys from "frame" on came after release 0.2, and may be lacking.
+The keys from "frame" on came after release 0.2, and those from "came_on" on after 0.3. They may
+be lacking.
 The heights that were written last come last.
 """
 
@@ -15,11 +18,13 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from qgis.core import QgsLayerMetadata
 
+from ..geodesy import Ellipsoid
 from ..host.ellipsoids import recognise
 from .reference import Place, Reference, Z
 
@@ -28,12 +33,21 @@ KEYWORD = "ellipsoid_tools:heights"
 # What a product has done with the ocean tide.
 KEPT = "kept"
 REMOVED = "removed"
+ELLIPSOIDAL = "ellipsoidal"
 SOME_ROWS = " Only some of the layer's rows."
 # The first release kept no record. Its line of history gives the ellipsoid alone.
 _FIRST_FORM = re.compile(
     r"Ellipsoid Tools: changed from .* to (?P<name>.+?) \(a=(?P<a>\S+) rf=(?P<rf>\S+)\).*; "
     r"heights written to (?P<places>.+?); "
 )
+
+
+class Latitudes(NamedTuple):
+    """Geodetic latitudes that the plugin has written. ``unit`` is that of a field among them."""
+
+    places: tuple[Place, ...]
+    ellipsoid: Ellipsoid
+    unit: str = "deg"
 
 
 class Entry(NamedTuple):
@@ -44,6 +58,12 @@ class Entry(NamedTuple):
     are empty if unknown. ``epoch`` is that of any frame term, or else of the measurements.
     ``surface`` is "sea" for the sea surface, "photons" for a cloud of them, or "difference".
     ``ocean_tide`` is kept, removed or mixed; or empty if unknown.
+
+    Converted heights go with ``latitudes``, if any were written. The layer's other latitudes are
+    still on the ellipsoid that the heights ``came_on``.
+
+    The u of ellipsoidal coordinates has an entry too, for its ``linear_eccentricity``. It is no
+    height, and its ``state`` is ellipsoidal.
     """
 
     reference: Reference
@@ -53,6 +73,9 @@ class Entry(NamedTuple):
     epoch: float | None = None
     surface: str = ""
     ocean_tide: str = ""
+    came_on: Ellipsoid | None = None
+    latitudes: Latitudes | None = None
+    linear_eccentricity: float | None = None
 
     @property
     def is_whole(self) -> bool:
@@ -77,6 +100,10 @@ def read_record(metadata: QgsLayerMetadata) -> Record:
     return record
 
 
+def heights_in(record: Mapping[Place, Entry]) -> list[Place]:
+    return [place for place, entry in record.items() if entry.state != ELLIPSOIDAL]
+
+
 def with_record(metadata: QgsLayerMetadata, record: Record) -> QgsLayerMetadata:
     heights = [_as_json(place, entry) for place, entry in record.items()]
     copy = QgsLayerMetadata(metadata)
@@ -85,15 +112,15 @@ def with_record(metadata: QgsLayerMetadata, record: Record) -> QgsLayerMetadata:
 
 
 def _from_json(heights: dict[str, Any]) -> Entry:
-    name, a, inverse_flattening = heights["ellipsoid"]
     reference = Reference(
-        ellipsoid=recognise(a, inverse_flattening, name),
+        ellipsoid=_ellipsoid_from(heights["ellipsoid"]),
         tide=heights["tide"],
         geoid=heights["geoid"],
         frame=heights.get("frame", ""),
         system=heights.get("system", ""),
     )
-    epoch = heights.get("epoch")
+    epoch, foci = heights.get("epoch"), heights.get("linear_eccentricity")
+    came_on, latitudes = heights.get("came_on"), heights.get("latitudes")
     return Entry(
         reference,
         state=heights["state"],
@@ -102,15 +129,27 @@ def _from_json(heights: dict[str, Any]) -> Entry:
         epoch=None if epoch is None else float(epoch),
         surface=heights.get("surface", ""),
         ocean_tide=heights.get("ocean_tide", ""),
+        came_on=_ellipsoid_from(came_on) if came_on else None,
+        latitudes=_latitudes_from(latitudes) if latitudes else None,
+        linear_eccentricity=None if foci is None else float(foci),
     )
 
 
+def _latitudes_from(stored: dict[str, Any]) -> Latitudes:
+    places = tuple(Place(kind, name) for kind, name in stored["in"])
+    return Latitudes(places, _ellipsoid_from(stored["ellipsoid"]), stored["unit"])
+
+
+def _ellipsoid_from(stored: list[Any]) -> Ellipsoid:
+    name, a, inverse_flattening = stored
+    return recognise(a, inverse_flattening, name)
+
+
 def _as_json(place: Place, entry: Entry) -> dict[str, Any]:
-    ellipsoid = entry.reference.ellipsoid
     return {
         "in": place.kind,
         "name": place.name,
-        "ellipsoid": [ellipsoid.name, ellipsoid.a, ellipsoid.inverse_flattening],
+        "ellipsoid": _ellipsoid_as_json(entry.reference.ellipsoid),
         "tide": entry.reference.tide,
         "geoid": entry.reference.geoid,
         "state": entry.state,
@@ -121,7 +160,19 @@ def _as_json(place: Place, entry: Entry) -> dict[str, Any]:
         "epoch": entry.epoch,
         "surface": entry.surface,
         "ocean_tide": entry.ocean_tide,
+        "came_on": _ellipsoid_as_json(entry.came_on) if entry.came_on else None,
+        "latitudes": _latitudes_as_json(entry.latitudes) if entry.latitudes else None,
+        "linear_eccentricity": entry.linear_eccentricity,
     }
+
+
+def _latitudes_as_json(latitudes: Latitudes) -> dict[str, Any]:
+    ellipsoid = _ellipsoid_as_json(latitudes.ellipsoid)
+    return {"in": latitudes.places, "ellipsoid": ellipsoid, "unit": latitudes.unit}
+
+
+def _ellipsoid_as_json(ellipsoid: Ellipsoid) -> list[Any]:
+    return [ellipsoid.name, ellipsoid.a, ellipsoid.inverse_flattening]
 
 
 def _read_first_form(history: list[str]) -> Record:

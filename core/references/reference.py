@@ -14,7 +14,7 @@ GLOBAL = "global"
 
 
 class Place(NamedTuple):
-    """Where heights are: ``kind`` is field, z or band."""
+    """Where heights are: ``kind`` is field, z or band. Latitudes may be in the geometry."""
 
     kind: str
     name: str = ""
@@ -26,10 +26,11 @@ class Place(NamedTuple):
     def __str__(self) -> str:
         if self.is_field:
             return f"'{self.name}'"
-        return "Z" if self.kind == "z" else f"band {self.name}"
+        return {"z": "Z", "geometry": "the geometry"}.get(self.kind, f"band {self.name}")
 
 
 Z = Place("z")
+GEOMETRY = Place("geometry")
 
 
 class Reference(NamedTuple):

@@ -90,7 +90,7 @@ def run(
         stop_if_cancelled(log)
         report = Report(plan, tally, list(converter.checks.warnings()), sink.missing_z)
         report.write(log, is_sample=tally.total >= most_rows)
-        places = list(plan.written(sink.names))
+        places = list(plan.written(sink.names)) if plan.operation.new_height else []
         summary = plan.story.history(places, tally.counts, tally.changes)
         output = sink.finish(after_run(source.metadata, summary, plan.record(sink.names)))
     except BaseException:

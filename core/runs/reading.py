@@ -18,10 +18,10 @@ from ..geodesy.elementwise import Array
 from ..host.crs import CoordinateSystem
 from ..host.errors import RunError
 from ..host.wording import Findings, tr
-from ..references import label
+from ..references import label, latitudes
 from ..references.account import Account
 from ..references.record import Entry
-from ..references.reference import Place, Z
+from ..references.reference import GEOMETRY, Place, Z
 from ..sources.source import Source
 from ..values import field_names
 from ..values.angle_cells.completion import Completion, find_completion
@@ -55,6 +55,7 @@ class Reading:
             self.evidence = self.fields_crs.added_to(self.evidence)
         self.accounts: dict[Quantity, Account] = {}
         self.origins = {quantity: self._find(quantity) for quantity in job.conversion.reads}
+        self._pair_latitudes()
         # A conversion that reads no longitude still needs the easting of a northing.
         self.longitude = self.origins.get(LONGITUDE) or self._easting()
         self.account = self.accounts.get(HEIGHT) or self._account_of(None)
@@ -82,6 +83,22 @@ class Reading:
         return next((self.origins[quantity].unit for quantity in self.accounts), METRE)
 
     @property
+    def latitude_place(self) -> Place | None:
+        """Where geodetic latitudes are read, if they are read as angles."""
+        origin = self.origins.get(LATITUDE)
+        if origin is None or origin.obstacle or origin.plane:
+            return None
+        return GEOMETRY if origin.in_geometry else Place("field", origin.name)
+
+    @property
+    def reads_every_vertex(self) -> bool:
+        """Whether lines or polygons are converted vertex by vertex, each at its own latitude."""
+        settings = self._job.settings
+        reshapes = settings[options.MOVE_VERTICES] or settings[options.ECEF_GEOMETRY]
+        reads_z = HEIGHT in self.origins and self.origins[HEIGHT].in_geometry
+        return self.given.has_geometry and not self.given.has_points and (reshapes or reads_z)
+
+    @property
     def plane(self) -> CoordinateSystem | None:
         """The CRS of the position's fields, if they hold eastings and northings."""
         return self.fields_crs.system if self.fields_crs and self.fields_crs.is_planar else None
@@ -93,6 +110,9 @@ class Reading:
             # The numbers stay in the CRS's unit, whose name a cell may carry.
             unit = Unit("m" if plane.metres_a_unit == 1 else "us-ft")
             return Origin(ON_THE_PLANE[quantity.axis], unit, index, name, plane=plane)
+        written = latitudes.written_to(self.evidence, Place("field", name))
+        if quantity is LATITUDE and written and written.unit in ANGLE_UNITS:
+            return Origin(quantity, ANGLE_UNITS[written.unit], index, name)
         if quantity.is_angle:
             unit = ANGLE_UNITS[self._job.settings[options.ANGLE_UNIT]]
             return Origin(quantity, unit, index, name, completion=self._completion(quantity, index))
@@ -103,6 +123,19 @@ class Reading:
         if result is None or result.entry is None:
             return None
         return label.entry_for_result(self.account, result.entry, unit.name)
+
+    def _pair_latitudes(self) -> None:
+        """Unless latitudes are named, those are read that were written with the heights."""
+        job = self._job
+        is_open = LATITUDE in self.origins and LATITUDE not in job.fields
+        if not (is_open and job.conversion.pairs_latitudes) or self.reads_every_vertex:
+            return
+        heights = self.accounts[HEIGHT].place if HEIGHT in self.accounts else None
+        partner = latitudes.partner_of(self.evidence, heights)
+        if partner and partner.is_field and not job.settings[options.MOVE_VERTICES]:
+            self.origins[LATITUDE] = self.origin_in_field(LATITUDE, partner.name)
+            note = tr("The layer's record says that the latitudes in {0} go with {1}.")
+            self.findings.note(note.format(partner, heights))
 
     def _choose_fields_crs(self) -> FieldsCrs | None:
         job, declared = self._job, self.evidence.declared.crs
@@ -136,7 +169,7 @@ class Reading:
         lon, lat = self.origins.get(LONGITUDE), self.origins.get(LATITUDE)
         if lon is None or lat is None or lon.obstacle or lat.obstacle:
             return DataPositions()
-        system = self.system if lon.in_geometry and lat.in_geometry else None
+        system = self.system if lon.in_geometry and LATITUDE not in self._job.fields else None
         if self.fields_crs:
             system = self.fields_crs.system
         return DataPositions(partial(self._look_ahead, lon, lat), system)

@@ -198,9 +198,12 @@ def test_every_algorithm_explains_itself():
 def test_the_toolbox_is_grouped_by_job_and_opens_on_the_main_one(plugin):
     provider = QgsApplication.processingRegistry().providerById("ellipsoidtools")
     as_qgis_sorts = sorted((each.group(), each.displayName()) for each in provider.algorithms())
-    assert as_qgis_sorts[0] == ("Change heights", "Change height reference")
-    assert [name for group, name in as_qgis_sorts if group == "Compare heights"] == [
+    assert as_qgis_sorts[:2] == [
+        ("Change heights and latitudes", "Change ellipsoid"),
+        ("Change heights and latitudes", "Change height reference"),
+    ]
+    assert [name for group, name in as_qgis_sorts if group == "Compare tracks and DEMs"] == [
         "Crossovers",
         "Points minus DEM",
     ]
-    assert "Prefer it when" in provider.algorithm("changeellipsoid").shortHelpString()
+    assert "Prefer it for" in provider.algorithm("changeellipsoid").shortHelpString()

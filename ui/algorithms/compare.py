@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from ...core.conversions import options
-from ...core.conversions.conversion import ELLIPSOID_ALONE
+from ...core.conversions.conversion import CHANGING_HEIGHTS
 from ...core.host.wording import tr
 from .base import Algorithm, Parameters
 
@@ -41,7 +41,7 @@ class CompareEllipsoids(Algorithm):
                 "the error of each approximate method and a formula for the Field Calculator."
             ),
             tr("report,plot,difference,fourier,taylor"),
-            ELLIPSOID_ALONE,
+            CHANGING_HEIGHTS,
             options.PAIR,
         )
 

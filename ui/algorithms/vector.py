@@ -14,7 +14,7 @@ from qgis.core import (
 )
 
 from ...core.conversions.conversion import Conversion
-from ...core.conversions.quantities import HEIGHT, LONGITUDE
+from ...core.conversions.quantities import HEIGHT, LATITUDE, LONGITUDE
 from ...core.host.wording import tr
 from .base import ConversionAlgorithm, Parameters, counts
 from .parameters import evaluate
@@ -51,6 +51,11 @@ class VectorAlgorithm(ConversionAlgorithm):
             )
             if quantity is HEIGHT:
                 fallback = tr("Leave it empty to use the geometry's Z. Without Z, the height is 0.")
+            elif quantity is LATITUDE and self.conversion.pairs_latitudes:
+                fallback = tr(
+                    "Leave it empty to use the latitudes that this plugin wrote with the heights, "
+                    "or else the geometry."
+                )
             else:
                 fallback = tr("Leave it empty to use the geometry.") if quantity.axis else ""
             self.add_described(field, f"{quantity.help} {fallback}".strip())

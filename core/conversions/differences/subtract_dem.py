@@ -31,4 +31,5 @@ SUBTRACT_DEM = Conversion(
     options=(*SOURCE, *DEM_REFERENCE, DEM_UNIT, EPOCH, *GRIDS),
     set_up=_set_up,
     group=COMPARING_HEIGHTS,
+    pairs_latitudes=False,
 )

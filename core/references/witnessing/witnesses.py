@@ -17,6 +17,7 @@ from ...values import field_names
 from ...values.units import LENGTH_UNITS, length_unit_among
 from ..frames.catalogue import find_frame
 from ..geoids.models import GLOBAL_MODELS
+from ..record import ELLIPSOIDAL
 from ..reference import GLOBAL, Named, Place, short_name
 from . import names
 from .claims import ALTITUDE, DIFFERENCE, NO_GEOID, SEA, SOME_GEOID, Aspect, Claim, Strength, Voice
@@ -35,6 +36,8 @@ def the_record(evidence: Evidence, place: Place) -> Claims:
     reference = entry.reference
     if entry.unit:
         yield _in_unit(voice, entry.unit)
+    if entry.state == ELLIPSOIDAL:
+        return
     if entry.surface == DIFFERENCE:
         yield _differences(voice)
     elif entry.state == "partial":

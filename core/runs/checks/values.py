@@ -18,6 +18,7 @@ from ...values.quantity import Quantity
 from ...values.span import Span
 from ..plan import Plan
 from ..tally import example
+from .pairing import PairingCheck
 from .positions import PositionChecks
 
 
@@ -28,6 +29,7 @@ class ValueChecks:
         self._reading = plan.reading
         ellipsoid = plan.operation.ellipsoid
         self._positions = PositionChecks(plan.reading)
+        self._pairing = PairingCheck(plan)
         self._heights = HeightCheck(ellipsoid)
         self._distances = _DistanceCheck(ellipsoid)
         self._areas = plan.area_checks
@@ -39,6 +41,8 @@ class ValueChecks:
         for area in self._areas:
             area.watch(columns[LONGITUDE].values, columns[LATITUDE].values, ~failed)
         self._positions.watch(columns)
+        if LATITUDE in columns:
+            self._pairing.watch(columns[LATITUDE].values)
         for column in columns.values():
             self._minus_9999 += int(np.count_nonzero(column.numbers == -9999))
         if X in columns:
@@ -59,6 +63,7 @@ class ValueChecks:
                 "The text is kept, but gives no geometry: correct it, or give it an SRID."
             ).format(counted(self._unread_wkt, "row"), self._first_unread_wkt)
         yield from self._positions.warnings()
+        yield from self._pairing.warnings()
         for area in self._areas:
             yield from area.warnings()
         unit = self._reading.length_unit.name

@@ -81,7 +81,7 @@ def test_converting_twice_shows_in_the_name():
     once = change_fields(heights(1)).layer
     assert "on WGS84 already" in change_fields(once, HEIGHT_FIELD="h_wgs84").warned
     back = {"SOURCE_ELLIPSOID": "WGS84", "TARGET_ELLIPSOID": "TOPEX"}
-    assert not change_fields(once, HEIGHT_FIELD="h_wgs84", **back).warned
+    assert not change(once, HEIGHT_FIELD="h_wgs84", **back).warned
     assert not change_fields(once).warned
 
 
