@@ -34,29 +34,40 @@ class GeoidWidget(EllipsoidWidget):
     """The same for a geoid."""
 
 
-class _Wrapper(QgsAbstractProcessingParameterWidgetWrapper):
+class HeldWrapper(QgsAbstractProcessingParameterWidgetWrapper):
+    """A wrapper for the standard and the batch dialog, whose editor is written in Python."""
+
+    def create_editor(self) -> QWidget:
+        raise NotImplementedError
+
     def createWidget(self) -> QWidget:
-        self._box = _box_for(self.parameterDefinition())
-        self._box.currentTextChanged.connect(self._announce)
-        # QGIS drops the Python half of the widget returned here, so a holder stands in for the box.
+        editor = self.create_editor()
+        # QGIS drops the Python half of the widget returned here, so a holder stands in for it.
         # Its C++ half still points to the dropped one, which therefore must never be freed.
         holder = QWidget()
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(holder))
         layout = QHBoxLayout(holder)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self._box)
-        holder.setFocusPolicy(self._box.focusPolicy())
-        holder.setFocusProxy(self._box)
+        layout.addWidget(editor)
+        holder.setFocusPolicy(editor.focusPolicy())
+        holder.setFocusProxy(editor)
         return holder
+
+    def announce(self) -> None:
+        self.widgetValueHasChanged.emit(self)
+
+
+class _Wrapper(HeldWrapper):
+    def create_editor(self) -> QWidget:
+        self._box = _box_for(self.parameterDefinition())
+        self._box.currentTextChanged.connect(self.announce)
+        return self._box
 
     def setWidgetValue(self, value: Any, context: QgsProcessingContext) -> None:
         self._box.set_text("" if type(value) in NULL_TYPES else str(value))
 
     def widgetValue(self) -> str | None:
         return self._box.currentText() or None
-
-    def _announce(self) -> None:
-        self.widgetValueHasChanged.emit(self)
 
 
 def _modeler_widget(parameter: Any, dialog: Any) -> Any:

@@ -77,6 +77,7 @@ def counted(count: int, noun: str) -> str:
         "column": (tr("1 column"), tr("{0:,} columns")),
         "feature": (tr("1 feature"), tr("{0:,} features")),
         "field": (tr("1 field"), tr("{0:,} fields")),
+        "file": (tr("1 file"), tr("{0:,} files")),
         "point": (tr("1 point"), tr("{0:,} points")),
         "row": (tr("1 row"), tr("{0:,} rows")),
     }[noun]

@@ -1,4 +1,5 @@
 import gc
+import sys
 
 import pytest
 from qgis.core import QgsApplication, QgsSettings
@@ -17,3 +18,12 @@ def desktop(plugin, qgis_iface):
     QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     plugin.initProcessing()
+
+
+@pytest.fixture
+def processing_iface(desktop, qgis_iface, monkeypatch):
+    """Processing's dialogs take their iface at import, and want more of it than pytest-qgis has."""
+    monkeypatch.setattr(qgis_iface, "browserModel", lambda: None, raising=False)
+    for name, module in sys.modules.items():
+        if name.startswith("processing.") and getattr(module, "iface", True) is None:
+            monkeypatch.setattr(module, "iface", qgis_iface)

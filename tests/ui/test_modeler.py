@@ -1,7 +1,5 @@
 """Ellipsoids in Processing's own dialogs and in models."""
 
-import sys
-
 import pytest
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
@@ -65,15 +63,6 @@ def test_ellipsoids_as_inputs_values_and_expressions(plugin, tmp_path, source, c
 
 def algorithm():
     return QgsApplication.processingRegistry().createAlgorithmById("ellipsoidtools:changeellipsoid")
-
-
-@pytest.fixture
-def processing_iface(desktop, qgis_iface, monkeypatch):
-    """Processing's dialogs take their iface at import, and want more of it than pytest-qgis has."""
-    monkeypatch.setattr(qgis_iface, "browserModel", lambda: None, raising=False)
-    for name, module in sys.modules.items():
-        if name.startswith("processing.") and getattr(module, "iface", True) is None:
-            monkeypatch.setattr(module, "iface", qgis_iface)
 
 
 def boxes(dialog):

@@ -24,7 +24,10 @@ from ...core.host.errors import RunError
 from ...core.host.wording import named, tr
 
 # By name, so that qgis_process never imports a widget.
-_WRAPPERS = f"{__name__.rsplit('.', 2)[0]}.ellipsoid_wrapper"
+_UI = __name__.rsplit(".", 2)[0]
+_WRAPPERS = f"{_UI}.ellipsoid_wrapper"
+FILES_WIDGET = {"widget_wrapper": {"class": f"{_UI}.files_wrapper.FilesWidget"}}
+PATH_WIDGET = {"widget_wrapper": {"class": f"{_UI}.files_wrapper.PathWidget"}}
 _WIDGETS = {"ellipsoid": "EllipsoidWidget", "geoid": "GeoidWidget"}
 # QGIS's own editor of creation options, which has moved from Python into its core.
 _RASTER_OPTIONS = (
