@@ -121,8 +121,8 @@ def in_every_system(system: str, texts: Sequence[str], settings: Settings) -> Po
     if all(step.part == BY_ELLIPSOID for step in change.steps):
         return Point(height, {HEIGHT: by_ellipsoid, **others}, change, findings)
     values = {_WHOLE_HEIGHT: (typed.item(), height)}
-    for part, dh in added.items():
-        values[HEIGHT._replace(label=tr("Change by {0}").format(part.name))] = np.nan, dh
+    for part in (part for part in added if any(step.part == part for step in change.steps)):
+        values[HEIGHT._replace(label=tr("Change by {0}").format(part.name))] = np.nan, added[part]
     values[_HEIGHT_BY_ELLIPSOID] = by_ellipsoid
     return Point(height, {**values, **others}, change, findings)
 

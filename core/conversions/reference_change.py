@@ -112,6 +112,8 @@ class _ReferenceStory(Story):
         ]
         if shares:
             text += "\n" + tr("By part: {0}.").format("; ".join(shares))
+        if self._operation.places_points:
+            text += "\n" + tr("Latitudes go to {0} too.").format(self._operation.target.name)
         return tr("In the sample: {0}").format(text) if is_sample else text
 
     def curves(self, lon: Array, lat: Array) -> Curves:

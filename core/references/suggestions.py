@@ -6,10 +6,11 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..geodesy import Ellipsoid
-from ..geodesy.catalogue import ELLIPSOIDS
+from ..geodesy.catalogue import ELLIPSOIDS, WGS84
 from ..host.wording import tr
 from ..values import field_names
 from ..values.quantity import Quantity
+from . import latitudes
 from .account import Account, Stated, account_of
 from .doubts import testimony, warning
 from .frames.catalogue import find_frame
@@ -61,6 +62,37 @@ def question_about_place(evidence: Evidence, height: Quantity, fields: Collectio
         "{0} Choose the field that holds the surface's heights. Over the sea, that is the sum of "
         "the anomaly and the mean sea surface, which 'Read altimetry granules' makes."
     ).format(objection)
+
+
+def paired_latitudes(evidence: Evidence, heights: Place | None) -> str:
+    """The field of the latitudes that were converted with these heights, if there is one."""
+    partner = latitudes.partner_of(evidence, heights) or latitudes.partner_by_name(
+        evidence, heights
+    )
+    return partner.name if partner else ""
+
+
+def has_partner(evidence: Evidence, heights: Place | None) -> bool:
+    """Whether a run that is given no latitudes reads a field of them."""
+    partner = latitudes.partner_of(evidence, heights)
+    return partner is not None and partner.is_field
+
+
+def are_converted_latitudes(evidence: Evidence, field: str) -> bool:
+    return latitudes.ellipsoid_of(evidence, Place("field", field), None) is not None
+
+
+def go_together(evidence: Evidence, field: str, account: Account) -> bool:
+    """Whether nothing says that the latitudes are on another ellipsoid than the heights."""
+    own = latitudes.ellipsoid_of(evidence, Place("field", field), account.place)
+    return own is None or not _differ(own.ellipsoid, account.ellipsoid or WGS84)
+
+
+def moves_latitudes(account: Account, target: Stated) -> bool:
+    """A geoid's grid counts as on WGS84, as nearly all are."""
+    old = WGS84 if account.geoid else account.ellipsoid
+    new = WGS84 if target.geoid else target.ellipsoid.ellipsoid if target.ellipsoid else None
+    return old is not None and new is not None and _differ(old, new)
 
 
 def offer_for(evidence: Evidence, place: Place | None) -> Offer:
@@ -168,6 +200,10 @@ def target_beside(
             reason = tr("Suggested, since the layer '{0}' is on this reference.").format(layer_name)
             return offer_for(layer, place)._replace(reason=reason, is_proved=False)
     return None
+
+
+def _differ(first: Ellipsoid, second: Ellipsoid) -> bool:
+    return latitudes.displacement(first, second) >= latitudes.SAME_POINT
 
 
 def _names_whole(frame_name: str, ellipsoid: Claim | None, tide: Claim | None) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..conversions import options
+from ..conversions.catalogue import USUAL_NAMES
 from ..conversions.conversion import Subject
 from ..conversions.operation import Result
 from ..conversions.quantities import HEIGHT, LATITUDE, LONGITUDE, ON_THE_PLANE
@@ -198,7 +199,10 @@ class Reading:
         if not quantity.hemispheres or self._source.has_plain_positions:
             return Completion()
         names = self.given.names
-        wanted = self._job.fields.values()
+        # A field that is named like a coordinate holds no part of another, even if it is not read.
+        guessed = (field_names.guess(each, names) for each in (LONGITUDE, LATITUDE, HEIGHT))
+        plain = (name for name in guessed if field_names.plain(name) in USUAL_NAMES)
+        wanted = [*self._job.fields.values(), *plain]
         taken = {index, *(i for name in wanted for i in field_names.matching(name, names))}
         unit_label = self.evidence.declared.units.get(Place("field", names[index]), "")
         with closing(self._source.small_batches()) as batches:

@@ -95,7 +95,7 @@ def test_the_first_releases_settings_become_recent_entries(desktop):
         assert user.shown(*PAIR, "LENGTH_UNIT", "NODATA") == ["", "", "auto", ""]
         assert user.shown("METHOD", "PREFIX") == ["taylor", "new_"]
         box = user.form.editors["SOURCE_ELLIPSOID"].box
-        entries = ["Recent", "GRS80", "a=6378136.6 rf=298.25642", "Missions", "ICESat"]
+        entries = ["Recent", "GRS80", "a=6378136.6 rf=298.25642", "Most used", "TOPEX"]
         assert [box.itemText(i) for i in range(5)] == entries
         assert user.form.editors["NODATA"].box.itemText(1) == "-9999"
         assert user.calculator.target.value() == "WGS72"

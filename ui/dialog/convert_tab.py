@@ -35,7 +35,7 @@ class ConvertTab(QWidget):
     def __init__(self, memory: Memory) -> None:
         super().__init__()
         self.form = Form()
-        self.destination = Destination()
+        self.destination = Destination(self.form.editor(options.REPLACE))
         self.preview = Preview(self.in_words)
         self.run_bar = RunBar()
         self._lay_out()
@@ -46,6 +46,7 @@ class ConvertTab(QWidget):
         self._pause.timeout.connect(self._start_preview)
         self.form.changed.connect(self._invalidate)
         self._is_refused = False
+        self.form.changed.connect(self._show_replace)
         self.prefill = Prefill(self.form, memory)
         self.prefill.started.connect(self._start_afresh)
         self._start_afresh()
@@ -123,6 +124,9 @@ class ConvertTab(QWidget):
             for option in (options.DETECT_TYPES, options.MAKE_POINTS, WRITE_VERTICAL_CRS):
                 parameters.pop(option.name, None)
         return parameters
+
+    def _show_replace(self) -> None:
+        self.form.editor(options.REPLACE).setVisible(options.REPLACE.name in self.form.editors)
 
     def _start_afresh(self) -> None:
         """The choice to update a layer holds for that layer alone."""

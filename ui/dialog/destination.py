@@ -7,7 +7,7 @@ from pathlib import Path
 from qgis.core import QgsProject, QgsProviderRegistry, QgsVectorFileWriter
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QMessageBox, QRadioButton
+from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QMessageBox, QRadioButton, QWidget
 
 from ...core.host.storage import Storage
 from ...core.host.suffixes import TEXT_OUTPUTS
@@ -15,7 +15,9 @@ from ...core.host.wording import tr
 
 
 class Destination(QGroupBox):
-    def __init__(self) -> None:
+    """``replace`` is the form's check box for writing into the fields that were read."""
+
+    def __init__(self, replace: QWidget) -> None:
         super().__init__(tr("Result"))
         self.new_layer = QRadioButton(tr("A &new layer"))
         self.in_place = QRadioButton(tr("&Update the input layer (Undo takes it back)"))
@@ -30,6 +32,7 @@ class Destination(QGroupBox):
         layout.addWidget(self.new_layer, 0, 0)
         layout.addWidget(self.file, 0, 1)
         layout.addWidget(self.in_place, 1, 0, 1, 2)
+        layout.addWidget(replace, 2, 0, 1, 2)
 
     def start_afresh(self, suffix: str, can_update: bool) -> None:
         """For another input, whose result is a file of this kind by default."""

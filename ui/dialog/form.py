@@ -14,7 +14,13 @@ from ...core.conversions.catalogue import EVERY_CONVERSION
 from ...core.conversions.conversion import Conversion
 from ...core.conversions.option_kinds import Option, Settings
 from ...core.conversions.quantities import HEIGHT
-from ...core.conversions.reference_options import SOURCE, TARGET, WRITE_VERTICAL_CRS
+from ...core.conversions.reference_options import (
+    NEW_LATITUDE,
+    OUTPUT_UNIT,
+    SOURCE,
+    TARGET,
+    WRITE_VERTICAL_CRS,
+)
 from ...core.host.errors import RunError
 from ...core.host.wording import for_screen, tr
 from ...core.references import suggestions
@@ -24,6 +30,7 @@ from ...core.references.reference import Place, Z
 from ...core.references.witnessing.claims import Aspect
 from ...core.references.witnessing.evidence import Evidence
 from ...core.runs.fields_crs import question_about_crs
+from ...core.values import field_names
 from ...core.values.quantity import Quantity
 from ..widgets.editors import FieldBox, editor_for, tide_matters
 from ..widgets.labels import plain_label
@@ -195,12 +202,31 @@ class Form(Rows):
     def show_fields(self, given: Input, state: Mapping[str, Any]) -> None:
         """Offer what the input has now. A choice in the state stays if it can."""
         self.input = given
-        for quantity, box in self._field_boxes.items():
+        # The latitudes depend on the heights.
+        for quantity, box in sorted(self._field_boxes.items(), key=lambda e: e[0] is not HEIGHT):
             chosen = state.get(quantity.parameter)
             if chosen not in ("", *given.fields):
                 chosen = self._likeliest_field(quantity)
             box.offer(given.fields, self._without_field(quantity), chosen)
         self._relabel()
+
+    def pair_latitudes(self) -> None:
+        """After a change of the heights, choose the latitudes that go with them."""
+        box = self._field_boxes[quantities.LATITUDE]
+        chosen = self._paired_latitudes()
+        if not chosen and suggestions.are_converted_latitudes(self.evidence, box.value()):
+            chosen = likeliest_field(self.input, quantities.LATITUDE)
+        elif not chosen:
+            chosen = box.value()
+        box.offer(self.input.fields, self._without_field(quantities.LATITUDE), chosen)
+
+    def wants_new_latitudes(self) -> bool:
+        """Whether a field of latitudes is read, which the change of ellipsoid moves."""
+        name = self._field_boxes[quantities.LATITUDE].value()
+        if not name or self._position.is_planar or not self._moves_latitudes():
+            return False
+        account = self._account()
+        return account is not None and suggestions.go_together(self.evidence, name, account)
 
     def offer_grids(self, needed: Sequence[Model]) -> None:
         for end in (SOURCE, TARGET):
@@ -258,10 +284,26 @@ class Form(Rows):
 
     def _likeliest_field(self, quantity: Quantity) -> str:
         given = self.input
+        if quantity is quantities.LATITUDE:
+            return self._paired_latitudes() or likeliest_field(given, quantity)
         if quantity is not HEIGHT:
             return likeliest_field(given, quantity)
         place = suggestions.likeliest_place(self.evidence, HEIGHT, given.fields, given.has_z)
         return place.name if place else ""
+
+    def _paired_latitudes(self) -> str:
+        """A longitude in degrees must go with them, which a table of eastings has not."""
+        given = self.input
+        if not (given.has_geometry or field_names.guess(quantities.LONGITUDE, list(given.fields))):
+            return ""
+        return suggestions.paired_latitudes(given.evidence(), self.height_place)
+
+    def _moves_latitudes(self) -> bool:
+        account = self._account() if NEW_LATITUDE in self._own_options else None
+        if account is None:
+            return False
+        target = TARGET.stated(Settings({each: self.editor(each).value() for each in TARGET}))
+        return suggestions.moves_latitudes(account, target)
 
     def _add_fields(self) -> None:
         for quantity in _FIELD_ORDER:
@@ -287,7 +329,8 @@ class Form(Rows):
             self._options[key] = option
             self._editors[key] = editor_for(option)
             self._editors[key].changed.connect(self.changed)
-            self.add_row(key, "" if option.kind == "flag" else option.label, self._editors[key])
+            if option is not options.REPLACE:  # which stands beside the result
+                self.add_row(key, "" if option.kind == "flag" else option.label, self._editors[key])
             if option is options.LENGTH_UNIT:
                 self.add_row(self.unit_note, " ", self.unit_note)
             elif option is TARGET.tide:
@@ -298,7 +341,8 @@ class Form(Rows):
         for option in self._own_options:
             editor = self.editor(option)
             editor.setToolTip(f"<p>{escape(option.help)}</p>")
-            self.set_label(_key(option), option.label)
+            if option.kind != "flag":
+                self.set_label(_key(option), option.label)
             if option.kind == "ellipsoid":
                 editor.box.lineEdit().setPlaceholderText(option.hint)
         self.conversions.setToolTip(f"<p>{self.conversion.help}</p>")
@@ -339,6 +383,12 @@ class Form(Rows):
         self.title_folded_part([text for text in map(self._setting_in_words, folded) if text])
 
     def _is_folded(self, option: Option, has_other_unit: bool) -> bool:
+        if option is options.REPLACE:
+            return False
+        if option is NEW_LATITUDE:
+            return not (self.editor(option).value() or self._moves_latitudes())
+        if option is OUTPUT_UNIT:
+            return not has_other_unit and self.editor(option).value() == "auto"
         for end in (SOURCE, TARGET):
             if option is end.tide:
                 return not tide_matters(end, self.editor)
@@ -366,6 +416,10 @@ class Form(Rows):
         else:
             suits_crs = bool(quantity.axis) and not system.is_geocentric
         is_there = self.input.has_z if quantity.axis in ("height", "z") else self.input.has_geometry
+        if quantity is quantities.LATITUDE and suggestions.has_partner(
+            self.evidence, self.height_place
+        ):
+            return tr("Those that go with the heights")
         if is_there and suits_crs:
             return tr("Z of the geometry") if quantity is HEIGHT else tr("From the geometry")
         return tr("None: 0 is used") if quantity is HEIGHT else tr("Choose a field")

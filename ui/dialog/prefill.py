@@ -8,7 +8,7 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.conversions.options import LENGTH_UNIT
-from ...core.conversions.reference_options import SOURCE, TARGET
+from ...core.conversions.reference_options import NEW_LATITUDE, SOURCE, TARGET
 from ...core.host.crs import CoordinateSystem
 from ...core.host.wording import tr
 from ...core.references.record import read_record
@@ -49,6 +49,8 @@ class Prefill(QObject):
         self._suggested_tide = ""
         self._last_target: tuple[object, ...] = ()
         form.changed.connect(self._suggest_tide)
+        self._wanted_latitudes = False
+        form.changed.connect(self._suggest_new_latitudes)
         self._start()
 
     def remember(self, has_run: bool = False) -> None:
@@ -78,7 +80,9 @@ class Prefill(QObject):
         form = self._form
         given = form.source.input
         self._filled = Offer()
-        form.show_input(given, {**self._memory.habits, **self._memory.of_input(given.key)})
+        chosen = self._memory.of_input(given.key)
+        self._wanted_latitudes = False
+        form.show_input(given, {**self._memory.habits, **chosen})
         for editor in (self._ellipsoid, self._geoid):
             if editor.value():
                 editor.set_value(editor.value(), tr("As before for this input."))
@@ -89,6 +93,8 @@ class Prefill(QObject):
             self._fill(offer)
         if given.granules:
             self._suggest_target([granule.reference for granule in given.granules])
+        if NEW_LATITUDE.name in chosen:
+            form.editor(NEW_LATITUDE).set_value(chosen[NEW_LATITUDE.name])
         self.started.emit()
 
     def _suggest_target(self, references: Sequence[Reference | None]) -> None:
@@ -114,6 +120,8 @@ class Prefill(QObject):
         is_other = place != self._place
         if is_other and names_its_unit(self._form.evidence, self._place):
             self._form.editor(LENGTH_UNIT).set_value("auto")
+        if is_other:
+            self._form.pair_latitudes()
         offer = offer_for(self._form.evidence, place)
         is_news = is_other or offer != self._offered
         self._place, self._offered = place, offer
@@ -142,6 +150,13 @@ class Prefill(QObject):
         form.tide_note.setText(offer.reason)
         if is_untouched:
             tide.set_value(offer.tide or "auto")
+
+    def _suggest_new_latitudes(self) -> None:
+        """Only when the reason comes or goes, so that the user can still overrule it."""
+        wanted = self._form.wants_new_latitudes()
+        if wanted != self._wanted_latitudes:
+            self._wanted_latitudes = wanted
+            self._form.editor(NEW_LATITUDE).set_value(wanted)
 
     def _is_empty(self) -> bool:
         return self._shows(Offer())

@@ -21,7 +21,6 @@ class BoxEditor(QWidget):
         super().__init__()
         self.box, self.note = box, plain_label(small=True)
         self._evidence = ("", "")
-        self.setFocusProxy(box)
         self.grid = QGridLayout(self)
         self.grid.setContentsMargins(0, 0, 0, 0)
         self.grid.setVerticalSpacing(1)

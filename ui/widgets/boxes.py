@@ -16,6 +16,7 @@ from ...core.references.geoids.lookup import geoid_names
 
 # Readable in any theme: the dark ones hide a disabled entry's own colour.
 _HEADING = QColor("#3d8fd1")
+_MOST_USED = ("TOPEX", "WGS84", "GRS80")
 
 
 class SectionBox(QComboBox):
@@ -52,9 +53,8 @@ class SectionBox(QComboBox):
                 item.setFont(font)
                 item.setForeground(_HEADING)
             self.addItems(names)
-        self._names.setStringList(
-            list(dict.fromkeys(n for names in sections.values() for n in names))
-        )
+        self._entries = list(dict.fromkeys(name for names in sections.values() for name in names))
+        self._names.setStringList(self._entries)
         self.set_text(text)
         self.blockSignals(was_blocked)
 
@@ -67,10 +67,20 @@ class SectionBox(QComboBox):
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
         self.setCompleter(completer)
+        text_box.textEdited.connect(self._put_best_first)
 
     def set_text(self, text: str) -> None:
         self.setCurrentIndex(self.findText(text) if text else -1)
         self.setEditText(text)
+
+    def _put_best_first(self, typed: str) -> None:
+        """Of the entries that the completer offers: the text itself, then those that begin so."""
+        text = typed.casefold()
+
+        def rank(name: str) -> tuple[bool, bool]:
+            return name.casefold() != text, not name.casefold().startswith(text)
+
+        self._names.setStringList(sorted(self._entries, key=rank))
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         """A batch's table learns its current cell, from which Tab moves on, only from a holder."""
@@ -88,6 +98,7 @@ class SectionBox(QComboBox):
 class EllipsoidBox(SectionBox):
     def sections(self) -> Mapping[str, Sequence[str]]:
         return {
+            tr("Most used"): _MOST_USED,
             tr("Missions"): list(MISSIONS),
             tr("Frames"): [name for name in USUAL_FRAMES if find_frame(name)],
             tr("Ellipsoids"): [each.name for each in ELLIPSOIDS],

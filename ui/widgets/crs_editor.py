@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox
 
 from ...core.conversions.option_kinds import Option
@@ -26,6 +26,9 @@ class CrsEditor(QgsProjectionSelectionWidget):
         # The long name of a CRS must not widen the form.
         policy = QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         self.findChild(QComboBox).setSizeAdjustPolicy(policy)
+        # Its list and its button take the focus. Through itself, the Tab key would jump back here.
+        self.setFocusProxy(None)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.crsChanged.connect(self.changed)
 
     def offer_first_lines(self, name: str) -> None:

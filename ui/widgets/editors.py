@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from ...core.conversions.option_kinds import Option
-from ...core.conversions.reference_options import End
+from ...core.conversions.reference_options import SOURCE, TARGET, End
 from ...core.host.wording import tr
 from ...core.references.frames.catalogue import find_named
 from ...core.references.reference import Named
@@ -128,12 +128,23 @@ def _named(text: str) -> Named | None:
 
 
 def tide_matters(end: End, editor: Callable[[Option], Any]) -> bool:
-    """Whether a reference's tide system is worth a row: it is set, or no mission settles it."""
+    """Whether a reference's tide system is worth a row.
+
+    It is if it is set. Else it is if no mission settles it, and a change of it may be wanted: to
+    match the other end's, or for a geoid.
+    """
     if editor(end.tide).value() != "auto":
         return True
-    ellipsoid, geoid = editor(end.ellipsoid).value(), editor(end.geoid).value()
-    is_begun = bool(ellipsoid) or geoid.lower() not in ("", "none")
-    return is_begun and not tide_of(ellipsoid)
+
+    def has_geoid(each: End) -> bool:
+        return editor(each.geoid).value().lower() not in ("", "none")
+
+    def has_tide(each: End) -> bool:
+        return editor(each.tide).value() != "auto" or bool(tide_of(editor(each.ellipsoid).value()))
+
+    is_begun = bool(editor(end.ellipsoid).value()) or has_geoid(end)
+    plays_a_part = any(has_geoid(each) or has_tide(each) for each in (SOURCE, TARGET))
+    return is_begun and plays_a_part and not has_tide(end)
 
 
 def editor_for(option: Option) -> Any:

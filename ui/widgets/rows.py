@@ -69,6 +69,13 @@ class Rows(QWidget):
                 (self._main if key in main else self._more).addRow(*row.widgets)
             for widget in row.widgets:
                 widget.setVisible(is_shown)
+        in_main = [row.widget for key, row in self._rows.items() if key in main]
+        others = [row.widget for key, row in self._rows.items() if key not in main]
+        stops = [stop for widget in in_main for stop in _tab_stops(widget)]
+        stops += [self.advanced, *(stop for widget in others for stop in _tab_stops(widget))]
+        # A row that has changed its part has gone to the end of the window's order.
+        for first, second in zip(stops, stops[1:]):
+            QWidget.setTabOrder(first, second)
 
     def title_folded_part(self, settings: Collection[str]) -> None:
         """Say in the title what is set there, so that nothing acts unseen."""
@@ -76,6 +83,14 @@ class Rows(QWidget):
         if settings:
             title += ": " + ", ".join(settings)
         self.advanced.setTitle(shortened(title, 44))
+
+
+def _tab_stops(widget: QWidget) -> list[QWidget]:
+    """The widget if it takes the focus itself, and else those in it that do."""
+    if widget.focusPolicy() != Qt.FocusPolicy.NoFocus and widget.focusProxy() is None:
+        return [widget]
+    children = (child for child in widget.children() if isinstance(child, QWidget))
+    return [stop for child in children if not child.isWindow() for stop in _tab_stops(child)]
 
 
 def scrolling(form: Rows) -> QScrollArea:

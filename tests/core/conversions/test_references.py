@@ -118,8 +118,7 @@ def test_doubtful_requests(local):
     again = refer(once, **MISSIONS)
     assert "on WGS84, tide-free already" in again.warned and again["dh_ell"][0] < -0.7
     assert (
-        "NEW_LATITUDE"
-        in refer(point(), SOURCE_ELLIPSOID="WGS84", TARGET_ELLIPSOID="Bessel").warned
+        "NEW_LATITUDE" in refer(point(), SOURCE_ELLIPSOID="WGS84", TARGET_ELLIPSOID="Bessel").warned
     )
     assert "nothing changes" in refer(point(), SOURCE_ELLIPSOID="GEDI").warned
     assert "is not used" in refer(point(), **TO_EGM96, TARGET_ELLIPSOID="TOPEX").warned
