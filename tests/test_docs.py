@@ -16,7 +16,7 @@ from ellipsoid_tools.core.references.geoids import models
 from ellipsoid_tools.core.sources.granules.products import PRODUCTS
 from ellipsoid_tools.scripts import make_reference
 
-from support import ROOT, Log, close, execute, raster
+from support import ROOT, Log, close, execute, raster, save, table
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -66,6 +66,7 @@ def test_the_recipes(plugin, tmp_path, monkeypatch):
     for name in ("lake.csv", "survey.csv"):
         (tmp_path / name).write_text("lon,lat,h\n-105,39.75,1600\n")
     (tmp_path / "points.txt").write_text("1,4400000.000,500000.000,1600.000\n")
+    save(table("lat h", [(45, 100, "Point (10 45)")], "Point"), tmp_path / "topex.gpkg")
     raster(tmp_path / "srtm.tif", [[1, 2], [3, 4]])
     # A made-up GEOID18, 17 m below the ellipsoid around Denver.
     monkeypatch.setattr(models, "own_folder", lambda: tmp_path)
@@ -80,7 +81,7 @@ def test_the_recipes(plugin, tmp_path, monkeypatch):
         given["OUTPUT"] = tmp_path / given["OUTPUT"]
         counts.append(execute(algorithm, log := Log(), **given)["CONVERTED"])
         assert "GEOID18" not in words or not log.warnings
-    assert counts == [2876, 296, 1, 1, 1, 4, 1]
+    assert counts == [1, 1, 2876, 296, 1, 1, 1, 4, 1]
 
     def height_in(name):
         (row,) = csv.DictReader((tmp_path / name).read_text().splitlines())
