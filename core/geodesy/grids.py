@@ -75,9 +75,9 @@ class Grid:
         weigh = choose({"bilinear": _bilinear, "spline": _spline}, method, "interpolation")
         return apply(lambda x, y: (self._values(x, y, weigh),), (lon, FINITE), (lat, LATITUDE))[0]
 
-    def between_nodes(self, row: Array, column: Array) -> Array:
-        """The bilinear values at these fractional indices, whatever the nodes' positions."""
-        return self._at_indices(row, column, _bilinear)
+    def between_nodes(self, row: Array, column: Array, method: str = "bilinear") -> Array:
+        """The values at these fractional indices, whatever the nodes' positions."""
+        return self._at_indices(row, column, _spline if method == "spline" else _bilinear)
 
     def indices(self, lon: Array, lat: Array) -> tuple[Array, Array]:
         """The fractional rows and columns of nearby positions. The columns run on past any seam."""

@@ -111,13 +111,16 @@ class CoordinateSystem:
         return None
 
     def wkt_of_degrees(self) -> str:
-        """The CRS in which ``to_degrees`` gives positions, with its datum."""
+        """The CRS in which ``to_degrees`` gives positions, with its datum.
+
+        It is empty for a datum that counts from another meridian, such as that of Paris.
+        """
         with calling_gdal():
             reference = self._reference.CloneGeogCS()
             reference.DemoteTo2D(None)
             is_from_greenwich = not float(reference.GetAttrValue("PRIMEM", 1) or 0)
             if not (is_from_greenwich and math.isclose(reference.GetAngularUnits(), math.pi / 180)):
-                reference = _bare_geographic(self.ellipsoid or WGS84)
+                return ""
             return str(reference.ExportToWkt(["FORMAT=WKT2"]))
 
     def _describe(self, wkt: str) -> None:

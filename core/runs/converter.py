@@ -52,7 +52,8 @@ class Converter:
         origins = dict(plan.reading.origins)
         if plan.layout.longitude is not None:
             origins[LONGITUDE] = plan.layout.longitude
-        self._fields = FieldValues(origins, plan.reading.given, plan.settings[options.NODATA])
+        nodata = plan.settings[options.NODATA]
+        self._fields = FieldValues(origins, plan.reading.given, nodata, plan.reading.voids)
 
     def convert(self, batch: Batch) -> tuple[np.ndarray, Inputs]:
         """Put the results into the batch. Returns each row's fault, and the values as read."""

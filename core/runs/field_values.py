@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ..conversions.quantities import LONGITUDE, Quantity
+from ..conversions.quantities import HEIGHT, LONGITUDE, Quantity
 from ..geodesy.elementwise import Array
 from ..host.compat import is_text
 from ..host.crs import CoordinateSystem
@@ -15,6 +15,7 @@ from ..values.angle_cells.reading import read_completed
 from ..values.batch import Batch
 from ..values.columns import Column, ColumnReader
 from ..values.faults import Fault
+from ..values.fills import Voids
 from ..values.numbers import Marks, survey
 from ..values.schema import Schema
 from .origin import Origin
@@ -24,7 +25,11 @@ class FieldValues:
     """Of the ``origins``, it reads those that are not in the geometry."""
 
     def __init__(
-        self, origins: Mapping[Quantity, Origin], given: Schema, nodata: float | None
+        self,
+        origins: Mapping[Quantity, Origin],
+        given: Schema,
+        nodata: float | None,
+        voids: Voids | None = None,
     ) -> None:
         self._origins = {
             quantity: origin for quantity, origin in origins.items() if not origin.in_geometry
@@ -38,7 +43,8 @@ class FieldValues:
         for origin in self._origins.values():
             if origin.index is not None:
                 find_marks = partial(self._find_marks, origin.index)
-                reader = ColumnReader(origin.quantity, origin.unit, nodata, find_marks)
+                own_voids = voids if origin.quantity is HEIGHT else None
+                reader = ColumnReader(origin.quantity, origin.unit, nodata, find_marks, own_voids)
                 self._readers[origin.index] = reader
                 self._fields += [origin.index, *origin.completion.parts]
 

@@ -171,7 +171,8 @@ class BatchGeometry:
     def _read_lengths(self, quantity: Quantity) -> Column:
         vertices = self._vertices
         nodata = self._plan.settings[options.NODATA]
-        reader = ColumnReader(quantity, self._reading.length_unit, nodata)
+        voids = self._reading.voids if quantity is HEIGHT else None
+        reader = ColumnReader(quantity, self._reading.length_unit, nodata, voids=voids)
         return reader.screen({"x": vertices.x, "y": vertices.y}.get(quantity.axis, vertices.z))
 
     def _latitudes(self) -> Array:

@@ -28,6 +28,7 @@ from ..values import field_names
 from ..values.angle_cells.completion import Completion, find_completion
 from ..values.angle_cells.sample import cell_text, sample_of
 from ..values.batch import Batch
+from ..values.fills import Voids
 from ..values.positions import DataPositions
 from ..values.quantity import Quantity
 from ..values.schema import Schema
@@ -46,6 +47,7 @@ class Reading:
     def __init__(self, job: Job, source: Source) -> None:
         # What was chosen for the user in finding the coordinates.
         self.findings = Findings()
+        self.voids = Voids()
         self._job = job
         self._source = source
         self.given = source.schema

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import reduce
 from pathlib import Path
@@ -29,6 +30,9 @@ from ..references.reference import Place
 from ..references.vertical_crs import axis_in_raster, gather_evidence
 from ..references.witnessing.evidence import Declared, Evidence
 from ..values.columns import is_fill
+from ..values.fills import Voids, nodata_warnings
+from ..values.units import METRE
+from .mosaic import Mosaic
 
 # Every fill value is larger than this.
 _ORDINARY = 1e9
@@ -56,12 +60,14 @@ class RasterSource:
 
 
 class Band:
-    """The open band; use it inside ``calling_gdal``. ``minus_9999`` counts that value as read."""
+    """The open band; use it inside ``calling_gdal``. Its owner sets ``length_unit``."""
 
     def __init__(self, raster: RasterSource, log: QgsProcessingFeedback) -> None:
         self._raster = raster
         self.place = Place("band", str(raster.band))
-        self.minus_9999 = 0
+        self.length_unit = METRE
+        self._voids = Voids()
+        self._minus_9999 = 0
         self.dataset = file = gdal.OpenEx(raster.uri, gdal.OF_RASTER, open_options=raster.options)
         if file is None:
             raise RunError(tr("GDAL cannot open {0}. Export it as a GeoTIFF.").format(raster.uri))
@@ -85,6 +91,7 @@ class Band:
         is_spare = flags & (gdal.GMF_ALL_VALID | gdal.GMF_ALPHA)
         if not is_spare and not (flags == gdal.GMF_NODATA and raster.ignores_nodata):
             self._masks.append(band.GetMaskBand())
+        self._mosaic = Mosaic.of_band(band) if self._nodata is None else None
         self.crs = raster.crs
         if not self.crs.isValid() and self._has_axes_in_degrees():
             self.crs = QgsCoordinateReferenceSystem("EPSG:4326")
@@ -125,9 +132,18 @@ class Band:
             values = values * self._scale + self._offset
         for span in self._raster.user_nodata:
             values = np.where(self._within(values, span), np.nan, values)
-        if not low > -9999:
-            self.minus_9999 += int(np.count_nonzero((stored == -9999) & ~np.isnan(values)))
+        is_scaled = (self._scale, self._offset) != (1, 0)
+        if is_scaled or not -9999 < low <= high < 32767:
+            # Packed, that number may well be a height, unless it would lie below all land.
+            self._minus_9999 += int(np.count_nonzero((stored == -9999) & (values < -500)))
+            values = np.where(self._voids.among(values, self.length_unit), np.nan, values)
         return values.reshape(height, width)
+
+    def fill_warnings(self) -> Iterator[str]:
+        """About the undeclared fill values among the cells that have been read."""
+        setting = tr("the layer's no-data value")
+        yield from self._voids.warnings(setting)
+        yield from nodata_warnings(self._minus_9999, setting)
 
     def drop_cache(self) -> None:
         for each in (*self._masks, self.dataset):
@@ -138,6 +154,8 @@ class Band:
     ) -> Mask | None:
         """None if the least and the greatest value show that nothing is. They may be NaN."""
         found = [~(_read(mask, window) > 0) for mask in self._masks]
+        if self._mosaic and not (low > 0 or high < 0):
+            found.append(self._mosaic.gaps(*window))
         if not -_ORDINARY < low <= high < _ORDINARY:
             found.append(is_fill(stored) | ~np.isfinite(stored))
         if self._nodata is not None:

@@ -9,8 +9,9 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import QgsProcessingFeedback
 
-from ..geodesy.elementwise import Array
+from ..geodesy.elementwise import Array, Mask
 from ..geodesy.grids import TILE, Grid, Lattice
+from ..host.cells import RasterCells
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import calling_gdal
 from ..host.wording import tr
@@ -48,6 +49,7 @@ class Dem:
         if min(self._rows, self._columns) < 2:
             problem = tr("The DEM {0} has too few cells to interpolate between. Use a larger one.")
             raise RunError(problem.format(self.name))
+        self._cells = RasterCells(self.system, self._geotransform, self._rows, self._columns)
         self._cached_before = gdal.GetCacheUsed()
         self._ahead: _Remembered | None = None
         self._lattice = self._lattice_in_degrees()
@@ -57,21 +59,22 @@ class Dem:
 
     @property
     def box(self) -> Box:
-        columns, rows = np.meshgrid(np.linspace(0, self._columns, 9), np.linspace(0, self._rows, 9))
-        lon, lat = self.system.to_degrees(
-            *_mapped(self._geotransform, columns.ravel(), rows.ravel())
-        )
-        return Box(*np.sort(lon[~np.isnan(lon)])[[0, -1]], *np.sort(lat[~np.isnan(lat)])[[0, -1]])
+        return Box(*self._cells.extent())
+
+    def holds(self, lon: Array, lat: Array) -> Mask:
+        """Which positions lie on it, whether or not it has values there."""
+        rows, columns = self._cells.indices(lon, lat)
+        return (rows > -1) & (rows < self._rows) & (columns > -1) & (columns < self._columns)
 
     def values(self, lon: Array, lat: Array) -> Array:
         """Bilinear between the cells' centres, in the band's unit; NaN off them or beside a gap."""
         if self._ahead is None:
-            return self._interpolated(lon, lat, *self._cells_of(lon, lat))
+            return self._interpolated(lon, lat, *self._cells.indices(lon, lat))
         values, is_known = self._ahead.look_up(lon, lat)
         rest = ~is_known & ~np.isnan(lon + lat)
         if rest.any():
             lon, lat = lon[rest], lat[rest]
-            values[rest] = self._interpolated(lon, lat, *self._cells_of(lon, lat))
+            values[rest] = self._interpolated(lon, lat, *self._cells.indices(lon, lat))
         return values
 
     def read_ahead(self, chunks: Iterator[tuple[Array, Array]]) -> None:
@@ -79,10 +82,10 @@ class Dem:
         first = next(chunks, None)
         if first is None or self._rows * self._columns * 8 < _BYTES_OF_TILES:
             return
-        if np.unique(self._tiles_of(*self._cells_of(*first))).size <= _SCATTERED:
+        if np.unique(self._tiles_of(*self._cells.indices(*first))).size <= _SCATTERED:
             return
         lon, lat = map(np.concatenate, zip(*chain([first], chunks)))
-        rows, columns = self._cells_of(lon, lat)
+        rows, columns = self._cells.indices(lon, lat)
         values = np.empty(lon.size)
         for some in _in_parts(np.argsort(self._tiles_of(rows, columns))):
             stop_if_cancelled(self._log)
@@ -94,17 +97,6 @@ class Dem:
             if self._lattice:
                 return self._grid.at(lon, lat)
             return self._grid.between_nodes(rows, columns)
-
-    def _cells_of(self, lon: Array, lat: Array) -> tuple[Array, Array]:
-        """Rows and columns, counted from the first cell's centre."""
-        if self.system.is_degrees:
-            middle, _ = _mapped(self._geotransform, self._columns / 2, self._rows / 2)
-            x = -lon if self.system.is_west_positive else lon
-            x, y = (x - middle + 180) % 360 + middle - 180, lat
-        else:
-            x, y = self.system.from_degrees(lon, lat)
-        columns, rows = _mapped(gdal.InvGeoTransform(self._geotransform), x, y)
-        return rows - 0.5, columns - 0.5
 
     def _tiles_of(self, rows: Array, columns: Array) -> Array:
         down = np.clip(np.nan_to_num(rows + 1), 0, self._rows) // TILE
@@ -148,11 +140,6 @@ class _Remembered:
     def _keys_of(lon: Array, lat: Array) -> Array:
         """The factor keeps apart the points of a regular lattice."""
         return lon + np.pi * lat
-
-
-def _mapped(transform: tuple[float, ...], across: Array, down: Array) -> tuple[Array, Array]:
-    x0, x_across, x_down, y0, y_across, y_down = transform
-    return x0 + across * x_across + down * x_down, y0 + across * y_across + down * y_down
 
 
 def _in_parts(indices: np.ndarray) -> Iterable[np.ndarray]:

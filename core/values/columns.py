@@ -17,6 +17,7 @@ from ..host.errors import RunError
 from ..host.wording import tr
 from .angles import parse_angle
 from .faults import BadValueError, Fault
+from .fills import Voids
 from .numbers import LONGEST_CELL, MISSING_WORDS, Marks, parse_number, split_unit, tidy
 from .quantity import Quantity
 from .units import Unit
@@ -54,6 +55,7 @@ class ColumnReader:
     """Reads one quantity, batch after batch.
 
     ``find_marks`` surveys the whole column. It is called only once a cell puts the point in doubt.
+    A reader of heights is given ``voids``.
     """
 
     def __init__(
@@ -62,7 +64,9 @@ class ColumnReader:
         unit: Unit,
         nodata: float | None = None,
         find_marks: Callable[[], Marks] = Marks,
+        voids: Voids | None = None,
     ) -> None:
+        self._voids = voids
         self.quantity, self.unit = quantity, unit
         self._nodata: tuple[float, ...] = ()
         if nodata is not None:
@@ -91,6 +95,8 @@ class ColumnReader:
             missing = np.isnan(numbers) | is_fill(numbers)
             for nodata in self._nodata:
                 missing |= numbers == nodata
+            if self._voids is not None:
+                missing |= self._voids.among(np.where(missing, 0, numbers), self.unit)
             values = self.unit.to_base(numbers)
         if degrees:
             rows = list(degrees)

@@ -104,13 +104,8 @@ class _SubtractionStory(Story):
         statistics = robust_statistics(self._subtraction.differences)
         findings.note(verdict.in_words(statistics))
         findings.warn(*(self._suspicions() if statistics.number else self._no_overlap()))
-        if self._subtraction.dem.band.minus_9999:
-            findings.warn(
-                tr(
-                    "The DEM has cells of −9999, which count as heights. If they mean no data, "
-                    "say so under Transparency in the layer's properties."
-                )
-            )
+        about_dem = tr("This concerns the DEM. {0}")
+        findings.warn(*map(about_dem.format, self._subtraction.dem.band.fill_warnings()))
         return findings
 
     def _suspicions(self) -> Iterator[str]:
@@ -144,6 +139,7 @@ def set_up(settings: Settings, subject: Subject) -> Setup:
         required_ellipsoid(points)
     findings = Findings()
     of_dem = _account_of_dem(dem, settings, findings)
+    dem.band.length_unit = LENGTH_UNITS[of_dem.unit]
     positions = subject.positions
     change = change_between(of_dem, points, grid_use(settings), positions, findings, _FOR_THE_DEM)
     if bool(points.tide) != bool(of_dem.tide):

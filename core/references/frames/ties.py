@@ -90,8 +90,14 @@ class DatumShift:
     """From the longitudes and latitudes of a layer's own datum to those of a grid's."""
 
     def __init__(
-        self, system: CoordinateSystem, target_code: str, tolerance: float = _NEAR_FOR_A_GEOID
+        self,
+        system: CoordinateSystem,
+        target: str | CoordinateSystem,
+        tolerance: float = _NEAR_FOR_A_GEOID,
     ) -> None:
+        """``target`` is the code of a CRS in degrees, or the CRS of a map."""
+        self._map = None if isinstance(target, str) else target
+        target_code = target if isinstance(target, str) else wkt_of(target.horizontal_crs())
         self._tolerance = tolerance
         self._system = system
         self._transform = _new_transform(wkt_of(system.horizontal_crs()), target_code)
@@ -101,7 +107,7 @@ class DatumShift:
         """To the datum of another layer. Positions of no CRS count as on WGS 84."""
         if source is None or source.ellipsoid is None:
             source = CoordinateSystem(QgsCoordinateReferenceSystem("EPSG:4326"))
-        return DatumShift(source, target.wkt_of_degrees(), _NEAR_FOR_A_DEM)
+        return DatumShift(source, target.wkt_of_degrees() or target, _NEAR_FOR_A_DEM)
 
     def distance_at(self, lon: float, lat: float) -> float:
         """In metres; NaN if PROJ knows no shift."""
@@ -123,7 +129,11 @@ class DatumShift:
 
     def _shifted(self, lon: Array, lat: Array) -> Array:
         x, y = (east(lon), lat) if self._system.is_degrees else self._system.from_degrees(lon, lat)
-        return _apply(self._transform, [x, y, np.zeros(lon.size), np.full(lon.size, DEFAULT_EPOCH)])
+        epoch = np.full(lon.size, DEFAULT_EPOCH)
+        moved = _apply(self._transform, [x, y, np.zeros(lon.size), epoch])
+        if self._map is not None:
+            moved[:, 0], moved[:, 1] = self._map.to_degrees(moved[:, 0], moved[:, 1])
+        return moved
 
 
 def _moved_by(

@@ -89,7 +89,12 @@ class Geoid:
 
     def heights(self, lon: Array, lat: Array, interpolation: str = "auto") -> Array:
         """Above the grid's ellipsoid, in metres; NaN where it has no value."""
-        return self.grid.at(lon, lat, self.method(interpolation))
+        method = self.method(interpolation)
+        if self.header.on_map is None:
+            return self.grid.at(lon, lat, method)
+        lon, lat = np.broadcast_arrays(lon, lat)
+        rows, columns = self.header.on_map.indices(lon.ravel(), lat.ravel())
+        return self.grid.between_nodes(rows, columns, method).reshape(lat.shape)
 
     def method(self, interpolation: str) -> str:
         auto = "spline" if self.name in GLOBAL_MODELS.values() else "bilinear"

@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...geodesy import Ellipsoid
 from ...geodesy.grids import Lattice
 from ...geodesy.tides import TIDE_SYSTEMS
+from ...host.cells import RasterCells
+from ...host.crs import CoordinateSystem
 from ...host.ellipsoids import recognise
 from ...host.gdal_calls import calling_gdal
 from ...host.wording import tr
@@ -51,9 +54,13 @@ class Header(NamedTuple):
     is_chart_datum: bool
     # Whether it is in the form of PROJ's own grids.
     is_of_proj: bool
+    # For a grid in a projected CRS, whose lattice then only counts its rows and columns.
+    on_map: RasterCells | None
 
     @property
     def box(self) -> Box:
+        if self.on_map:
+            return Box(*self.on_map.extent())
         lattice = self.lattice
         south, north = sorted([lattice.lat, lattice.lat + (lattice.rows - 1) * lattice.lat_step])
         return Box(
@@ -92,6 +99,7 @@ def read_header(path: Path) -> Header:
         guesses_datum = dataset.GetDriver().ShortName in _WITHOUT_DATUM
         return Header(
             lattice=_lattice_of(path, dataset),
+            on_map=_cells_on_map(dataset),
             scale=(band.GetScale() or 1) * metres,
             offset=(band.GetOffset() or 0) * metres,
             nodata=band.GetNoDataValue(),
@@ -153,7 +161,7 @@ def _refuse_other_grids(path: Path, dataset: Any) -> None:
     if kind and kind != _GEOID_TYPE:
         raise unsuitable(path, tr("its values are of the type {0}").format(kind[:60]))
     if dataset.GetSubDatasets():
-        raise unsuitable(path, tr("it holds several grids"))
+        raise unsuitable(path, tr('it holds several grids; name one as in NETCDF:"file.nc":geoid'))
     if dataset.RasterCount != 1 and not _has_accuracies(dataset):
         raise unsuitable(path, tr("it has several bands"))
 
@@ -200,15 +208,27 @@ def _ellipsoid_of(crs: Any) -> Ellipsoid:
     return recognise(crs.GetSemiMajor(), crs.GetInvFlattening(), crs.GetAttrValue("SPHEROID") or "")
 
 
+def _cells_on_map(dataset: Any) -> RasterCells | None:
+    crs = dataset.GetSpatialRef()
+    if crs is None or not crs.IsProjected():
+        return None
+    system = CoordinateSystem(
+        QgsCoordinateReferenceSystem.fromWkt(crs.ExportToWkt(["FORMAT=WKT2"]))
+    )
+    return RasterCells(system, dataset.GetGeoTransform(), dataset.RasterYSize, dataset.RasterXSize)
+
+
 def _lattice_of(path: Path, dataset: Any) -> Lattice:
     rows, columns = dataset.RasterYSize, dataset.RasterXSize
     geotransform = dataset.GetGeoTransform(can_return_null=True) or (0,) * 6
     west, lon_step, lon_skew, top, lat_skew, lat_step = geotransform
     if lon_skew or lat_skew or lon_step <= 0 or min(rows, columns) < 2:
         raise unsuitable(path, tr("its nodes have no regular positions"))
+    if _cells_on_map(dataset):
+        return Lattice(0, 0, 1 / columns, 1 / rows, rows, columns)
     lattice = Lattice(west + lon_step / 2, top + lat_step / 2, lon_step, lat_step, rows, columns)
     reach = max(abs(lattice.lat), abs(lattice.lat + (rows - 1) * lat_step))
     crs = dataset.GetSpatialRef()
     if reach > 90.001 or (crs is not None and not crs.IsGeographic()):
-        raise unsuitable(path, tr("its nodes are not in longitude and latitude"))
+        raise unsuitable(path, tr("its nodes are neither in degrees nor on a map"))
     return lattice

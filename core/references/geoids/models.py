@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 GLOBAL_MODELS = {"EPSG:5773": "EGM96", "EPSG:3855": "EGM2008"}
 _SUFFIXES = (".tif", ".tiff", ".gtx", ".byn", ".bin", ".isg")
+_NETCDF_VARIABLE = re.compile(r'(?i)NETCDF:"?(?P<file>[^"]+)"?:(?P<name>[\w/]+)')
 _FILES = """
     SELECT proj_grid_name, coalesce(old_proj_grid_name, ''), coalesce(url, '')
     FROM grid_alternatives WHERE proj_method = 'geoid_like' AND proj_grid_name <> ''
@@ -115,9 +117,12 @@ def own_folder() -> Path:
 
 
 def as_file(text: str) -> Path | None:
+    """The file that the text names, or GDAL's name for one of a netCDF file's variables."""
+    variable = _NETCDF_VARIABLE.fullmatch(text)
     with suppress(OSError, RuntimeError, ValueError):
-        if (path := Path(text).expanduser()).is_file():
-            return path.absolute()
+        path = Path(variable["file"] if variable else text).expanduser().absolute()
+        if path.is_file():
+            return Path(f'NETCDF:"{path}":{variable["name"]}') if variable else path
     return None
 
 

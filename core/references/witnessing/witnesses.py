@@ -289,7 +289,8 @@ def signs_of_the_sea(evidence: Evidence, place: Place) -> Claims:
     if entry and entry.surface == SEA:
         yield Voice(tr("the layer's record"), Strength.HINT).says(Aspect.SURFACE, SEA, saying)
     declared = evidence.declared
-    own_names = [declared.attributes.get(key, "") for key in ("standard_name", "NETCDF_VARNAME")]
+    keys = "standard_name", "long_name", "NETCDF_VARNAME"
+    own_names = [declared.attributes.get(key, "") for key in keys]
     for name in [place.name] if place.is_field else [declared.file_name, *own_names]:
         if names.says_sea_surface(name):
             voice = Voice(tr("the name '{0}'").format(name), Strength.HINT)

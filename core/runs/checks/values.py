@@ -13,6 +13,7 @@ from ...host.wording import counted, named, tr
 from ...references.witnessing import names
 from ...values.batch import Batch
 from ...values.columns import Column
+from ...values.fills import nodata_warnings
 from ...values.numbers import MISSING_WORDS
 from ...values.quantity import Quantity
 from ...values.span import Span
@@ -71,6 +72,7 @@ class ValueChecks:
         yield from self._heights.warnings(unit, named("NODATA"))
         if self._heights.span.count:
             yield from self._place_warnings(self._heights.span)
+        yield from self._reading.voids.warnings(named("NODATA"))
         yield from nodata_warnings(self._minus_9999, named("NODATA"))
 
     def _watch_wkt(self, batch: Batch) -> None:
@@ -143,17 +145,6 @@ class _DistanceCheck:
                 "Every point is at least {0:,.0f} km from the body's centre. Check [LENGTH_UNIT]: "
                 "the values may be in a smaller unit, such as millimetres."
             ).format(span.low / 1000)
-
-
-def nodata_warnings(count: int, setting: str) -> Iterator[str]:
-    """A warning if -9999 was met."""
-    if count:
-        yield (
-            tr(
-                "-9999 was taken as a real value ({0:,} times), since it can be an ocean depth. If "
-                "it means missing, set {1} to -9999."
-            ).format(count, setting)
-        )
 
 
 class HeightCheck:

@@ -34,7 +34,7 @@ from ...sinks.staging import Staging
 from ...sources.band import Band, RasterSource
 from ...values.positions import DataPositions
 from ...values.units import LENGTH_UNITS, shifted
-from ..checks.values import HeightCheck, nodata_warnings
+from ..checks.values import HeightCheck
 from ..summary import tell
 from ..tally import Tally
 from .positions import GridPositions, Window
@@ -69,7 +69,7 @@ class RasterRun:
             evidence = self._band.evidence()
         _require_positions(evidence.system, geotransform)
         self._account = conversion.account(settings, evidence, self._band.place)
-        self._unit = LENGTH_UNITS[self._account.unit]
+        self._unit = self._band.length_unit = LENGTH_UNITS[self._account.unit]
         self._grid = GridPositions(evidence.system, geotransform)
         positions = DataPositions(self._some_positions, evidence.system)
         setup = conversion.settle(settings, Subject(evidence, self._account, {}, positions))
@@ -193,7 +193,7 @@ class RasterRun:
         setting = tr("the layer's no-data value")
         for warning in self._heights.warnings(self._unit.name, setting):
             self._log.pushWarning(warning)
-        for warning in nodata_warnings(self._band.minus_9999, setting):
+        for warning in self._band.fill_warnings():
             self._log.pushWarning(warning)
         if self._encoding.data_type == "Float32" and self.tally.converted:
             self._log.pushInfo(self._about_rounding())

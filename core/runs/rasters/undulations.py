@@ -24,11 +24,14 @@ class Undulations:
     def __init__(self, side: Side, geoid: Geoid, positions: GridPositions) -> None:
         self._side = side
         self._grid = geoid.grid
+        self._is_on_map = geoid.header.on_map is not None
         self._method = geoid.method(side.use.interpolation)
         self._positions = positions
 
     def in_window(self, window: Window, lon: Array, lat: Array) -> Array | None:
         """From the positions of the window's lattice. None if that fails its test."""
+        if self._is_on_map:
+            return self._side.grid_values(*self._positions.exact(window.columns, window.rows))
         if self._positions.is_mesh and self._side.to_grid is None:
             return self._on_mesh(window)
         row, column = self._grid.indices(*self._side.positions_in_grid(lon, lat))

@@ -178,7 +178,7 @@ def test_bad_grids_never_give_an_unchanged_height(tmp_path, local):
         (local, "cut short"),
         (raster(tmp_path / "dem.tif", np.full((4, 4), 1500)), "terrain model"),
         (raster(tmp_path / "two.tif", np.ones((2, 4, 4))), "several bands"),
-        (raster(tmp_path / "utm.tif", np.ones((4, 4)), crs="EPSG:32633"), "longitude and latitude"),
+        (raster(tmp_path / "utm.tif", np.ones((4, 4)), crs="EPSG:32633"), "outside the geoid"),
         (raster(tmp_path / "bare.tif", np.ones((4, 4)), crs=None), "GEOID_ELLIPSOID"),
         (tmp_path / "gone.tif", "does not exist"),
         ("EGM69", "Give EGM96"),

@@ -3,10 +3,24 @@
 import numpy as np
 import pyproj
 import pytest
+from osgeo import gdal, osr
 
 from ellipsoid_tools.core.sources import dem as dem_source
 
-from support import close, egm96, execute, fails, raster, run, shapes, table
+from support import (
+    PAIR,
+    Log,
+    change,
+    change_fields,
+    close,
+    egm96,
+    execute,
+    fails,
+    raster,
+    run,
+    shapes,
+    table,
+)
 
 pytestmark = pytest.mark.usefixtures("plugin")
 ON_WGS84 = {"SOURCE_ELLIPSOID": "WGS84", "DEM_ELLIPSOID": "WGS84"}
@@ -128,3 +142,74 @@ def test_bad_inputs_fail_with_the_remedy(tmp_path):
     ):
         with fails(message):
             minus(source, given, **asked)
+
+
+@pytest.mark.parametrize("void", [32767, -32767, -32768])
+def test_an_undeclared_void_is_missing_everywhere(tmp_path, void):
+    dem = flat(tmp_path, void)
+    results = [
+        minus(points((10, 45, 1)), dem, **ON_WGS84),
+        change(points((10, 45, void))),
+        change_fields(table("lat h", [(45, void)]), LENGTH_UNIT="ft"),
+    ]
+    for result in results:
+        assert result.counts == (0, 1, 0) and "taken as missing" in result.warned
+    asked = {"INPUT": dem, "OUTPUT": tmp_path / "out.tif", **PAIR}
+    assert execute("changerasterellipsoid", log := Log(), **asked)["MISSING"] == 16
+    assert "taken as missing" in " ".join(log.warnings)
+    assert change_fields(table("lat h", [(45, void)]), LENGTH_UNIT="mm").counts == (1, 0, 0)
+    assert "taken as" not in change_fields(table("lat h", [(45, void)]), NODATA=void).warned
+
+
+def test_minus_9999_stays_a_value_unless_it_is_packed(tmp_path):
+    assert "9999" in minus(points((10, 45, 0)), flat(tmp_path, -9999), **ON_WGS84).warned
+    packed = raster(tmp_path / "b.tif", np.full((4, 4), -9999), AROUND_10_45, Scale=1e-4)
+    result = minus(points((10, 45, 1)), packed, **ON_WGS84)
+    assert (result["dh"], result.warned) == (close([1.9999]), "")
+
+
+def test_a_gap_between_a_mosaics_tiles_is_no_height(tmp_path):
+    tiles = [
+        str(raster(tmp_path / f"{west}.tif", np.full((4, 4), west), (west, 0.25, 0, 1, 0, -0.25)))
+        for west in (0, 2)
+    ]
+    gdal.BuildVRT(str(tmp_path / "all.vrt"), tiles).FlushCache()
+    layer = points(*((lon, 0.5, 0) for lon in (0.5, 1.5, 2.5)))
+    assert minus(layer, tmp_path / "all.vrt", **ON_WGS84)["h_dem"] == [0, None, 2]
+
+
+@pytest.mark.parametrize(
+    ("crs", "lon", "lat", "turns"),
+    [(27572, 2.3, 46.8, 0), (31281, 10.5, 47.2, 0), (3857, -179, 60, 1)],
+)
+def test_a_dem_is_read_where_proj_puts_the_point(tmp_path, crs, lon, lat, turns):
+    """It rises by a metre for each metre along its first axis, and is 0 at the point."""
+    to_map = osr.CoordinateTransformation(*(in_map_order(code) for code in (4326, crs)))
+    x, y, _ = to_map.TransformPoint(lon, lat)
+    grid = (x + turns * 2 * np.pi * 6378137 - 1000, 500, 0, y + 1000, 0, -500)
+    dem = raster(tmp_path / "dem.tif", [[-750, -250, 250, 750]] * 4, grid, f"EPSG:{crs}")
+    result = minus(points((lon, lat, 1)), dem, **ON_WGS84)
+    assert (result["h_dem"], result.warned) == (close([0], 0.005), "")
+
+
+def in_map_order(code):
+    crs = osr.SpatialReference()
+    crs.ImportFromEPSG(code)
+    crs.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return crs
+
+
+@pytest.mark.parametrize("form", ["{}.tif", 'NETCDF:"{}.nc":Band1'])
+def test_a_geoid_on_a_projected_grid(tmp_path, form):
+    x, y = pyproj.Transformer.from_crs(4326, 3413, always_xy=True).transform(-40, 72)
+    grid = (x - 150_000, 1e5, 0, y + 200_000, 0, -1e5)
+    path = raster(tmp_path / "geoid.tif", [[43, 44, 45, 46]] * 4, grid, "EPSG:3413")
+    gdal.Translate(str(tmp_path / "geoid.nc"), str(path), format="netCDF").FlushCache()
+    geoid = form.format(tmp_path / "geoid")
+    dem = raster(tmp_path / "dem.tif", np.zeros((60, 60)), (x - 305, 10, 0, y + 305, 0, -10), 3413)
+    asked = {"SOURCE_ELLIPSOID": "ICESat-2", "DEM_GEOID": geoid, "DEM_TIDE": "tide-free"}
+    result = minus(points((-40, 72, 42)), dem, **asked)
+    assert (result["dh"], result.warned) == (close([-2], 1e-6), "")
+    output = tmp_path / "out.tif"
+    execute("changerasterheightreference", INPUT=dem, SOURCE_GEOID=geoid, OUTPUT=output)
+    assert gdal.Open(str(output)).ReadAsArray()[30, 30] == close(44, 1e-6)
