@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..geodesy.catalogue import WGS84
 from ..host.wording import Findings, tr
 from ..references import doubts
-from ..references.account import Account, Stated, account_of
+from ..references.account import Account, Parameters, Stated, account_of
 from ..references.reference import Place, Reference
 from ..references.steps import Change
 from ..references.witnessing.evidence import Evidence
@@ -73,6 +73,8 @@ class Setup(NamedTuple):
     source: Reference | None = None
     # They are to watch the positions of the results.
     area_checks: Sequence[AreaCheck] = ()
+    # Whether the results of different rows are compared, and so should agree in the ocean tide.
+    compares_rows: bool = False
 
 
 class Conversion(NamedTuple):
@@ -89,6 +91,10 @@ class Conversion(NamedTuple):
     group: Group = CONVERTING_COORDINATES
     # Whether it reads the latitudes that go with the heights, unless others are named.
     pairs_latitudes: bool = True
+    # Where its heights are if no field is named. Without this, they are in Z.
+    default_height: Callable[[Evidence, bool], Place | None] | None = None
+    # What the user has said of its heights, if its own options do not tell that.
+    states: Callable[[Settings], Stated] | None = None
 
     @property
     def offers(self) -> tuple[Quantity, ...]:
@@ -124,6 +130,8 @@ class Conversion(NamedTuple):
         return setup
 
     def _stated(self, settings: Settings, evidence: Evidence) -> Stated:
+        if self.states:
+            return self.states(settings)
         option = self.source_option
         unit = settings[options.LENGTH_UNIT]
         stated = Stated(
@@ -132,11 +140,10 @@ class Conversion(NamedTuple):
         if option is None:
             return stated
         if reference_options.SOURCE_GEOID in self.options:
-            source = reference_options.SOURCE.stated(settings)
-            return source._replace(unit=stated.unit, epoch=stated.epoch)
+            return reference_options.SOURCE.stated_in(options.LENGTH_UNIT, settings)
         return stated._replace(
             ellipsoid=settings[option],
-            ellipsoid_parameter=option.name,
+            parameters=Parameters(ellipsoid=option.name),
             takes_geoid=False,
             fallback=None if option.required else evidence.system.ellipsoid or WGS84,
         )
@@ -145,5 +152,6 @@ class Conversion(NamedTuple):
 def area_checks(change: Change) -> list[AreaCheck]:
     from ..references.geoids.grid_checks import AreaCheck
 
-    geoids = dict.fromkeys(side.geoid for side in (change.source, change.target))
-    return [AreaCheck(geoid) for geoid in geoids if geoid]
+    sides = change.source, change.target
+    by_path = {side.geoid.path: side.geoid for side in sides if side.geoid}
+    return [AreaCheck(geoid) for geoid in by_path.values()]

@@ -20,6 +20,7 @@ from ..references.record import Entry, heights_in
 from ..references.reference import Reference, Z
 from ..references.sides import pair_warnings
 from ..references.steps import IN_ALL, USUAL_PARTS, Change
+from ..references.witnessing.claims import Aspect
 from ..references.witnessing.names import TIDE_SUFFIXES
 from ..values.faults import Fault
 from ..values.positions import DataPositions
@@ -149,7 +150,12 @@ def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Set
     _refuse_a_forgotten_height(subject)
     findings = Findings()
     change = plan_change(settings, subject.account, subject.positions, findings)
-    if not (_is_idle(change) and settings[OUTPUT_UNIT] != "auto"):
+    account = subject.account
+    is_proved = account.proof(Aspect.ELLIPSOID) or account.proof(Aspect.GEOID)
+    if _is_idle(change) and account.place and not is_proved:
+        note = tr("The heights stay on {0}, and the layer's record now says so.")
+        findings.note(note.format(change.source.reference))
+    elif not (_is_idle(change) and settings[OUTPUT_UNIT] != "auto"):
         findings.warn(*_pair_warnings(change))
     if not settings[NEW_LATITUDE]:
         findings.warn(*_old_latitude_warnings(change, NEW_LATITUDE in conversion.options))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..geodesy.tides import TIDE_SYSTEMS
 from ..host.wording import tr
-from ..references.account import Stated
+from ..references.account import Parameters, Stated
 from ..references.sides import GridUse
 from ..references.witnessing.claims import NO_GEOID
 from . import options
@@ -165,7 +165,16 @@ class End(NamedTuple):
             ellipsoid=settings[self.ellipsoid],
             tide="" if tide == "auto" else tide,
             geoid=NO_GEOID if geoid == "none" else geoid or None,
-            ellipsoid_parameter=self.ellipsoid.name,
+            parameters=Parameters(self.ellipsoid.name, self.tide.name, self.geoid.name),
+        )
+
+    def stated_in(self, unit: Option[str], settings: Settings, **more: Any) -> Stated:
+        """The same of heights that are read in a unit. ``more`` goes into their ``Parameters``."""
+        stated = self.stated(settings)
+        return stated._replace(
+            unit="" if settings[unit] == "auto" else settings[unit],
+            epoch=settings[EPOCH],
+            parameters=stated.parameters._replace(unit=unit.name, **more),
         )
 
 

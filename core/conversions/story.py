@@ -95,7 +95,10 @@ def _in_full(side: Side) -> str:
     if reference.frame not in ("", GLOBAL):
         parts.append(f"frame {reference.frame}")
     parts.append(reference.tide or "tide system unknown")
-    parts.append(f"geoid {reference.geoid} ({side.grid})" if side.geoid else "no geoid")
+    if grid := side.grid:
+        parts.append(f"geoid {reference.geoid} ({grid.tide} grid, {grid.interpolation})")
+    else:
+        parts.append("no geoid")
     if reference.system:
         parts.append(reference.system)
     return f"[{', '.join(parts)}]"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from qgis.PyQt.QtCore import QCoreApplication
 
@@ -98,13 +98,3 @@ def length(metres: float, digits: int = 3) -> str:
     if abs(metres) >= 10**digits or not metres:
         return f"{metres:,.0f} m"
     return f"{metres / size:.{digits}g} {unit}"
-
-
-def renamed(text: str, parameters: Mapping[str, str]) -> str:
-    """A finished message in which other parameters are named in place of some."""
-
-    def rename(found: re.Match[str]) -> str:
-        name = parameters.get(found["name"])
-        return f"“{LABELS[name]}”{found['between']}({name}" if name else found[0]
-
-    return re.sub(r"“[^”]*”(?P<between>[^“]*?)\((?P<name>[A-Z_]{4,})(?=[=)])", rename, text)

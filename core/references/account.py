@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..geodesy import Ellipsoid
+from ..host.wording import LABELS, named, tr
 from ..values.units import LENGTH_UNITS
 from .frames.catalogue import is_same_frame
 from .geoids.lookup import is_same_grid, is_same_system
@@ -24,6 +25,28 @@ from .witnessing.witnesses import WITNESSES
 _NOWHERE = Place("field")
 
 
+class Parameters(NamedTuple):
+    """The ids of the parameters by which the user speaks of some heights, for messages.
+
+    ``subject`` tells these heights from the others of a difference, such as "the DEM a.tif".
+    """
+
+    ellipsoid: str = "SOURCE_ELLIPSOID"
+    tide: str = "SOURCE_TIDE"
+    geoid: str = "SOURCE_GEOID"
+    unit: str = "LENGTH_UNIT"
+    height: str = "HEIGHT_FIELD"
+    subject: str = ""
+    # Whether the algorithm has those of the grids and the epoch too.
+    has_grid_options: bool = True
+
+    def of_grids(self, parameter: str, value: str | None = None) -> str:
+        """One of those in words, or else the way to it."""
+        if self.has_grid_options:
+            return named(parameter, value)
+        return tr("“{0}” in a run of 'Change height reference' first").format(LABELS[parameter])
+
+
 class Stated(NamedTuple):
     """What the user has said of one end of a change, and what can be said at all."""
 
@@ -33,7 +56,7 @@ class Stated(NamedTuple):
     geoid: str | None = None
     unit: str = ""
     epoch: float | None = None
-    ellipsoid_parameter: str = "SOURCE_ELLIPSOID"
+    parameters: Parameters = Parameters()
     takes_geoid: bool = True
     # What counts if neither the user nor a proof gives an ellipsoid.
     fallback: Ellipsoid | None = None
@@ -78,21 +101,26 @@ class Account:
 
 
 def account_of(evidence: Evidence, place: Place | None, stated: Stated) -> Account:
+    recorded = evidence.record.get(place) if place else None
+    if recorded and recorded.is_stale and (stated.ellipsoid or stated.geoid):
+        # The user has answered what the record can no longer tell.
+        others = {each: entry for each, entry in evidence.record.items() if each != place}
+        evidence, recorded = evidence._replace(record=others), None
     claims = _hear_witnesses(evidence, place)
 
     def proved(aspect: Aspect, otherwise: Any) -> Any:
         return next((c.value for c in claims if c.aspect is aspect and c.proves), otherwise)
 
     geoid = proved(Aspect.GEOID, NO_GEOID) if stated.geoid is None else stated.geoid
-    named = stated.ellipsoid or proved(Aspect.ELLIPSOID, None)
+    given = stated.ellipsoid or proved(Aspect.ELLIPSOID, None)
     unit = stated.unit or proved(Aspect.UNIT, "m")
     account = Account(
         place=place,
         stated=stated,
         claims=claims,
-        recorded=evidence.record.get(place) if place else None,
-        ellipsoid=named.ellipsoid if named else stated.fallback,
-        frame=(named.frame if named else "") or proved(Aspect.FRAME, ""),
+        recorded=recorded,
+        ellipsoid=given.ellipsoid if given else stated.fallback,
+        frame=(given.frame if given else "") or proved(Aspect.FRAME, ""),
         tide=stated.tide_or_missions or proved(Aspect.TIDE, ""),
         geoid=geoid if stated.takes_geoid and geoid != SOME_GEOID else NO_GEOID,
         unit=unit if unit in LENGTH_UNITS else "m",
@@ -135,5 +163,5 @@ def _agrees(claim: Claim, account: Account) -> bool:
         return account.tide in ("", claim.value)
     if claim.aspect is Aspect.UNIT:
         return is_same_unit(claim.value, account.unit)
-    # No setting makes depths, differences, mixed rows or flawed values into sound heights.
+    # Depths, differences, mixed rows, flawed values and a stale record are always in doubt.
     return False

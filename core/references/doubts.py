@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from ..host.errors import RunError
-from ..host.wording import named, tr
+from ..host.wording import Findings, named, tr
 from ..values.units import LENGTH_UNITS
 from .account import Account
 from .reference import GLOBAL, Reference, short_name
@@ -51,9 +52,22 @@ def notes(account: Account) -> list[str]:
             tr(
                 "{0} is empty, so {1} is used. It is the ellipsoid of the layer's CRS, or "
                 "WGS84 if there is no CRS."
-            ).format(named(stated.ellipsoid_parameter), stated.fallback.name)
+            ).format(named(stated.parameters.ellipsoid), stated.fallback.name)
         )
     return found
+
+
+def tell_of(account: Account, findings: Findings, *only: Aspect) -> None:
+    """Add all that there is to say of one side of a difference, or only these aspects."""
+    concerning = partial(about_side, account)
+    findings.note(*map(concerning, unit_notes(account) if only else notes(account)))
+    for aspect in only or (None,):
+        findings.warn(*map(concerning, warnings(account, aspect)))
+
+
+def about_side(account: Account, message: str) -> str:
+    subject = account.stated.parameters.subject
+    return tr("This concerns {0}. {1}").format(subject, message) if subject else message
 
 
 def unit_notes(account: Account) -> list[str]:
@@ -85,10 +99,16 @@ def warning(claim: Claim, account: Account) -> str:
     said = testimony(claim, account)
     if claim.aspect is Aspect.UNIT:
         text = tr("{0}, but they are read in {1}. {2}")
-        return text.format(said, account.unit, _unit_remedy(claim))
+        return text.format(said, account.unit, _unit_remedy(claim, account))
     if claim.aspect in PARTS_OF_A_REFERENCE:
         text = tr("{0}, but they are taken as {1}. {2}")
         return text.format(said, _taken_as(account), _reference_remedy(claim, account))
+    if claim.aspect is Aspect.STALENESS:
+        parameters = account.stated.parameters
+        return tr(
+            "{0}, and that is followed. But {1}, so they may be other heights now. Say what they "
+            "are on in {2} or {3}."
+        ).format(said, claim.value, named(parameters.ellipsoid), named(parameters.geoid))
     if claim.value == "doubtful":
         return tr(
             "{0}. Convert the first heights again with 'Change height reference', and set "
@@ -121,10 +141,10 @@ def _taken_as(account: Account) -> str:
     return tr("on {0}").format(Reference(account.ellipsoid, account.tide, frame=account.frame))
 
 
-def _unit_remedy(claim: Claim) -> str:
+def _unit_remedy(claim: Claim, account: Account) -> str:
     if claim.value in LENGTH_UNITS:
         return tr("If they are in {0}, set {1}.").format(
-            claim.value, named("LENGTH_UNIT", claim.value)
+            claim.value, named(account.stated.parameters.unit, claim.value)
         )
     return tr("Convert them to metres first.")
 
@@ -132,19 +152,19 @@ def _unit_remedy(claim: Claim) -> str:
 def _reference_remedy(claim: Claim, account: Account) -> str:
     if claim.aspect is not Aspect.GEOID:
         return tr("Check {0}: converting twice, or the wrong way, doubles the change.").format(
-            named(account.stated.ellipsoid_parameter)
+            named(account.stated.parameters.ellipsoid)
         )
     if not account.stated.takes_geoid:
         return tr(
             "The geoid lies up to 100 m from the ellipsoid. Put them on the ellipsoid first, with "
             "'Change height reference' (changeheightreference)."
         )
+    geoid = account.stated.parameters.geoid
     if claim.value == NO_GEOID:
-        return tr("If they are above the ellipsoid, set [SOURCE_GEOID=none].")
+        return tr("If they are above the ellipsoid, set {0}.").format(named(geoid, "none"))
     if claim.value == SOME_GEOID:
-        return tr(
-            "If they are above a geoid, name it in [SOURCE_GEOID]. It matters by up to 100 m."
-        )
+        remedy = tr("If they are above a geoid, name it in {0}. It matters by up to 100 m.")
+        return remedy.format(named(geoid))
     if claim.strength is Strength.RECORD:
-        return tr("To follow the record, leave [SOURCE_GEOID] empty.")
-    return tr("If they are above that geoid, set {0}.").format(named("SOURCE_GEOID", claim.value))
+        return tr("To follow the record, leave {0} empty.").format(named(geoid))
+    return tr("If they are above that geoid, set {0}.").format(named(geoid, claim.value))

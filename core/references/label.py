@@ -60,9 +60,11 @@ def entry_for_result(account: Account, made: Entry, unit: str) -> Entry | None:
         state="doubtful" if is_unanswered else "whole",
         unit=_unit_if_known(account, unit),
         epoch=account.epoch if made.epoch is None else made.epoch,
-        surface=SEA if account.best(Aspect.SURFACE) else surface,
+        surface=made.surface or (SEA if account.best(Aspect.SURFACE) else surface),
         ocean_tide=recorded.ocean_tide if recorded else "",
         came_on=recorded.came_on or made.came_on if recorded else made.came_on,
+        came_in=account.frame if recorded is None or recorded.came_in is None else recorded.came_in,
+        ocean_tides=recorded.ocean_tides if recorded else (),
     )
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ..geodesy import Ellipsoid
 from ..geodesy.catalogue import WGS84
@@ -12,9 +13,9 @@ from ..host.errors import RunError
 from ..host.wording import Findings, length, named, tr
 from ..values.positions import DataPositions
 from . import doubts
-from .account import Account, Stated
+from .account import Account, Parameters, Stated
 from .frames.catalogue import find_frame, is_same_frame
-from .frames.frame_term import FrameTerm, likely_frame_warnings, plate_warnings
+from .frames.frame_term import Epoch, FrameTerm, likely_frame_warnings, plate_warnings
 from .frames.ties import DatumShift
 from .frames.uplift import uplift_warnings
 from .geoids.choosing import GridChoice
@@ -30,7 +31,13 @@ from .witnessing.claims import Aspect
 
 # Metres by which positions may differ between two datums before a geoid differs by a millimetre.
 _SAME_DATUM = 5
-NO_TIDE_TERM = tr("The tide system of the source is unknown, so no tide term is applied.")
+
+
+class _Grid(NamedTuple):
+    """An open grid, and the record's entry for the heights above it, if there is one."""
+
+    geoid: Geoid
+    recorded: Entry | None = None
 
 
 class Planner:
@@ -40,62 +47,69 @@ class Planner:
         self._use = use
         self._positions = positions
         self._findings = findings
-        self._geoids: dict[str, Geoid] = {}
+        # Both sides' are opened before either is used, since each one's frame may depend on both.
+        self._grids: list[_Grid] = []
 
     def change(self, account: Account, wanted: Stated) -> Change:
-        # Both grids are opened first, since the frame of each may depend on the other.
-        if account.geoid:
-            self._open_sources_geoid(account, wanted)
-        if wanted.geoid:
-            self._open(wanted.geoid, "" if account.geoid else account.frame)
-        source = self._source(account, wanted)
-        target = self._target(wanted, source.reference)
-        self._findings.warn(*_national_tide_warnings(source, account.stated))
+        wanted_frame = wanted.ellipsoid.frame if wanted.ellipsoid and not wanted.geoid else ""
+        own_grid = self._open_for(account, wanted_frame)
+        grid = self._open(wanted.geoid, _ellipsoidal_frame(account)) if wanted.geoid else None
+        source = self._side_of(account, own_grid, needs_tide=bool(wanted.tide_or_missions))
+        target = self._target(wanted, grid, source.reference)
         self._findings.warn(*_national_tide_warnings(target, wanted))
         self._findings.warn(*_sea_warnings(account, target, wanted))
+        epoch = Epoch.of(account) or Epoch.default(account)
+        return self.joined(source, target, (account,), (epoch, epoch))
+
+    def sides(self, first: Account, second: Account) -> tuple[Side, Side]:
+        """Those of two sets of heights, neither of which comes before the other."""
+        first_grid = self._open_for(first, _ellipsoidal_frame(second))
+        second_grid = self._open_for(second, _ellipsoidal_frame(first))
+        return (
+            self._side_of(first, first_grid, needs_tide=bool(second.tide)),
+            self._side_of(second, second_grid, needs_tide=bool(first.tide)),
+        )
+
+    def joined(
+        self, source: Side, target: Side, accounts: Sequence[Account], epochs: tuple[Epoch, Epoch]
+    ) -> Change:
+        """With any frame term. ``accounts`` has the source's, and the target's if it has one."""
+        for account, other in zip(accounts, (target, source)):
+            if other.reference.frame == GLOBAL:
+                self._findings.warn(*likely_frame_warnings(account, self._positions))
         frames = {source.reference.frame, target.reference.frame}
-        if target.reference.frame == GLOBAL:
-            self._findings.warn(*likely_frame_warnings(account, self._positions))
         position = None
         if frames - {"", GLOBAL}:  # else the data need not be read
             boxes = [side.geoid.header.box for side in (source, target) if side.geoid]
             position = self._positions.position(boxes)
             if not boxes:
                 self._findings.warn(*plate_warnings(frames, self._positions))
-        source, target = FrameTerm(account, position, self._findings).tie(source, target)
-        self._findings.warn(*uplift_warnings(source, target, self._positions))
+        source, target = FrameTerm(position, epochs, self._findings).tie(source, target)
+        if not any(map(_has_own_frame_term, accounts)):  # whose undoing misses no uplift
+            self._findings.warn(*uplift_warnings(source, target, self._positions))
         return Change(source, target)
 
-    def _source(self, account: Account, wanted: Stated) -> Side:
-        if not account.geoid:
-            return Side(Reference(required_ellipsoid(account), account.tide, frame=account.frame))
-        geoid, recorded = self._geoids[account.geoid], _record_of_the_grid(account)
-        side = self._above(
-            geoid, account.stated.ellipsoid, recorded.reference if recorded else None
-        )
+    def _side_of(self, account: Account, grid: _Grid | None, needs_tide: bool) -> Side:
+        if grid is None:
+            reference = Reference(required_ellipsoid(account), account.tide, frame=account.frame)
+            return Side(reference, parameters=account.stated.parameters)
+        side = self._above(grid, account.stated)
+        self._findings.warn(*_national_tide_warnings(side, account.stated))
         tide = account.tide
-        if not tide and side.reference.system and wanted.tide_or_missions:
+        if not tide and side.reference.system and needs_tide:
             tide = side.use.tide  # in which a national grid gives ellipsoidal heights
-        if recorded and recorded.grid not in ("", side.grid):
-            self._findings.warn(
-                tr(
-                    "The layer's record says that {0} was made with one use of the grid "
-                    "({1}), but it is undone with another ({2}). Set [GEOID_TIDE] and "
-                    "[INTERPOLATION] as they were."
-                ).format(account.place, recorded.grid, side.grid)
-            )
         return side._replace(reference=side.reference._replace(tide=tide))
 
-    def _target(self, wanted: Stated, source: Reference) -> Side:
+    def _target(self, wanted: Stated, grid: _Grid | None, source: Reference) -> Side:
         """Whatever is not asked for stays as the source has it, but for the geoid."""
-        if wanted.geoid:
-            side = self._above(self._geoids[wanted.geoid], wanted.ellipsoid, None)
+        if grid:
+            side = self._above(grid, wanted)
         elif wanted.ellipsoid:
             side = Side(Reference(wanted.ellipsoid.ellipsoid, frame=wanted.ellipsoid.frame))
         else:
             side = Side(Reference(source.ellipsoid, frame=source.frame))
-        tide = self._target_tide(wanted, source, side)
-        return side._replace(reference=side.reference._replace(tide=tide))
+        reference = side.reference._replace(tide=self._target_tide(wanted, source, side))
+        return side._replace(reference=reference, parameters=wanted.parameters)
 
     def _target_tide(self, wanted: Stated, source: Reference, target: Side) -> str:
         tide = wanted.tide_or_missions
@@ -110,44 +124,47 @@ class Planner:
                 ).format(tide)
             )
         if not source.tide:
-            self._findings.note(NO_TIDE_TERM)
+            self._findings.note(
+                tr("The tide system of the source is unknown, so no tide term is applied.")
+            )
             return ""
         tide = tide or (target.use.tide if target.geoid else source.tide)
         if tide != source.tide and different_bodies(source.ellipsoid, WGS84):
             raise RunError(tr("Tide systems are defined for the Earth alone. Leave both at auto."))
         return tide
 
-    def _open_sources_geoid(self, account: Account, wanted: Stated) -> None:
-        frame = wanted.ellipsoid.frame if wanted.ellipsoid and not wanted.geoid else ""
+    def _open_for(self, account: Account, frame: str) -> _Grid | None:
+        if not account.geoid:
+            return None
         try:
-            self._open(account.geoid, frame, _record_of_the_grid(account))
+            return self._open(account.geoid, frame, _record_of_the_grid(account))
         except RunError as error:
             proof = account.proof(Aspect.GEOID)
             if proof is None or account.stated.geoid is not None:
                 raise
             raise RunError(
-                tr("{0}. {1} To name the grid, use [SOURCE_GEOID].").format(
-                    doubts.testimony(proof, account), error
+                tr("{0}. {1} To name the grid, use {2}.").format(
+                    doubts.testimony(proof, account), error, named(account.stated.parameters.geoid)
                 )
             ) from None
 
-    def _open(self, name: str, frame: str, recorded: Entry | None = None) -> None:
+    def _open(self, name: str, frame: str, recorded: Entry | None = None) -> _Grid:
         """``frame`` is that of the other side, if its heights are above an ellipsoid."""
-        if name in self._geoids:
-            return
         if recorded:
             made = recorded.reference
             choice = GridChoice(self._positions, self._findings, made.frame)
             geoid = choice.open_recorded(made.geoid, made.system)
         else:
             geoid = GridChoice(self._positions, self._findings, frame).open(name)
-        self._geoids[name] = geoid
         self._findings.warn(*grid_warnings(geoid))
+        self._grids.append(_Grid(geoid, recorded))
+        return self._grids[-1]
 
-    def _above(self, geoid: Geoid, beside: Named | None, recorded: Reference | None) -> Side:
-        """The side of heights above a geoid, ``beside`` which the user may have named more."""
-        ellipsoid, frame = self._datum_of(geoid, recorded)
-        use = self._use._replace(tide=self._tide_of(geoid))
+    def _above(self, grid: _Grid, stated: Stated) -> Side:
+        """The side of heights above a geoid, beside which the user may have stated more."""
+        geoid, beside, parameters = grid.geoid, stated.ellipsoid, stated.parameters
+        ellipsoid, frame = self._datum_of(grid, parameters)
+        use = self._use_of(grid)
         datum = ellipsoid.name
         if frame not in ("", GLOBAL):
             datum = tr("{0} in {1}").format(ellipsoid.name, frame)
@@ -160,33 +177,52 @@ class Planner:
             self._findings.warn(
                 tr(
                     "{0} is not used: heights above a geoid depend on no ellipsoid or frame, and "
-                    "its grid is on {1}. If the grid is not, set [GEOID_ELLIPSOID]."
-                ).format(beside.text or beside.ellipsoid.name, Reference(ellipsoid, frame=frame))
+                    "its grid is on {1}. If the grid is not, set {2}."
+                ).format(
+                    beside.text or beside.ellipsoid.name,
+                    Reference(ellipsoid, frame=frame),
+                    parameters.of_grids("GEOID_ELLIPSOID"),
+                )
             )
         reference = Reference(ellipsoid, geoid=geoid.name, frame=frame, system=geoid.height_system)
-        return Side(reference, geoid, use, self._shift_to_grid(frame, ellipsoid))
+        return Side(
+            reference, geoid, use, self._shift_to_grid(frame, ellipsoid), parameters=parameters
+        )
 
-    def _datum_of(self, geoid: Geoid, recorded: Reference | None) -> tuple[Ellipsoid, str]:
+    def _use_of(self, grid: _Grid) -> GridUse:
+        """A grid is taken off heights just as it was put on them, whatever this run's settings."""
+        used = grid.recorded.grid if grid.recorded else None
+        if used is None:
+            return self._use._replace(tide=self._tide_of(grid.geoid))
+        note = tr("As the layer's record says, {0} is read as {1}, by the method {2}.")
+        self._findings.note(note.format(grid.geoid.path.name, *used))
+        return GridUse(used.tide, used.interpolation)
+
+    def _datum_of(self, grid: _Grid, parameters: Parameters) -> tuple[Ellipsoid, str]:
         """The ellipsoid and the frame to which a grid's values refer."""
+        geoid, recorded = grid
+        if _is_settled(grid) and recorded:
+            return recorded.reference.ellipsoid, recorded.reference.frame
         if stated := self._stated_datum(geoid):
             return stated.ellipsoid, stated.frame or geoid.frame
         if recorded:
-            return recorded.ellipsoid, recorded.frame or geoid.frame
+            return recorded.reference.ellipsoid, recorded.reference.frame or geoid.frame
+        setting = parameters.of_grids("GEOID_ELLIPSOID")
         if geoid.ellipsoid is None:
-            problem = tr("{0} has no CRS. Name its ellipsoid or its frame in [GEOID_ELLIPSOID].")
-            raise RunError(problem.format(geoid.path.name))
+            problem = tr("{0} has no CRS. Name its ellipsoid or its frame in {1}.")
+            raise RunError(problem.format(geoid.path.name, setting))
         if geoid.guesses_datum and not find_frame(geoid.frame):
             self._findings.note(
                 tr(
                     "The format of {0} holds no datum, so GDAL assumes WGS84. If that is wrong, "
-                    "set [GEOID_ELLIPSOID]."
-                ).format(geoid.path.name)
+                    "set {1}."
+                ).format(geoid.path.name, setting)
             )
         elif geoid.is_users_own and geoid.frame == GLOBAL and not geoid.covers_the_globe:
-            self._doubt_wgs84(geoid)
+            self._doubt_wgs84(geoid, parameters)
         return geoid.ellipsoid, geoid.frame
 
-    def _doubt_wgs84(self, geoid: Geoid) -> None:
+    def _doubt_wgs84(self, geoid: Geoid, parameters: Parameters) -> None:
         """GDAL labels any grid WGS 84 that it converts from a format without a datum."""
         taken = tr("{0} says that it is on WGS 84, and so counts as in the satellites' frame.")
         taken = taken.format(geoid.path.name)
@@ -196,13 +232,13 @@ class Planner:
             doubt = tr(
                 "But it is named like the grid of {0}, which is in {1}. If it is a copy of that "
                 "grid, the heights may be wrong by up to 2 m: set {2}."
-            ).format(model.title, frame.name, named("GEOID_ELLIPSOID", frame.name))
+            ).format(model.title, frame.name, parameters.of_grids("GEOID_ELLIPSOID", frame.name))
             self._findings.warn(f"{taken} {doubt}")
             return
         doubt = tr(
             "If it is a national grid that was converted from GTX, that is wrong by up to 2 m: "
-            "name its frame in [GEOID_ELLIPSOID]."
-        )
+            "name its frame in {0}."
+        ).format(parameters.of_grids("GEOID_ELLIPSOID"))
         self._findings.note(f"{taken} {doubt}")
 
     def _stated_datum(self, geoid: Geoid) -> Named | None:
@@ -210,7 +246,8 @@ class Planner:
         stated = self._use.datum
         if stated is None or not geoid.is_users_own:
             return None
-        others = [each for each in self._geoids.values() if each.is_users_own and each is not geoid]
+        unsettled = (grid.geoid for grid in self._grids if not _is_settled(grid))
+        others = [each for each in unsettled if each.is_users_own and each.path != geoid.path]
         if not (stated.is_frame and others):
             return stated
         if geoid.frame and not others[0].frame:
@@ -269,6 +306,21 @@ class Planner:
         return shift
 
 
+def _ellipsoidal_frame(account: Account) -> str:
+    return "" if account.geoid else account.frame
+
+
+def _is_settled(grid: _Grid) -> bool:
+    """Whether the plugin has put heights above it, in a frame that the record gives."""
+    return bool(grid.recorded and grid.recorded.grid and grid.recorded.reference.frame)
+
+
+def _has_own_frame_term(account: Account) -> bool:
+    """Whether the plugin has taken the heights from the satellites' frame into another."""
+    recorded = account.recorded
+    return bool(recorded and recorded.came_in == GLOBAL != recorded.reference.frame)
+
+
 def _record_of_the_grid(account: Account) -> Entry | None:
     """The record's entry, if it tells of the account's geoid. It knows which grid that was."""
     recorded = account.recorded
@@ -294,8 +346,8 @@ def _national_tide_warnings(side: Side, stated: Stated) -> Iterator[str]:
         yield tr(
             "The grid of {0} is fitted to a national height system, and holds its tide term "
             "already. Asking for {1} heights puts them off by up to 14 cm. With this geoid, "
-            "name no mission as the target, and leave the target's tide system at auto."
-        ).format(side.reference.surface, stated.tide_or_missions)
+            "name no mission, and leave {2} at auto."
+        ).format(side.reference.surface, stated.tide_or_missions, named(stated.parameters.tide))
 
 
 def _sea_warnings(account: Account, target: Side, wanted: Stated) -> Iterator[str]:

@@ -4,13 +4,15 @@ The record is JSON under a keyword of the metadata, and so travels as the histor
 
     {"format": 1, "heights": [{"in": "field", "name": "h", "ellipsoid": ["WGS84", 6378137.0,
      298.257223563], "tide": "tide-free", "geoid": "", "state": "whole", "unit": "m",
-     "grid": "", "frame": "global", "system": "", "epoch": 2019.85, "surface": "",
+     "grid": null, "frame": "global", "system": "", "epoch": 2019.85, "surface": "",
      "ocean_tide": "kept", "came_on": ["TOPEX", 6378136.3, 298.257], "latitudes": {"in":
      [["field", "lat"]], "ellipsoid": ["WGS84", 6378137.0, 298.257223563], "unit": "deg"},
-     "linear_eccentricity": null}]}
+     "linear_eccentricity": null, "came_in": "global", "ocean_tides": {}, "rows": 2000,
+     "lost_field": "", "has_new_rows": false}]}
 
 The keys from "frame" on came after release 0.2, and those from "came_on" on after 0.3. They may
-be lacking.
+be lacking. "grid" is such as {"tide": "tide-free", "interpolation": "spline"}, and up to release
+0.3 it said that in words.
 The heights that were written last come last.
 """
 
@@ -18,7 +20,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -33,6 +35,8 @@ KEYWORD = "ellipsoid_tools:heights"
 # What a product has done with the ocean tide.
 KEPT = "kept"
 REMOVED = "removed"
+MIXED = "mixed"
+OCEAN_TIDES = ("", KEPT, REMOVED, MIXED)
 ELLIPSOIDAL = "ellipsoidal"
 SOME_ROWS = " Only some of the layer's rows."
 # The first release kept no record. Its line of history gives the ellipsoid alone.
@@ -40,6 +44,13 @@ _FIRST_FORM = re.compile(
     r"Ellipsoid Tools: changed from .* to (?P<name>.+?) \(a=(?P<a>\S+) rf=(?P<rf>\S+)\).*; "
     r"heights written to (?P<places>.+?); "
 )
+
+
+class UsedGrid(NamedTuple):
+    """How a geoid's grid was read when heights were put above it."""
+
+    tide: str
+    interpolation: str
 
 
 class Latitudes(NamedTuple):
@@ -55,12 +66,17 @@ class Entry(NamedTuple):
     if the input may have been above a geoid that the conversion did not take into account.
 
     ``unit`` is that of the stored numbers, and ``grid`` says how the geoid's grid was used. Both
-    are empty if unknown. ``epoch`` is that of any frame term, or else of the measurements.
-    ``surface`` is "sea" for the sea surface, "photons" for a cloud of them, or "difference".
-    ``ocean_tide`` is kept, removed or mixed; or empty if unknown.
+    may be unknown. ``epoch`` is that of any frame term, or else of the measurements.
+    ``surface`` is "sea" for the sea surface, "photons" for a cloud of them, "dem" for a DEM's
+    heights at points, or "difference". ``ocean_tide`` is kept, removed or mixed; or empty if
+    unknown. If it is mixed, ``ocean_tides`` gives it for each granule.
 
     Converted heights go with ``latitudes``, if any were written. The layer's other latitudes are
-    still on the ellipsoid that the heights ``came_on``.
+    still on the ellipsoid that the heights ``came_on``, and its positions in the frame that they
+    ``came_in``.
+
+    ``rows`` counts those of the layer. An entry is stale once the layer ``has_new_rows``, or has
+    a ``lost_field`` that was written after it, which may have taken this one's name.
 
     The u of ellipsoidal coordinates has an entry too, for its ``linear_eccentricity``. It is no
     height, and its ``state`` is ellipsoidal.
@@ -69,13 +85,22 @@ class Entry(NamedTuple):
     reference: Reference
     state: str = "whole"
     unit: str = ""
-    grid: str = ""
+    grid: UsedGrid | None = None
     epoch: float | None = None
     surface: str = ""
     ocean_tide: str = ""
     came_on: Ellipsoid | None = None
     latitudes: Latitudes | None = None
     linear_eccentricity: float | None = None
+    came_in: str | None = None
+    ocean_tides: tuple[tuple[str, str], ...] = ()
+    rows: int | None = None
+    lost_field: str = ""
+    has_new_rows: bool = False
+
+    @property
+    def is_stale(self) -> bool:
+        return self.has_new_rows or bool(self.lost_field)
 
     @property
     def is_whole(self) -> bool:
@@ -104,6 +129,25 @@ def heights_in(record: Mapping[Place, Entry]) -> list[Place]:
     return [place for place, entry in record.items() if entry.state != ELLIPSOIDAL]
 
 
+def checked_against(record: Record, fields: Collection[str], rows: int) -> Record:
+    """The record of a layer that has these fields and rows now, with what has gone stale marked."""
+    checked: Record = {}
+    lost_later = ""
+    for place, entry in reversed(list(record.items())):
+        if place.is_field and place.name not in fields:
+            lost_later = lost_later if entry.state == ELLIPSOIDAL else place.name
+            continue
+        checked[place] = entry._replace(
+            lost_field=entry.lost_field or lost_later,
+            has_new_rows=entry.has_new_rows or (entry.rows is not None and rows > entry.rows),
+        )
+    return dict(reversed(list(checked.items())))
+
+
+def with_count(record: Record, rows: int) -> Record:
+    return {place: entry._replace(rows=rows) for place, entry in record.items()}
+
+
 def with_record(metadata: QgsLayerMetadata, record: Record) -> QgsLayerMetadata:
     heights = [_as_json(place, entry) for place, entry in record.items()]
     copy = QgsLayerMetadata(metadata)
@@ -125,14 +169,26 @@ def _from_json(heights: dict[str, Any]) -> Entry:
         reference,
         state=heights["state"],
         unit=heights["unit"],
-        grid=heights["grid"],
+        grid=_grid_from(heights["grid"]),
         epoch=None if epoch is None else float(epoch),
         surface=heights.get("surface", ""),
         ocean_tide=heights.get("ocean_tide", ""),
         came_on=_ellipsoid_from(came_on) if came_on else None,
         latitudes=_latitudes_from(latitudes) if latitudes else None,
         linear_eccentricity=None if foci is None else float(foci),
+        came_in=heights.get("came_in"),
+        ocean_tides=tuple(dict(heights.get("ocean_tides", {})).items()),
+        rows=None if heights.get("rows") is None else int(heights["rows"]),
+        lost_field=heights.get("lost_field", ""),
+        has_new_rows=bool(heights.get("has_new_rows")),
     )
+
+
+def _grid_from(stored: dict[str, str] | str | None) -> UsedGrid | None:
+    if isinstance(stored, str):
+        in_words = re.fullmatch(r"(\S+) grid, (\w+)", stored)
+        return UsedGrid(*in_words.groups()) if in_words else None
+    return UsedGrid(stored["tide"], stored["interpolation"]) if stored else None
 
 
 def _latitudes_from(stored: dict[str, Any]) -> Latitudes:
@@ -154,7 +210,7 @@ def _as_json(place: Place, entry: Entry) -> dict[str, Any]:
         "geoid": entry.reference.geoid,
         "state": entry.state,
         "unit": entry.unit,
-        "grid": entry.grid,
+        "grid": entry.grid._asdict() if entry.grid else None,
         "frame": entry.reference.frame,
         "system": entry.reference.system,
         "epoch": entry.epoch,
@@ -163,6 +219,11 @@ def _as_json(place: Place, entry: Entry) -> dict[str, Any]:
         "came_on": _ellipsoid_as_json(entry.came_on) if entry.came_on else None,
         "latitudes": _latitudes_as_json(entry.latitudes) if entry.latitudes else None,
         "linear_eccentricity": entry.linear_eccentricity,
+        "came_in": entry.came_in,
+        "ocean_tides": dict(entry.ocean_tides),
+        "rows": entry.rows,
+        "lost_field": entry.lost_field,
+        "has_new_rows": entry.has_new_rows,
     }
 
 

@@ -10,10 +10,11 @@ from ..geodesy.catalogue import WGS84
 from ..geodesy.elementwise import Array
 from ..host.ellipsoids import different_bodies, require_one_body
 from ..host.errors import RunError
-from ..host.wording import tr
+from ..host.wording import named, tr
 from . import doubts
-from .account import Account
+from .account import Account, Parameters
 from .frames.catalogue import is_same_frame
+from .record import UsedGrid
 from .reference import GLOBAL, Named, Reference
 from .witnessing.claims import Aspect
 
@@ -41,6 +42,8 @@ class Side(NamedTuple):
     # From ITRF2014 to its frame, and at which epoch, where a frame term is applied.
     tie: Tie | None = None
     epoch: float | None = None
+    # Those by which the user can change it.
+    parameters: Parameters = Parameters()
 
     def geoid_heights(self, lon: Array, lat: Array) -> Array:
         """Above the ellipsoid, and in the side's own tide system if that is known."""
@@ -61,11 +64,11 @@ class Side(NamedTuple):
         return permanent_tide_shift(lat, self.use.tide, self.reference.tide, "geoid")
 
     @property
-    def grid(self) -> str:
-        """How its grid is used, in the words that the record keeps."""
+    def grid(self) -> UsedGrid | None:
+        """How its grid is used, for the record."""
         if self.geoid is None:
-            return ""
-        return f"{self.use.tide} grid, {self.geoid.method(self.use.interpolation)}"
+            return None
+        return UsedGrid(self.use.tide, self.geoid.method(self.use.interpolation))
 
 
 def frame_warnings(source: str, target: str) -> Iterator[str]:
@@ -109,18 +112,24 @@ def required_ellipsoid(account: Account) -> Ellipsoid:
     mixture = account.best(Aspect.MIXTURE)
     if mixture and mixture.value == "doubtful":
         raise RunError(doubts.warning(mixture, account))
+    parameters = account.stated.parameters
+    ellipsoid, geoid = named(parameters.ellipsoid), named(parameters.geoid)
     if mixture:
-        raise RunError(
-            tr(
-                "{0}. Choose a field that is on one reference; or filter the rows, and set "
-                "[SOURCE_ELLIPSOID]."
-            ).format(doubts.testimony(mixture, account))
+        problem = tr(
+            "{0}. Choose a field that is on one reference; or filter the rows, and set {1}."
         )
-    problem = tr(
-        "[SOURCE_ELLIPSOID] is empty, and the layer has no record of what its heights are on. "
-        "Choose a mission or an ellipsoid, such as ICESat or WGS84; or for heights above sea "
-        "level, a geoid in [SOURCE_GEOID]."
-    )
+        raise RunError(problem.format(doubts.testimony(mixture, account), ellipsoid))
+    if parameters.subject:
+        problem = tr(
+            "The reference of the heights of {0} is unknown. Set {1} if they are above sea level, "
+            "as those of most DEMs are. Otherwise set {2}."
+        ).format(parameters.subject, geoid, ellipsoid)
+    else:
+        problem = tr(
+            "{0} is empty, and the layer has no record of what its heights are on. Choose a "
+            "mission or an ellipsoid, such as ICESat or WGS84; or for heights above sea level, a "
+            "geoid in {1}."
+        ).format(ellipsoid, geoid)
     if clue := account.best(Aspect.GEOID) or account.best(Aspect.ELLIPSOID):
         problem += f" {doubts.testimony(clue, account)}."
     raise RunError(problem)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..geodesy import Ellipsoid
 from ..geodesy.catalogue import ELLIPSOIDS, WGS84
-from ..host.wording import tr
+from ..host.wording import LABELS, tr
 from ..values import field_names
 from ..values.quantity import Quantity
 from . import latitudes
@@ -16,9 +17,10 @@ from .doubts import testimony, warning
 from .frames.catalogue import find_frame
 from .geoids.lookup import meaning_of
 from .geoids.models import GLOBAL_MODELS
+from .record import heights_in
 from .reference import Place, Reference, Z
 from .witnessing import names
-from .witnessing.claims import DIFFERENCE, SOME_GEOID, Aspect, Claim
+from .witnessing.claims import DIFFERENCE, FROM_A_DEM, SOME_GEOID, Aspect, Claim
 from .witnessing.evidence import Evidence
 
 
@@ -30,17 +32,40 @@ class Offer(NamedTuple):
     tide: str = ""
     geoid: str = ""
     is_proved: bool = False
+    # Whether it is empty because the record is out of date, so that the user must be asked anew.
+    is_withdrawn: bool = False
+
+    @property
+    def is_binding(self) -> bool:
+        """Whether it goes before what was chosen earlier."""
+        return self.is_proved or self.is_withdrawn
+
+
+def recorded_place(evidence: Evidence, has_z: bool) -> Place | None:
+    """The newest heights on one reference; else Z; else any that the record knows."""
+    there = [
+        place
+        for place in heights_in(evidence.record)
+        if (place.is_field or (has_z and place == Z))
+        and evidence.record[place].surface not in (DIFFERENCE, FROM_A_DEM)
+    ]
+    whole = [place for place in there if evidence.record[place].is_whole]
+    return next(reversed(whole or ([Z] if has_z else there)), None)
+
+
+def z_or_recorded_place(evidence: Evidence, has_z: bool) -> Place | None:
+    return Z if has_z else recorded_place(evidence, has_z)
 
 
 def likeliest_place(
     evidence: Evidence, height: Quantity, fields: Collection[str], has_z: bool
 ) -> Place | None:
-    """The newest heights on one reference; else a surface's, by their name; else Z."""
-    for place, entry in reversed(list(evidence.record.items())):
-        is_there = place.name in fields if place.is_field else has_z and place == Z
-        if is_there and entry.is_whole:
-            return place
-    candidates = list(fields)
+    """The record's newest heights on one reference; else a surface's, by their name; else Z."""
+    place = recorded_place(evidence, has_z)
+    recorded = evidence.record.get(place) if place else None
+    if place and recorded and recorded.is_whole and (place.name in fields or not place.is_field):
+        return place
+    candidates = [name for name in fields if not re.fullmatch(r"(.*_)?h_dem(_\d+)?", name)]
     # Most of QGIS's tools, such as Clip and Reproject, drop the record.
     result = Place("field", names.newest_result(candidates))
     if result.name and result not in evidence.record:
@@ -100,6 +125,9 @@ def offer_for(evidence: Evidence, place: Place | None) -> Offer:
     account = account_of(evidence, place, Stated())
     if account.proof(Aspect.DIRECTION):
         return Offer()
+    if stale := account.best(Aspect.STALENESS):
+        reason = tr("The layer's record may be out of date: {0}.").format(stale.value)
+        return Offer(reason, is_withdrawn=True)
     if mixture := account.best(Aspect.MIXTURE):
         return Offer(f"{testimony(mixture, account)}.")
     geoid, ellipsoid, tide = map(account.best, (Aspect.GEOID, Aspect.ELLIPSOID, Aspect.TIDE))
@@ -144,15 +172,25 @@ def question_about_reference(account: Account) -> str:
     if depths := account.proof(Aspect.DIRECTION):
         return warning(depths, account)
     stated = account.stated
+    parameters = stated.parameters
+    where = LABELS[parameters.ellipsoid] if parameters.subject else tr("From")
+    if stale := account.best(Aspect.STALENESS):
+        question = tr("{0}, but {1}. What are they on now? Choose “{2}”.")
+        return question.format(testimony(stale, account), stale.value, where)
     geoid = account.doubt(Aspect.GEOID)
     if geoid and geoid.value and stated.geoid is None and stated.takes_geoid:
         return tr(
-            "{0}. Choose their geoid under “From geoid”. If they are above the ellipsoid, choose "
-            "“none” there."
-        ).format(testimony(geoid, account))
+            "{0}. Choose their geoid under “{1}”. If they are above the ellipsoid, choose “none” "
+            "there."
+        ).format(testimony(geoid, account), LABELS[parameters.geoid])
     if not (stated.ellipsoid or account.geoid):
         if stated.fallback:
             return tr("Which ellipsoid is meant? The input does not say, so choose “Ellipsoid”.")
+        if parameters.subject:
+            question = tr(
+                "What are the heights of {0} on? It does not say, so choose “{1}” or “{2}”."
+            )
+            return question.format(parameters.subject, where, LABELS[parameters.geoid])
         return tr("What are these heights on? The input does not say, so choose “From”.")
     return ""
 
@@ -160,8 +198,8 @@ def question_about_reference(account: Account) -> str:
 def question_about_unit(account: Account) -> str:
     unit = account.doubt(Aspect.UNIT)
     if unit and not (account.stated.unit or account.proof(Aspect.UNIT)):
-        return tr("{0}. Choose their unit under “Unit of lengths”.").format(
-            testimony(unit, account)
+        return tr("{0}. Choose their unit under “{1}”.").format(
+            testimony(unit, account), LABELS[account.stated.parameters.unit]
         )
     return ""
 
@@ -194,7 +232,7 @@ def target_beside(
     None if the layer has no such heights, and so says nothing.
     """
     for place, entry in reversed(list(layer.record.items())):
-        if entry.is_whole and entry.surface != DIFFERENCE:
+        if entry.is_whole and entry.surface not in (DIFFERENCE, FROM_A_DEM):
             if None in references or set(references) <= {entry.reference}:
                 return Offer()
             reason = tr("Suggested, since the layer '{0}' is on this reference.").format(layer_name)

@@ -14,6 +14,7 @@ from ..conversions.story import Story
 from ..host.errors import stop_if_cancelled
 from ..host.wording import Findings
 from ..references.label import after_run
+from ..references.record import with_count
 from ..sinks.sink import Sink
 from ..sources.source import Source
 from .checks.request import check_request, outdated_title_warnings
@@ -92,7 +93,8 @@ def run(
         report.write(log, is_sample=tally.total >= most_rows)
         places = list(plan.written(sink.names)) if plan.operation.new_height else []
         summary = plan.story.history(places, tally.counts, tally.changes)
-        output = sink.finish(after_run(source.metadata, summary, plan.record(sink.names)))
+        record = with_count(plan.record(sink.names), tally.total)
+        output = sink.finish(after_run(source.metadata, summary, record))
     except BaseException:
         sink.discard()
         raise

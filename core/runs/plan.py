@@ -29,6 +29,7 @@ class Plan:
         self.story = setup.story
         self.findings = setup.findings
         self.area_checks = setup.area_checks
+        self.compares_rows = setup.compares_rows
         self._source_reference = setup.source
         for origin in self.reading.origins.values():
             if origin.quantity not in self.operation.dispensable:

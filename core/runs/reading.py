@@ -217,6 +217,11 @@ class Reading:
     def _find(self, quantity: Quantity) -> Origin:
         if wanted := self._job.fields.get(quantity):
             return self.origin_in_field(quantity, wanted)
+        default_height = self._job.conversion.default_height if quantity is HEIGHT else None
+        place = default_height(self.evidence, self.given.has_z) if default_height else None
+        if place and place.is_field:
+            self.findings.note(tr("The heights are read from {0}, by the record.").format(place))
+            return self.origin_in_field(quantity, place.name)
         obstacle = _why_not_in_geometry(quantity, self.given, self.system)
         if quantity.is_angle:
             return Origin(quantity, DEGREE, obstacle=obstacle)

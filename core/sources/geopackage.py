@@ -47,6 +47,7 @@ class GeoPackageSource(Source):
     def __init__(self, general: Source, storage: Storage) -> None:
         super().__init__(storage, general.metadata, general.log)
         self.schema, self.count = replace(general.schema, peek=self.cells), general.count
+        self.whole_count = general.whole_count
         self._path, self._table = storage.path, storage.table
         self.declared = general.declared
         self._geometry: list[str] = []

@@ -45,6 +45,7 @@ class LayerSource(Source):
         super().__init__(layer.storage, layer.metadata, log)
         self._layer = layer
         self.count = layer.count
+        self.whole_count = layer.stored_count
         self.is_selection = layer.subset.selected_only
         self._zones = TimeZones(layer, self.poll)
         self.schema = Schema(

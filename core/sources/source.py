@@ -12,6 +12,7 @@ from qgis.core import QgsExpression, QgsLayerMetadata, QgsProcessingFeedback
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.storage import Storage
 from ..host.wording import tr
+from ..references.record import checked_against
 from ..references.reference import Reference
 from ..references.vertical_crs import gather_evidence
 from ..references.witnessing.evidence import Declared, Evidence
@@ -65,6 +66,8 @@ class Source:
     manner: str
     schema: Schema
     count: int
+    # That of the whole layer, if it is known and only some rows are read.
+    whole_count = 0
     # Whether the ids are those under which QGIS shows the rows.
     has_layers_ids = True
     is_selection = False
@@ -94,7 +97,10 @@ class Source:
 
     def evidence(self) -> Evidence:
         """All that it shows of what its heights are on."""
-        return gather_evidence(self.schema.crs, self.metadata, self.declared, self.schema.names)
+        names = self.schema.names
+        evidence = gather_evidence(self.schema.crs, self.metadata, self.declared, names)
+        rows = max(self.count, self.whole_count)
+        return evidence._replace(record=checked_against(dict(evidence.record), names, rows))
 
     def cells(self, index: int) -> Iterator[Any]:
         """The values of one field, for a look ahead that a cancel can stop."""
@@ -118,6 +124,7 @@ class Amended(Source):
         super().__init__(inner.storage, inner.metadata, inner.log)
         self.manner = inner.manner
         self.count = inner.count
+        self.whole_count = inner.whole_count
         self.is_selection = inner.is_selection
         self.has_layers_ids = inner.has_layers_ids
         self.has_numbers_as_text = inner.has_numbers_as_text

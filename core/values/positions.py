@@ -104,6 +104,20 @@ class DataPositions:
         parts = [_by_cell(east(lon), lat, np.ones(lon.size)) for lon, lat in self.chunks()]
         return _by_cell(*np.hstack([np.zeros((3, 0)), *parts]))
 
+    def preferring(self, holds: Callable[[Array, Array], Mask]) -> DataPositions:
+        """Only those for which this holds, if it does for any."""
+
+        def read() -> Iterator[tuple[Array, Array]]:
+            has_any = False
+            for lon, lat in self.chunks():
+                held = holds(lon, lat)
+                has_any |= bool(held.any())
+                yield lon[held], lat[held]
+            if not has_any:
+                yield from self.chunks()
+
+        return DataPositions(read, self.system)
+
     def position(self, preferred: Sequence[Box] = ()) -> Position | None:
         """That of the middle row from west to east; of those within the boxes, if any is."""
         lon, lat, rows = self.census

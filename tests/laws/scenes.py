@@ -81,9 +81,9 @@ class Scene:
 
     def dem(self):
         lon, lat = self.place
-        return raster(
-            self.new_file(".tif"), self.cells, (lon - 0.02, 0.005, 0, lat + 0.02, 0, -0.005)
-        )
+        folder = self.new_file("")  # since warnings give the file's name
+        folder.mkdir()
+        return raster(folder / "dem.tif", self.cells, (lon - 0.02, 0.005, 0, lat + 0.02, 0, -0.005))
 
     def granule(self):
         lon, lat, h = self.tracks[0]

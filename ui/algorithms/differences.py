@@ -107,7 +107,7 @@ class FindCrossovers(Algorithm):
             help_text=crossovers.CROSSOVERS_HELP,
             tags=crossovers.CROSSOVERS_TAGS,
             group=COMPARING_HEIGHTS,
-            options=(crossovers.MAX_GAP, crossovers.MIN_ANGLE),
+            options=crossovers.CROSSOVER_OPTIONS,
         )
         self.outcome: Differences | None = None
 
@@ -127,8 +127,8 @@ class FindCrossovers(Algorithm):
             other,
             tr(
                 "Leave it empty to cross the input's own tracks. With a second layer, only "
-                "crossings between the two layers count, and both need a record of what their "
-                "heights are on."
+                "crossings between the two layers count. What the heights of each are on must then "
+                "be in its record, or be named in the advanced parameters."
             ),
         )
         self._add_field("OTHER_HEIGHT_FIELD", tr("Other layer's height"), "OTHER", about_height)
@@ -166,7 +166,7 @@ class FindCrossovers(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
         from ...core.host.storage import Storage
-        from ...core.runs.crossovers.points import Names
+        from ...core.runs.crossovers.points import TrackFields
         from .ends import locate_output, open_input
 
         def text(name: str) -> str:
@@ -184,7 +184,7 @@ class FindCrossovers(Algorithm):
                 "",
             ):
                 given, subset = open_input(parameters.get(layer), context, layer)
-                names = Names(text(height), tracks, text("TIME_FIELD"), layer, height)
+                names = TrackFields(text(height), tracks, text("TIME_FIELD"))
                 self._inputs.append((given, subset, names))
                 storage = Storage(given) if isinstance(given, Path) else given.storage
                 if self._output[0] and storage:

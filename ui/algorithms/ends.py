@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 
@@ -24,6 +25,7 @@ from ...core.host.wording import named, tr
 from ...core.sinks.file_sink import FileSink
 from ...core.sinks.layer_sink import LayerSink
 from ...core.sinks.sink import Sink
+from ...core.sources.granules.arrays import is_container
 from ...core.sources.inputs import is_file, is_text_file
 from ...core.sources.snapshot import Snapshot
 from ...core.sources.source import Subset
@@ -54,6 +56,13 @@ def open_input(
     if not isinstance(value, (QgsVectorLayer, QgsPointCloudLayer)):
         text, hint = str(value), QgsProcessingUtils.LayerHint.Vector
         layer = QgsProcessingUtils.mapLayerFromString(text, context, not is_text_file(text), hint)
+        if layer is None and _is_raster(value, context):
+            raise RunError(
+                tr(
+                    "{0} is a raster, and no layer of points or table. Give it as the DEM, or "
+                    "convert it with 'Change raster height reference'."
+                ).format(named(parameter))
+            )
         if layer is None and is_file(text):
             return Path(text), subset
         by_path = (
@@ -71,6 +80,17 @@ def open_input(
             )
         )
     return Snapshot(layer, subset, by_path), subset
+
+
+def _is_raster(value: Any, context: QgsProcessingContext) -> bool:
+    """GDAL would also open some tables and granules as rasters."""
+    if isinstance(value, QgsRasterLayer):
+        return True
+    if is_text_file(str(value)) or is_container(Path(str(value))):
+        return False
+    hint = QgsProcessingUtils.LayerHint.Raster
+    layer = QgsProcessingUtils.mapLayerFromString(str(value), context, True, hint)
+    return isinstance(layer, QgsRasterLayer)
 
 
 def locate_output(

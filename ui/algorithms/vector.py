@@ -49,7 +49,12 @@ class VectorAlgorithm(ConversionAlgorithm):
                 parentLayerParameterName="INPUT",
                 optional=bool(quantity.axis),
             )
-            if quantity is HEIGHT:
+            if quantity is HEIGHT and self.conversion.default_height:
+                fallback = tr(
+                    "Leave it empty to use the geometry's Z, or without Z the heights that this "
+                    "plugin converted last."
+                )
+            elif quantity is HEIGHT:
                 fallback = tr("Leave it empty to use the geometry's Z. Without Z, the height is 0.")
             elif quantity is LATITUDE and self.conversion.pairs_latitudes:
                 fallback = tr(

@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING
 
 from ...geodesy.tides import TIDE_SYSTEMS
 from ...host.wording import tr
+from ...references.account import Account, account_of
+from ...references.reference import Place
+from ...references.witnessing.evidence import Evidence
 from .. import options
-from ..option_kinds import Choice, EllipsoidName, GeoidName, Opened
+from ..option_kinds import Choice, EllipsoidName, GeoidName, Opened, Settings
 from ..reference_options import SOURCE, End
 
 if TYPE_CHECKING:
@@ -33,7 +36,8 @@ DEM_REFERENCE = End(
         tr("DEM's tide system"),
         tr(
             "The permanent-tide system of the DEM's heights. Most DEMs are taken to be "
-            "tide-free. Leave it at auto if the DEM's mission or its record gives one."
+            "tide-free, and mean sea surfaces to be mean-tide. Leave it at auto if the DEM's "
+            "mission or its record gives one."
         ),
         choices=("auto", *TIDE_SYSTEMS),
     ),
@@ -57,3 +61,8 @@ DEM_UNIT = Choice(
     ),
     choices=options.LENGTH_UNIT.choices,
 )
+
+
+def account_of_dem(settings: Settings, name: str, evidence: Evidence, band: Place) -> Account:
+    subject = tr("the DEM {0}").format(name)
+    return account_of(evidence, band, DEM_REFERENCE.stated_in(DEM_UNIT, settings, subject=subject))

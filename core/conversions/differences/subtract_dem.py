@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...host.wording import tr
+from ...references.suggestions import z_or_recorded_place
 from ..conversion import COMPARING_HEIGHTS, Conversion, Setup, Subject
 from ..option_kinds import Settings
 from ..quantities import HEIGHT, LATITUDE, LONGITUDE
@@ -32,4 +33,5 @@ SUBTRACT_DEM = Conversion(
     set_up=_set_up,
     group=COMPARING_HEIGHTS,
     pairs_latitudes=False,
+    default_height=z_or_recorded_place,
 )

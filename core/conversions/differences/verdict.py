@@ -10,8 +10,9 @@ import numpy as np
 from ...geodesy.elementwise import Array
 from ...geodesy.statistics import Statistics
 from ...host.errors import RunError
-from ...host.wording import counted, tr
+from ...host.wording import counted, named, tr
 from ...references.geoids.choosing import open_geoid
+from ...references.sides import Side
 from ...values.positions import Box
 
 _FEET_A_METRE = 1 / 0.3048
@@ -30,15 +31,6 @@ class Sample(NamedTuple):
     shift: Array
 
 
-class Suspect(NamedTuple):
-    """One side, and what to do if its heights are above a geoid, or are not, or are in feet."""
-
-    has_geoid: bool
-    if_above_geoid: str
-    if_ellipsoidal: str
-    if_in_feet: str
-
-
 def in_words(statistics: Statistics) -> str:
     if not statistics.number:
         return tr("There are no differences.")
@@ -53,17 +45,24 @@ def extent_in_words(box: Box | None) -> str:
     return tr("from {0:.3f}° to {1:.3f}° east and {2:.3f}° to {3:.3f}° north").format(*box)
 
 
-def explanations(sample: Sample, fixed: Suspect, moved: Suspect) -> Iterator[str]:
+def explanations(sample: Sample, fixed: Side, moved: Side) -> Iterator[str]:
     """A warning, if the differences look like a wrong reference or unit."""
     if not sample.lon.size:
         return
     in_feet = tr("The heights of the two sides stand in the ratio of feet to metres. {0}")
     if _is_in_feet(sample.fixed, sample.moved + sample.shift):
-        yield in_feet.format(fixed.if_in_feet)
+        yield in_feet.format(_if(fixed, tr("in feet"), fixed.parameters.unit, "ft"))
     elif _is_in_feet(sample.moved, sample.fixed - sample.shift):
-        yield in_feet.format(moved.if_in_feet)
+        yield in_feet.format(_if(moved, tr("in feet"), moved.parameters.unit, "ft"))
     else:
         yield from _geoid_explanations(sample, fixed, moved)
+
+
+def _if(side: Side, case: str, parameter: str, value: str | None = None) -> str:
+    subject = side.parameters.subject or tr("the points")
+    return tr("If the heights of {0} are {1}, set {2}.").format(
+        subject, case, named(parameter, value)
+    )
 
 
 def _is_in_feet(heights: Array, metres: Array) -> bool:
@@ -74,7 +73,7 @@ def _is_in_feet(heights: Array, metres: Array) -> bool:
     return bool(np.median(np.abs(ratios / _FEET_A_METRE - 1)) < 0.05)
 
 
-def _geoid_explanations(sample: Sample, fixed: Suspect, moved: Suspect) -> Iterator[str]:
+def _geoid_explanations(sample: Sample, fixed: Side, moved: Side) -> Iterator[str]:
     try:
         geoid = open_geoid("EGM96").heights(sample.lon, sample.lat, "bilinear")
     except RunError:  # it is not installed
@@ -88,8 +87,11 @@ def _geoid_explanations(sample: Sample, fixed: Suspect, moved: Suspect) -> Itera
         rest = (differences - sign * geoid) * np.sign(geoid)
         if abs(np.median(rest)) > 0.2 * size + 0.5:
             continue
-        remedies = [too_high.if_ellipsoidal] if too_high.has_geoid else []
-        remedies += [] if too_low.has_geoid else [too_low.if_above_geoid]
+        remedies = []
+        if too_high.geoid:
+            remedies.append(_if(too_high, tr("ellipsoidal"), too_high.parameters.geoid, "none"))
+        if not too_low.geoid:
+            remedies.append(_if(too_low, tr("above sea level"), too_low.parameters.geoid))
         yield tr(
             "The median difference is about the geoid's height here ({0:.1f} m), so one side is "
             "probably on another reference than was said. {1}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,24 +30,53 @@ class Tied(NamedTuple):
     target: Side
 
 
-class FrameTerm:
-    """``position`` is one of the data's, if they have any."""
+class Epoch(NamedTuple):
+    """A decimal year, and the words that say where it comes from."""
 
-    def __init__(self, account: Account, position: Position | None, findings: Findings) -> None:
-        self._account = account
+    year: float
+    reason: str
+
+    @staticmethod
+    def of(account: Account) -> Epoch | None:
+        if account.stated.epoch is not None:
+            return Epoch(account.stated.epoch, tr("as was asked"))
+        claim = account.best(Aspect.EPOCH)
+        return Epoch(claim.value, tr("which {0} gives").format(claim.witness)) if claim else None
+
+    @staticmethod
+    def default(account: Account) -> Epoch:
+        if account.stated.parameters.has_grid_options:
+            return Epoch(DEFAULT_EPOCH, tr("since [EPOCH] is empty"))
+        return Epoch(DEFAULT_EPOCH, tr("since neither layer gives one"))
+
+
+class FrameTerm:
+    """``position`` is one of the data's, if they have any. Each side has one of the ``epochs``."""
+
+    def __init__(
+        self, position: Position | None, epochs: tuple[Epoch, Epoch], findings: Findings
+    ) -> None:
         self._position = position
+        self._epochs = epochs
         self._findings = findings
-        self._epoch = DEFAULT_EPOCH if account.epoch is None else account.epoch
 
     def tie(self, source: Side, target: Side) -> Tied:
         old, new = source.reference.frame, target.reference.frame
         if not (old and new):
             return self._with_an_unknown_frame(source, target)
         names = [self._realisation(old), self._realisation(new)]
-        if len(set(names)) == 1:
+        years = [epoch.year for epoch in self._epochs]
+        is_one_frame = names[0] == names[1]
+        if is_one_frame and (names[0] == HUB or years[0] == years[1]):
             return Tied(source, target)
-        ties = {name: self._tie_to(name) for name in names if name != HUB}
-        if untied := [name for name, tie in ties.items() if tie is None]:
+        old_tie, new_tie = (
+            None if name == HUB else tie_to(name, year, self._position)
+            for name, year in zip(names, years)
+        )
+        untied = [name for name, tie in zip(names, (old_tie, new_tie)) if name != HUB and not tie]
+        if untied and is_one_frame:
+            return Tied(source, target)
+        if untied:
             self._findings.warn(
                 tr(
                     "No frame term is applied between {0} and {1}, since PROJ knows no tie to "
@@ -56,12 +85,11 @@ class FrameTerm:
                 ).format(_in_words(old), _in_words(new), " or ".join(untied))
             )
             return Tied(source, target if target.geoid else _in_frame(target, old))
-        old_tie, new_tie = map(ties.get, names)
-        self._tell_of_the_term(old, new, old_tie, new_tie)
+        used = [epoch for epoch, tie in zip(self._epochs, (old_tie, new_tie)) if tie]
+        self._tell_of_the_term(old, new, used)
         if self._position is not None:
-            for tie in filter(None, (old_tie, new_tie)):
-                self._findings.warn(*_area_warnings(tie.frame, self._position))
-        return Tied(source._replace(tie=old_tie), target._replace(tie=new_tie, epoch=self._epoch))
+            self._tell_of_the_positions(self._position, old_tie, new_tie)
+        return Tied(source._replace(tie=old_tie), target._replace(tie=new_tie, epoch=used[-1].year))
 
     def _with_an_unknown_frame(self, source: Side, target: Side) -> Tied:
         """No term is applied, and the result counts as in the known side's frame."""
@@ -73,16 +101,20 @@ class FrameTerm:
                 tr(
                     "{0} does not say which frame it is in, so no frame term is applied. A "
                     "national grid expects heights in its own datum, which may differ from {1} by "
-                    "a metre or two. Name its frame in [GEOID_ELLIPSOID]."
-                ).format(unknown.geoid.path.name, _in_words(known))
+                    "a metre or two. Name its frame in {2}."
+                ).format(
+                    unknown.geoid.path.name,
+                    _in_words(known),
+                    unknown.parameters.of_grids("GEOID_ELLIPSOID"),
+                )
             )
         elif known and stand_in(known, self._position) != HUB:
-            self._ask_for_the_frame(unknown, known, is_source=unknown is source)
+            self._ask_for_the_frame(unknown, known)
         return Tied(source, target if target.geoid else _in_frame(target, known))
 
-    def _ask_for_the_frame(self, bare: Side, national: str, is_source: bool) -> None:
-        tie = self._tie_to(stand_in(national, self._position))
-        parameter = "SOURCE_ELLIPSOID" if is_source else "TARGET_ELLIPSOID"
+    def _ask_for_the_frame(self, bare: Side, national: str) -> None:
+        tie = tie_to(stand_in(national, self._position), self._epochs[0].year, self._position)
+        parameter = bare.parameters.ellipsoid
         ellipsoid = bare.reference.ellipsoid.name
         assumed = tr(
             "{0} is an ellipsoid and does not tell the frame. Unless you name one, the heights "
@@ -116,32 +148,23 @@ class FrameTerm:
             self._findings.note(note.format(name, realisation))
         return realisation
 
-    def _tie_to(self, name: str) -> Tie | None:
-        return tie_to(name, self._epoch, self._position)
-
-    def _tell_of_the_term(
-        self, old: str, new: str, old_tie: Tie | None, new_tie: Tie | None
-    ) -> None:
-        if self._account.stated.epoch is not None:
-            reason = tr("as was asked")
-        elif claim := self._account.best(Aspect.EPOCH):
-            reason = tr("which {0} gives").format(claim.witness)
-        else:
-            reason = tr("since [EPOCH] is empty")
-        self._findings.note(
-            tr("The frame changes from {0} to {1}, at the epoch {2}, {3}.").format(
-                _in_words(old), _in_words(new), self._epoch, reason
-            )
+    def _tell_of_the_term(self, old: str, new: str, epochs: Sequence[Epoch]) -> None:
+        when = tr(", and ").join(
+            tr("at the epoch {0}, {1}").format(*epoch) for epoch in dict.fromkeys(epochs)
         )
-        if self._position is None:
-            return
-        before, after = (tie.movement(*self._position) if tie else 0 for tie in (old_tie, new_tie))
+        note = tr("The frame changes from {0} to {1}, {2}.")
+        self._findings.note(note.format(_in_words(old), _in_words(new), when))
+
+    def _tell_of_the_positions(self, position: Position, old: Tie | None, new: Tie | None) -> None:
+        before, after = (tie.movement(*position) if tie else 0 for tie in (old, new))
         self._findings.note(
             tr(
                 "Only heights are changed. Positions in the two frames differ by {0} here: to "
                 "move them, use 'Reproject layer'."
             ).format(length(float(np.hypot(*np.subtract(after, before)))))
         )
+        for tie in filter(None, (old, new)):
+            self._findings.warn(*_area_warnings(tie.frame, position))
 
 
 def likely_frame_warnings(account: Account, positions: DataPositions) -> Iterator[str]:
@@ -155,11 +178,12 @@ def likely_frame_warnings(account: Account, positions: DataPositions) -> Iterato
         return
     tie = tie_to(realisation, account.epoch or DEFAULT_EPOCH, position)
     if tie and (size := abs(tie.offset(*position, 0.0))) > _WORTH_ASKING:
+        remedy = named(account.stated.parameters.ellipsoid, hint.value)
         yield tr(
             "An ellipsoid does not tell the frame, so the heights are taken to be in the "
             "satellites' frame. But their positions are in {0}, where heights differ by {1:.2f} m. "
             "If the heights are in {0} too, set {2}. If they are a satellite's, name its mission."
-        ).format(hint.value, float(size), named("SOURCE_ELLIPSOID", hint.value))
+        ).format(hint.value, float(size), remedy)
 
 
 def plate_warnings(frames: Iterable[str], positions: DataPositions) -> Iterator[str]:

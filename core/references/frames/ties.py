@@ -109,6 +109,10 @@ class DatumShift:
             source = CoordinateSystem(QgsCoordinateReferenceSystem("EPSG:4326"))
         return DatumShift(source, target.wkt_of_degrees() or target, _NEAR_FOR_A_DEM)
 
+    @property
+    def is_known(self) -> bool:
+        return self._transform is not None
+
     def distance_at(self, lon: float, lat: float) -> float:
         """In metres; NaN if PROJ knows no shift."""
         if self._transform is None:

@@ -14,6 +14,7 @@ DIFFERENCE = "difference"
 # What else the record may say that heights are of.
 SEA = "sea"
 PHOTONS = "photons"
+FROM_A_DEM = "dem"
 
 
 class Aspect(Enum):
@@ -29,6 +30,7 @@ class Aspect(Enum):
     MIXTURE = auto()  # the state of an entry whose rows are not known to be on one reference
     EPOCH = auto()  # a decimal year
     SURFACE = auto()  # SEA
+    STALENESS = auto()  # what has happened to the layer since its record was written
     FLAW = auto()  # the remedy for something that the values lack
 
 

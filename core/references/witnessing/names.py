@@ -78,11 +78,11 @@ def tide_in(name: str) -> str:
 
 
 def newest_result(fields: Sequence[str]) -> str:
-    """The last field of heights that we have written. Its change always follows it."""
+    """The last field of heights that is ours, by its tide suffix or by the change after it."""
     found = ""
-    for name, following in zip(fields, fields[1:]):
-        is_change = re.fullmatch(r"(.*_)?dh(_ell)?(_\d+)?", following)
-        if is_change and re.match(r"(.*_)?h_", name) and (geoid_in(name) or ellipsoid_in(name)):
+    for name, following in zip(fields, [*fields[1:], ""]):
+        is_ours = tide_in(name) or re.fullmatch(r"(.*_)?dh(_ell)?(_\d+)?", following)
+        if is_ours and re.match(r"(.*_)?h_", name) and (geoid_in(name) or ellipsoid_in(name)):
             found = name
     return found
 

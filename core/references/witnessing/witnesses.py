@@ -38,6 +38,11 @@ def the_record(evidence: Evidence, place: Place) -> Claims:
         yield _in_unit(voice, entry.unit)
     if entry.state == ELLIPSOIDAL:
         return
+    if entry.is_stale:
+        since = tr("rows have been added since")
+        if entry.lost_field:
+            since = tr("the field '{0}', which was written later, is gone").format(entry.lost_field)
+        yield voice.says(Aspect.STALENESS, since, tr("are on {0}").format(reference))
     if entry.surface == DIFFERENCE:
         yield _differences(voice)
     elif entry.state == "partial":

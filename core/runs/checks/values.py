@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -10,7 +11,10 @@ from ...conversions.quantities import HEIGHT, LATITUDE, LONGITUDE, RADIUS, U, X
 from ...geodesy import Ellipsoid
 from ...geodesy.elementwise import Array, Mask
 from ...host.wording import counted, named, tr
+from ...references.comparison import ocean_tide_warnings, ocean_tides_of
+from ...references.record import MIXED
 from ...references.witnessing import names
+from ...values import field_names
 from ...values.batch import Batch
 from ...values.columns import Column
 from ...values.fills import nodata_warnings
@@ -34,6 +38,11 @@ class ValueChecks:
         self._heights = HeightCheck(ellipsoid)
         self._distances = _DistanceCheck(ellipsoid)
         self._areas = plan.area_checks
+        self._granule_field = next(
+            iter(field_names.matching("granule", plan.reading.given.names)), None
+        )
+        self._compares_rows = plan.compares_rows
+        self._ocean_tides: set[str] = set()
         self._minus_9999 = 0
         self._unread_wkt = 0
         self._first_unread_wkt = ""
@@ -56,6 +65,7 @@ class ValueChecks:
         elif self._reading.has_height:
             self._heights.watch(columns[HEIGHT].values, columns[HEIGHT].numbers)
         self._watch_wkt(batch)
+        self._watch_ocean_tides(batch, failed)
 
     def warnings(self) -> Iterator[str]:
         if self._unread_wkt:
@@ -69,11 +79,22 @@ class ValueChecks:
             yield from area.warnings()
         unit = self._reading.length_unit.name
         yield from self._distances.warnings(unit)
-        yield from self._heights.warnings(unit, named("NODATA"))
+        unit_parameter = self._reading.account.stated.parameters.unit
+        yield from self._heights.warnings(unit, named("NODATA"), unit_parameter)
+        yield from ocean_tide_warnings([self._ocean_tides])
         if self._heights.span.count:
             yield from self._place_warnings(self._heights.span)
         yield from self._reading.voids.warnings(named("NODATA"))
         yield from nodata_warnings(self._minus_9999, named("NODATA"))
+
+    def _watch_ocean_tides(self, batch: Batch, failed: Mask) -> None:
+        recorded = self._reading.account.recorded
+        if not (self._compares_rows and recorded and recorded.ocean_tide == MIXED):
+            return
+        index = self._granule_field
+        granules = [""] * len(batch) if index is None else batch.values(index)
+        compared = set(compress(granules, ~failed))
+        self._ocean_tides.update(ocean_tides_of(self._reading.account, compared))
 
     def _watch_wkt(self, batch: Batch) -> None:
         """Count the cells of a WKT column that have given no geometry."""
@@ -88,16 +109,17 @@ class ValueChecks:
 
     def _place_warnings(self, heights: Span) -> Iterator[str]:
         field = self._reading.origins[HEIGHT].name
+        parameters = self._reading.account.stated.parameters
         if (mission := names.mission_of(field)) and heights.largest > 100e3:
             yield tr(
                 "'{0}' is the name of {1}'s heights of the surface, but they reach {2:,.0f} km. "
-                "Check [LENGTH_UNIT]: the mission's own is m."
-            ).format(field, mission, heights.largest / 1000)
+                "Check {3}: the mission's own is m."
+            ).format(field, mission, heights.largest / 1000, named(parameters.unit))
         if self._reading.reads_z and heights.largest == 0:
             yield tr(
                 "Z is 0 everywhere, so it is probably a placeholder. If the heights are in a "
-                "field, name it in [HEIGHT_FIELD]."
-            )
+                "field, name it in {0}."
+            ).format(named(parameters.height))
 
 
 class _DistanceCheck:
@@ -172,7 +194,7 @@ class HeightCheck:
             self._all_round = self._all_round and not (numbers % 100).any()
         return span
 
-    def warnings(self, unit: str, setting: str) -> Iterator[str]:
+    def warnings(self, unit: str, setting: str, parameter: str = "LENGTH_UNIT") -> Iterator[str]:
         span, ellipsoid = self.span, self._ellipsoid
         if not span.count:
             return
@@ -183,8 +205,8 @@ class HeightCheck:
                 "'Geocentric to geodetic' first."
             ).format(reach)
         elif self._are_implausible(unit):
-            in_mm = tr("If they are millimetres, set [LENGTH_UNIT=mm]")
-            advice = in_mm if unit == "m" else tr("Check [LENGTH_UNIT]")
+            in_mm = tr("If they are millimetres, set {0}").format(named(parameter, "mm"))
+            advice = in_mm if unit == "m" else tr("Check {0}").format(named(parameter))
             yield tr(
                 "{0}, which is unlike ground or an orbit. {1}. If some are fill values, set {2}."
             ).format(reach, advice, setting)

@@ -5,29 +5,36 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from ...conversions.quantities import HEIGHT
+from ...conversions.conversion import Conversion, Setup, Subject
+from ...conversions.differences.crossover_options import TrackOptions
+from ...conversions.operation import Operation
+from ...conversions.option_kinds import Settings
+from ...conversions.quantities import HEIGHT, LATITUDE, LONGITUDE
+from ...conversions.story import Story
+from ...geodesy.catalogue import WGS84
 from ...geodesy.elementwise import Array
 from ...host.compat import NULL_TYPES, is_text
 from ...host.errors import RunError
 from ...host.wording import Findings, counted, named, tr
-from ...references import doubts
-from ...references.account import Stated, account_of
-from ...references.frames.ties import DatumShift
-from ...references.reference import Place, Z
-from ...references.witnessing.claims import DIFFERENCE, PHOTONS, Aspect
-from ...references.witnessing.names import newest_result
+from ...references import comparison, doubts
+from ...references.record import OCEAN_TIDES
+from ...references.suggestions import recorded_place
+from ...references.witnessing.claims import PHOTONS, Aspect
 from ...sources.granules.granule_source import FIELDS as GRANULE_FIELDS
 from ...sources.source import Source
 from ...values import field_names
 from ...values.batch import Batch, Cells
-from ...values.columns import ColumnReader, is_fill
-from ...values.numbers import survey
-from ...values.units import LENGTH_UNITS
+from ...values.faults import Fault
+from ..checks.request import check_request
+from ..converter import Converter
+from ..job import Job
+from ..plan import Plan
 
 NO_TRACK = tr(
     "A cloud of photons is no track, since its points lie above each other. Use a product of "
@@ -35,18 +42,16 @@ NO_TRACK = tr(
 )
 
 
-class Names(NamedTuple):
-    """The fields that the user has named. The parameters are for messages."""
+class TrackFields(NamedTuple):
+    """The fields that the user has named."""
 
     height: str = ""
     tracks: Sequence[str] = ()
     time: str = ""
-    layer_parameter: str = "INPUT"
-    height_parameter: str = "HEIGHT_FIELD"
 
 
 class Points(NamedTuple):
-    """``h`` is in metres, and ``track`` counts in ``labels``.
+    """``h`` is in metres. ``track`` counts in ``labels``, and ``ocean_tide`` in ``OCEAN_TIDES``.
 
     ``time`` is in milliseconds since 1970, or is the plain number of its field.
     """
@@ -56,116 +61,157 @@ class Points(NamedTuple):
     h: Array
     time: Array
     track: np.ndarray
+    ocean_tide: np.ndarray
     labels: Sequence[str]
+
+    def taken(self, rows: np.ndarray) -> Points:
+        return Points._make([*(column[rows] for column in self[:-1]), self.labels])
+
+
+class _Unchanged(Operation):
+    """Tracks are read as any conversion's input is, and nothing is computed of them yet."""
+
+    results = ()
+    dispensable = ()
+
+    def apply(self, *inputs: Array) -> Sequence[Array]:
+        return []
+
+
+def _set_up(conversion: Conversion, settings: Settings, subject: Subject) -> Setup:
+    if subject.place is None:
+        parameters = subject.account.stated.parameters
+        problem = tr("{0} has no Z, and no record of its heights. Name their field in {1}.")
+        raise RunError(problem.format(parameters.subject, named(parameters.height)))
+    operation = _Unchanged()
+    ellipsoid = subject.account.ellipsoid or subject.evidence.system.ellipsoid or WGS84
+    operation.ellipsoid = operation.target = ellipsoid
+    return Setup(operation, Story(operation, "", ""), Findings())
+
+
+READING_TRACKS = Conversion(
+    id="",
+    title="",
+    help="",
+    tags="",
+    reads=(LONGITUDE, LATITUDE, HEIGHT),
+    writes=(),
+    options=(),
+    set_up=_set_up,
+    pairs_latitudes=False,
+    default_height=recorded_place,
+)
 
 
 class TrackLayer:
     """Checks a layer, and finds its fields. What was chosen for the user joins the findings."""
 
-    def __init__(self, source: Source, names: Names, findings: Findings) -> None:
+    def __init__(
+        self,
+        source: Source,
+        fields: TrackFields,
+        options: TrackOptions,
+        settings: Settings,
+        findings: Findings,
+    ) -> None:
         self.source = source
-        self.evidence = source.evidence()
-        self._names = names
+        self._layer = options.layer
         self._findings = findings
-        self._about = named(names.layer_parameter)
-        if not source.schema.has_points or self.evidence.system.is_geocentric:
+        self._about = named(options.layer)
+        if not source.schema.has_points or source.evidence().system.is_geocentric:
             problem = tr(
                 "{0} is not a layer of single points on a map. Make one with 'Extract vertices' "
                 "or 'Create points layer from table'."
             )
             raise RunError(problem.format(self._about))
-        self.place = self._height_place()
-        self.account = account_of(self.evidence, self.place, Stated())
-        self._check_heights()
-        fields = source.schema.names
-        usual = [name for name in ("granule", "track") if field_names.matching(name, fields)]
-        self._tracks = [self._index(name, "TRACK_FIELDS") for name in names.tracks or usual]
-        time = names.time or ("time" if field_names.matching("time", fields) else "")
+        names = source.schema.names
+        height = (
+            {HEIGHT: names[self._index(fields.height, options.height)]} if fields.height else {}
+        )
+        self._plan = Plan(
+            Job(READING_TRACKS._replace(states=options.stated), settings, height), source
+        )
+        check_request(self._plan)
+        self.evidence = self._plan.reading.evidence
+        self.account = self._plan.reading.account
+        self._refuse_what_is_no_track()
+        self._concerning = partial(doubts.about_side, self.account)
+        findings.warn(*map(self._concerning, self._plan.findings.warnings))
+        usual = [name for name in ("granule", "track") if field_names.matching(name, names)]
+        self._tracks = [self._index(name, "TRACK_FIELDS") for name in fields.tracks or usual]
+        time = fields.time or ("time" if field_names.matching("time", names) else "")
         self._time = self._index(time, "TIME_FIELD") if time else None
         self.has_dates = self._time is not None and not self._holds_numbers(self._time)
         self._tell_of_fields(time)
 
+    def tell_of_the_heights(self, is_alone: bool) -> None:
+        """What a layer's heights are on does not matter if it is compared with itself."""
+        account = self.account
+        only = (Aspect.UNIT, Aspect.STALENESS) if is_alone else ()
+        doubts.tell_of(account, self._findings, *only)
+        warnings = list(comparison.passed_over_warnings(account, self.source.schema.names))
+        is_unknown = not (account.ellipsoid or account.best(Aspect.ELLIPSOID))
+        if (
+            is_alone
+            and is_unknown
+            and not (warnings or account.geoid or account.best(Aspect.GEOID))
+        ):
+            self._tell_of_the_unknown_reference()
+        self._findings.warn(*map(self._concerning, warnings))
+
     def read(self, report: Callable[[float], None]) -> Points:
         """The points that have a position and a height, in the layer's order."""
+        converter = Converter(self._plan, np.nan)
         ids: dict[tuple[Any, ...], int] = {}
-        parts = [np.zeros((5, 0))]
-        heights = self._height_reader()
-        rows = 0
+        parts = [np.zeros((6, 0))]
         with closing(self.source.batches()) as batches:
             for batch in batches:
-                rows += len(batch)
-                report(self.source.share_read(rows))
+                faults, inputs = converter.convert(batch)
+                report(self.source.share_read(converter.tally.total))
                 keys = zip(*map(batch.values, self._tracks)) if self._tracks else [()] * len(batch)
                 track = [ids.setdefault(key, len(ids)) for key in keys]
-                parts.append(
-                    np.array([*self._positions(batch), heights(batch), self._times(batch), track])
-                )
-        table = np.hstack(parts)
-        is_usable = ~np.isnan(table[:3]).any(axis=0) & (np.abs(table[1]) <= 90)
-        if skipped := int(np.count_nonzero(~is_usable)):
+                columns = [*inputs.values(), self._times(batch), track, self._ocean_tides(batch)]
+                parts.append(np.array(columns)[:, faults == Fault.NONE])
+        self._tell_of_the_rows(converter)
+        lon, lat, h, time, *numbers = np.hstack(parts)
+        track_numbers, ocean_tides = (each.astype(np.intp) for each in numbers)
+        labels = [_label(key) or self._layer for key in ids]
+        lon, lat = comparison.on_wgs84(self.evidence.system, lon, lat)
+        return Points(lon, lat, h, time, track_numbers, ocean_tides, labels)
+
+    def _tell_of_the_rows(self, converter: Converter) -> None:
+        tally = converter.tally
+        if skipped := tally.missing + tally.invalid:
             note = tr("In {0}, the search left out {1} without a valid position or height.")
             self._findings.note(note.format(self._about, counted(skipped, "point")))
-        lon, lat, h, time, track_numbers = table[:, is_usable]
-        if (h == -9999).any():
-            warning = tr("In {0}, some heights are −9999. If that means no data, filter them out.")
-            self._findings.warn(warning.format(self._about))
-        labels = [_label(key) or self._names.layer_parameter for key in ids]
-        return Points(*self._on_wgs84(lon, lat), h, time, track_numbers.astype(np.intp), labels)
+        self._findings.warn(*map(self._concerning, [*converter.checks.warnings(), *tally.causes()]))
 
-    def _height_place(self) -> Place:
-        schema = self.source.schema
-        if self._names.height:
-            index = self._index(self._names.height, self._names.height_parameter)
-            return Place("field", schema.names[index])
-        there = [
-            place
-            for place, entry in self.evidence.record.items()
-            if entry.surface != DIFFERENCE
-            and (place.name in schema.names if place.is_field else schema.has_z)
-        ]
-        whole = [place for place in there if self.evidence.record[place].is_whole]
-        if candidates := whole or ([Z] if schema.has_z else there):
-            return candidates[-1]
-        problem = tr("{0} has no Z, and no record of its heights. Name their field in {1}.")
-        raise RunError(problem.format(self._about, named(self._names.height_parameter)))
-
-    def _check_heights(self) -> None:
+    def _refuse_what_is_no_track(self) -> None:
         account = self.account
-        doubts.refuse_depths(account)
-        if mixture := account.best(Aspect.MIXTURE):
+        mixture = account.best(Aspect.MIXTURE)
+        if mixture and not (account.stated.ellipsoid or account.stated.geoid):
             raise RunError(
                 tr(
                     "{0}, and must not be subtracted. Name a field that is on one reference in "
                     "{1}, or read the granules again with a target."
-                ).format(doubts.testimony(mixture, account), named(self._names.height_parameter))
+                ).format(
+                    doubts.testimony(mixture, account), named(account.stated.parameters.height)
+                )
             )
         if account.recorded and account.recorded.surface == PHOTONS:
             raise RunError(tr("{0} holds photons. {1}").format(self._about, NO_TRACK))
-        if not (account.best(Aspect.ELLIPSOID) or account.best(Aspect.GEOID)):
-            self._tell_of_the_unknown_reference()
-        if unit := account.doubt(Aspect.UNIT):
-            warning = tr(
-                "{0}, but they are read in {1}. If they are in another unit, convert them first."
-            )
-            self._findings.warn(warning.format(doubts.testimony(unit, account), account.unit))
-        if self.evidence.system.ellipsoid is None:
-            warning = tr("{0} has no CRS, so its coordinates are taken as degrees. Assign one.")
-            self._findings.warn(warning.format(self._about))
 
     def _tell_of_the_unknown_reference(self) -> None:
-        fields = self.source.schema.names
         taken = tr(
             "{0} does not say what the heights in {1} are on, so all its tracks are taken to be "
             "on one reference."
-        ).format(self._about, self.place)
-        risk = tr("If they come from different missions, dh may be wrong by up to 0.8 m.")
-        if result := newest_result(fields):
-            remedy = tr("The field '{0}' has converted heights: choose it in {1}.")
-            remedy = remedy.format(result, named(self._names.height_parameter))
-            self._findings.warn(f"{taken} {risk} {remedy}")
-        elif set(GRANULE_FIELDS) <= set(fields):
-            remedy = tr("Read the granules together, with a target, before you clip or merge them.")
-            self._findings.warn(f"{taken} {risk} {remedy}")
+        ).format(self._about, self.account.place)
+        if set(GRANULE_FIELDS) <= set(self.source.schema.names):
+            doubt = tr(
+                "If they come from different missions, dh may be wrong by up to 0.8 m. Read the "
+                "granules together, with a target, before you clip or merge them."
+            )
+            self._findings.warn(f"{taken} {doubt}")
         else:
             self._findings.note(taken)
 
@@ -194,7 +240,7 @@ class TrackLayer:
             tracks = tr("tracks are told apart by {0}").format(" and ".join(names))
         order = f"'{time}'" if time else tr("the layer's order")
         note = tr("In {0}, the heights are in {1}, {2}, and points follow {3}.")
-        self._findings.note(note.format(self._about, self.place, tracks, order))
+        self._findings.note(note.format(self._about, self.account.place, tracks, order))
 
     def _index(self, name: str, parameter: str) -> int:
         names = self.source.schema.names
@@ -204,17 +250,13 @@ class TrackLayer:
             raise RunError(problem.format(named(parameter), self._about, name, ", ".join(names)))
         return found[0]
 
-    def _positions(self, batch: Batch) -> tuple[Array, Array]:
-        shapes = batch.shapes
-        return self.evidence.system.to_degrees(_by_row(batch, shapes.x), _by_row(batch, shapes.y))
-
-    def _height_reader(self) -> Callable[[Batch], Array]:
-        unit = LENGTH_UNITS[self.account.unit]
-        if not self.place.is_field:
-            return lambda batch: unit.to_base(_by_row(batch, batch.shapes.z))
-        index = self.source.schema.names.index(self.place.name)
-        reader = ColumnReader(HEIGHT, unit, None, lambda: survey(self.source.cells(index)))
-        return lambda batch: reader.read(batch.column(index)).values
+    def _ocean_tides(self, batch: Batch) -> Sequence[int]:
+        fields = field_names.matching("granule", self.source.schema.names)
+        is_by_granule = fields and self.account.recorded and self.account.recorded.ocean_tides
+        granules = batch.values(fields[0]) if is_by_granule else [""]
+        tides = comparison.ocean_tides_of(self.account, granules)
+        numbers = [OCEAN_TIDES.index(tide) if tide in OCEAN_TIDES else 0 for tide in tides]
+        return numbers if is_by_granule else numbers * len(batch)
 
     def _times(self, batch: Batch) -> Array:
         if self._time is None:
@@ -223,21 +265,6 @@ class TrackLayer:
         if self.has_dates:
             return _milliseconds(cells)
         return np.array([_as_number(cell) for cell in cells])
-
-    def _on_wgs84(self, lon: Array, lat: Array) -> tuple[Array, Array]:
-        system = self.evidence.system
-        if not (system.is_of_the_earth and lon.size) or system.geographic_name == "WGS 84":
-            return lon, lat
-        shift = DatumShift(system, "EPSG:4326")
-        return (
-            (lon, lat) if np.isnan(shift.distance_at(lon[0], lat[0])) else shift.positions(lon, lat)
-        )
-
-
-def _by_row(batch: Batch, of_vertices: Array) -> Array:
-    values = np.full(len(batch), np.nan)
-    values[batch.shapes.owner] = np.where(is_fill(of_vertices), np.nan, of_vertices)
-    return values
 
 
 def _label(key: Sequence[Any]) -> str:

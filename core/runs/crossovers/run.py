@@ -8,9 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import QgsLayerMetadata, QgsProcessingFeedback, QgsWkbTypes
 
+from ...conversions.conversion import area_checks
 from ...conversions.differences import verdict
-from ...conversions.differences.comparing import change_between, ocean_tide_warnings, tide_size
-from ...conversions.differences.crossover_options import MAX_GAP, MIN_ANGLE
+from ...conversions.differences.crossover_options import (
+    INPUT_TRACKS,
+    MAX_GAP,
+    MIN_ANGLE,
+    OTHER_TRACKS,
+)
 from ...conversions.option_kinds import Settings
 from ...conversions.story import heading_of
 from ...geodesy.catalogue import WGS84
@@ -21,9 +26,9 @@ from ...geodesy.trigonometry import east
 from ...host.compat import DATE_TIME, DOUBLE, TEXT, as_fields, new_field
 from ...host.ellipsoids import different_bodies
 from ...host.errors import RunError, stop_if_cancelled
-from ...host.wording import Findings, named, tr
-from ...references import label
-from ...references.record import Record
+from ...host.wording import Findings, tr
+from ...references import comparison, label
+from ...references.record import OCEAN_TIDES, Record, with_count
 from ...references.reference import Place
 from ...references.sides import GridUse
 from ...references.steps import Change
@@ -34,7 +39,7 @@ from ...values.batch import BATCH_ROWS, Batch, Cells
 from ...values.positions import Box, DataPositions
 from ...values.schema import Schema
 from ..summary import tell
-from .points import Names, Points, TrackLayer
+from .points import Points, TrackFields, TrackLayer
 from .tracks import Tracks, joined, together
 
 FIELDS = ("track_1", "time_1", "h_1", "track_2", "time_2", "h_2", "dh", "days", "angle")
@@ -59,23 +64,29 @@ class CrossoverRun:
     """Of one layer with itself, or of two with each other."""
 
     def __init__(
-        self, inputs: Sequence[tuple[Source, Names]], settings: Settings, log: QgsProcessingFeedback
+        self,
+        inputs: Sequence[tuple[Source, TrackFields]],
+        settings: Settings,
+        log: QgsProcessingFeedback,
     ) -> None:
         self._log = log
         self._findings = Findings()
         self._greatest_gap, self._least_angle = _limits(settings)
-        self._layers = [TrackLayer(source, names, self._findings) for source, names in inputs]
+        self._layers = [
+            TrackLayer(source, fields, options, settings, self._findings)
+            for (source, fields), options in zip(inputs, (INPUT_TRACKS, OTHER_TRACKS))
+        ]
         self._has_dates = any(layer.has_dates for layer in self._layers)
         own = self._layers[0].evidence.system.ellipsoid
         self._ellipsoid = own if own and different_bodies(own, WGS84) else WGS84
         self._heading = "crossovers"
         self.differences = np.zeros(0)
-        if len(inputs) > 1:
-            for layer, (_, names) in zip(self._layers, inputs):
-                _require_a_reference(layer, names)
-            if not self._has_dates:
-                _tell_of_the_sign(self._layers, self._findings)
-        self._findings.warn(*ocean_tide_warnings(*(layer.account for layer in self._layers)))
+        for layer in self._layers:
+            if len(inputs) > 1:
+                comparison.require_reference(layer.account)
+            layer.tell_of_the_heights(is_alone=len(inputs) == 1)
+        if len(inputs) > 1 and not self._has_dates:
+            _tell_of_the_sign(self._layers, self._findings)
 
     def write(self, sink: Sink) -> str:
         """Returns what identifies the output. On any failure or a cancel, the sink is discarded."""
@@ -88,6 +99,7 @@ class CrossoverRun:
             crossings, tracks.vectors, tracks.points.track, self._least_angle
         )
         first, second = self._visits(tracks.points, crossings)
+        self._findings.warn(*_ocean_tide_warnings(tracks.points, crossings))
         is_first_earlier = ~(second.time < first.time)
         earlier, later = (
             first.where(is_first_earlier, second),
@@ -107,7 +119,8 @@ class CrossoverRun:
                 stop_if_cancelled(self._log)
                 sink.add(batch)
             line = f"Ellipsoid Tools: {self._heading}; {crossings.lon.size} found."
-            return sink.finish(label.after_run(self._metadata(), line, self._record(sink.names)))
+            record = with_count(self._record(sink.names), crossings.lon.size)
+            return sink.finish(label.after_run(self._metadata(), line, record))
         except BaseException:
             sink.discard()
             raise
@@ -148,13 +161,15 @@ class CrossoverRun:
         known = ~np.isnan(shift)
         measured = crossings.lon, crossings.lat, first.h, second.h, shift
         sample = verdict.Sample(*(each[known] for each in measured))
-        suspects = _suspect("INPUT", change.target.geoid), _suspect("OTHER", change.source.geoid)
-        self._findings.warn(*verdict.explanations(sample, *suspects))
+        self._findings.warn(*verdict.explanations(sample, change.target, change.source))
+        for area in area_checks(change):
+            area.watch(crossings.lon, crossings.lat, known)
+            self._findings.warn(*area.warnings())
         return first, second._replace(h=second.h + shift)
 
     def _change(self, positions: DataPositions) -> Change:
         fixed, moved = (layer.account for layer in self._layers)
-        change = change_between(moved, fixed, GridUse(), positions, self._findings, {})
+        change = comparison.change_between(moved, fixed, GridUse(), positions, self._findings)
         self._heading += f", with the other layer's {heading_of(change)}"
         old, new = str(change.source.reference), str(change.target.reference)
         if old == new:
@@ -162,13 +177,6 @@ class CrossoverRun:
         else:
             note = tr("The heights of [OTHER] are brought from {0} onto {1}.").format(old, new)
         self._findings.note(note)
-        if bool(fixed.tide) != bool(moved.tide):
-            self._findings.warn(
-                tr(
-                    "The tide system of {0} is unknown, so no tide term is applied. It may amount "
-                    "to {1}. Give it with 'Change height reference'."
-                ).format(named("OTHER" if fixed.tide else "INPUT"), tide_size(positions))
-            )
         return change
 
     def _columns(
@@ -203,7 +211,7 @@ class CrossoverRun:
         recorded = self._layers[0].account.recorded
         if recorded is None:
             return {}
-        entry = recorded._replace(unit="m", epoch=None)
+        entry = recorded._replace(unit="m", epoch=None, latitudes=None, ocean_tides=())
         if len(self._layers) > 1:
             entry = entry._replace(ocean_tide="")
         written = dict(zip(FIELDS, names))
@@ -223,15 +231,13 @@ def _limits(settings: Settings) -> tuple[float | None, float]:
     return gap, _USUAL_LEAST_ANGLE if angle is None else angle
 
 
-def _require_a_reference(layer: TrackLayer, names: Names) -> None:
-    if not (layer.account.ellipsoid or layer.account.geoid):
-        raise RunError(
-            tr(
-                "The reference of the heights in {0} of {1} is unknown, so they cannot be "
-                "subtracted from another layer's. Run 'Change height reference' on that layer "
-                "first, which records the reference."
-            ).format(layer.place, named(names.layer_parameter))
-        )
+def _ocean_tide_warnings(points: Points, crossings: Crossings) -> Iterator[str]:
+    first, second = (
+        points.ocean_tide[np.floor(places).astype(np.intp)].tolist()
+        for places in (crossings.first, crossings.second)
+    )
+    pairs = ({OCEAN_TIDES[one], OCEAN_TIDES[other]} for one, other in set(zip(first, second)))
+    return comparison.ocean_tide_warnings(pairs)
 
 
 def _tell_of_the_sign(layers: Sequence[TrackLayer], findings: Findings) -> None:
@@ -253,17 +259,6 @@ def _tell_of_the_sign(layers: Sequence[TrackLayer], findings: Findings) -> None:
         findings.warn(tr("The field '{0}' is not read as a time. {1}").format(unread[0], order))
     else:
         findings.note(order)
-
-
-def _suspect(parameter: str, geoid: object) -> verdict.Suspect:
-    again = tr("If {0} was {1}, convert it again and set {2}.")
-    layer = named(parameter)
-    return verdict.Suspect(
-        has_geoid=geoid is not None,
-        if_above_geoid=again.format(layer, tr("above sea level"), named("SOURCE_GEOID")),
-        if_ellipsoidal=again.format(layer, tr("ellipsoidal"), named("SOURCE_GEOID", "none")),
-        if_in_feet=again.format(layer, tr("in feet"), named("LENGTH_UNIT", "ft")),
-    )
 
 
 def _timeless_warnings(points: Points, intervals: Array) -> Iterator[str]:

@@ -29,14 +29,14 @@ class Tracks(NamedTuple):
 
 
 def joined(points: Points, radius: float, greatest_gap: float | None, findings: Findings) -> Tracks:
-    points = _taken(points, np.lexsort((points.time, points.track)))
+    points = points.taken(np.lexsort((points.time, points.track)))
     vectors = unit_vectors(points.lon, points.lat)
     steps = radius * arcs_between(vectors[:, :-1], vectors[:, 1:])
     _refuse_a_cloud(points, steps)
     # A point that repeats its neighbour's position adds no segment.
     is_new = np.ones(points.lon.size, bool)
     is_new[1:] = (steps > 0) | (np.diff(points.track) != 0)
-    points, vectors, steps = _taken(points, is_new), vectors[:, is_new], steps[is_new[1:]]
+    points, vectors, steps = points.taken(is_new), vectors[:, is_new], steps[is_new[1:]]
     is_joined = np.zeros(steps.size, bool)
     gaps = []
     for own in _steps_by_track(points):
@@ -66,20 +66,11 @@ def together(layers: Sequence[Tracks]) -> Tracks:
         h=np.concatenate([one.h, other.h]),
         time=np.concatenate([one.time, other.time]),
         track=np.concatenate([one.track, other.track + len(one.labels)]),
+        ocean_tide=np.concatenate([one.ocean_tide, other.ocean_tide]),
         labels=[*one.labels, *other.labels],
     )
     starts = np.concatenate([first.starts, second.starts + one.lon.size])
     return Tracks(points, np.hstack([first.vectors, second.vectors]), starts)
-
-
-def _taken(points: Points, rows: np.ndarray) -> Points:
-    return points._replace(
-        lon=points.lon[rows],
-        lat=points.lat[rows],
-        h=points.h[rows],
-        time=points.time[rows],
-        track=points.track[rows],
-    )
 
 
 def _steps_by_track(points: Points) -> list[slice]:

@@ -20,7 +20,7 @@ from ...geodesy.elementwise import Array, Mask
 from ...geodesy.trigonometry import east
 from ...host.compat import BOOLEAN, DATE_TIME, DOUBLE, LONG, TEXT, as_fields, new_field
 from ...host.wording import Findings, counted, tr
-from ...references.record import KEPT, REMOVED, Entry, Record, with_record
+from ...references.record import KEPT, MIXED, REMOVED, Entry, Record, with_record
 from ...references.reference import Place, Reference
 from ...references.witnessing.claims import DIFFERENCE, PHOTONS, SEA
 from ...values import field_names
@@ -84,9 +84,11 @@ def record_of(granules: Sequence[About]) -> Record:
     surfaces = {about.surface for about in granules}
     ocean_tides = {about.ocean_tide for about in granules}
     if {KEPT, REMOVED} <= ocean_tides:
-        ocean_tides = {"mixed"}
+        ocean_tides = {MIXED}
+    by_granule = tuple((about.path.name, about.ocean_tide) for about in granules)
     entry = Entry(
-        known,
+        ocean_tides=by_granule if MIXED in ocean_tides else (),
+        reference=known,
         state="whole" if len(references) == 1 else "mixed",
         unit="m",
         epoch=_middle_year([date for about in granules for date in about.dates]),
@@ -163,7 +165,8 @@ class GranuleSource(Source):
         keeping = _products_with(self.granules, KEPT)
         removing = _products_with(self.granules, REMOVED)
         if keeping and removing:
-            self.log.pushWarning(
+            # The warning comes where such heights are subtracted.
+            self.log.pushInfo(
                 tr(
                     "The ocean tide is left in {0} and removed from {1}. Over the sea and on "
                     "floating ice their heights differ by the tide, so compare them only on land "

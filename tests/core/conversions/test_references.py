@@ -120,7 +120,7 @@ def test_doubtful_requests(local):
     assert (
         "NEW_LATITUDE" in refer(point(), SOURCE_ELLIPSOID="WGS84", TARGET_ELLIPSOID="Bessel").warned
     )
-    assert "nothing changes" in refer(point(), SOURCE_ELLIPSOID="GEDI").warned
+    assert not refer(point(), SOURCE_ELLIPSOID="GEDI").warned
     assert "is not used" in refer(point(), **TO_EGM96, TARGET_ELLIPSOID="TOPEX").warned
     above_sea = refer(point(), **TO_EGM96, REPLACE=True).layer
     assert (

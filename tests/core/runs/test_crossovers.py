@@ -80,7 +80,7 @@ def test_a_wrong_from_is_caught(tmp_path):
         pair = {"SOURCE_ELLIPSOID": "WGS84", "TARGET_ELLIPSOID": "GRS80", "HEIGHT_FIELD": "h"}
         return run("changeheightreference", layer, **pair).layer
 
-    assert "(OTHER) was above sea level" in cross(stated(0, 0), OTHER=stated(90, -39)).warned
+    assert "(OTHER_GEOID)" in cross(stated(0, 0), OTHER=stated(90, -39)).warned
 
 
 def test_gaps_and_repeats_are_no_crossovers():
@@ -182,3 +182,29 @@ def test_two_layers_without_dates_say_which_is_subtracted(field, warning, note):
     result = cross(recorded(track((0, 0), 0)), OTHER=recorded(track((0, 0), 90)))
     assert warning in result.warned and bool(warning) == bool(result.warned)
     assert note in result.said
+
+
+def test_two_layers_without_a_record_are_compared_by_naming_their_references():
+    lon, lat, h = track((0, 0), 90)
+    h[0] = -5
+    first, other = layer_of(track((0, 0), 0)), layer_of((lon, lat, h / 0.3048))
+    asked = {"HEIGHT_FIELD": "h", "OTHER_HEIGHT_FIELD": "h", "OTHER_UNIT": "ft"}
+    asked |= {"SOURCE_ELLIPSOID": "ICESat-2", "OTHER_ELLIPSOID": "ICESat", "NODATA": -5 / 0.3048}
+    result = cross(first, OTHER=other, **asked)
+    assert (result["dh"], result.warned) == (close([-0.76029], 1e-4), "")
+    assert "left out 1 point" in result.said
+
+
+def test_the_unit_of_one_layer():
+    feet = layer_of(track((0, 0), 0), track((0, 0), 90, 10))
+    assert cross(feet, HEIGHT_FIELD="h", LENGTH_UNIT="ft")["dh"] == close([3.048], 1e-4)
+
+
+def test_the_ocean_tide_matters_only_where_the_compared_rows_differ_in_it(tmp_path):
+    paths = [granule(atl06, tmp_path, 0), granule(atl06, tmp_path, 90)]
+    elsewhere = glah14(tmp_path / "far.h5", *track((20, 20), 0), np.arange(ALONG.size))
+    read = run("readgranules", [*paths, str(elsewhere)], TARGET_ELLIPSOID="ICESat-2")
+    assert not read.warned and not cross(read.layer).warned
+    paths.append(granule(glah14, tmp_path, 45))
+    read = run("readgranules", paths, TARGET_ELLIPSOID="ICESat-2")
+    assert cross(read.layer).warned.count("ocean tide") == 1

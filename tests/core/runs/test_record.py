@@ -31,9 +31,9 @@ def test_the_unit_is_recorded():
 def test_the_use_of_a_grid_is_recorded():
     use = {"GEOID_TIDE": "zero-tide", "INTERPOLATION": "bilinear"}
     layer = refer(point(), **TO_GEOID, **use).layer
-    assert "zero-tide grid, bilinear" in refer(layer, TARGET_ELLIPSOID="ITRF").warned
-    back = refer(layer, TARGET_ELLIPSOID="ITRF", **use)
-    assert (back["h_grs80_free"], back.warned) == (close([500]), "")
+    for repeated in ({}, use):
+        back = refer(layer, TARGET_ELLIPSOID="ITRF", **repeated)
+        assert (back["h_grs80_free"], back.warned) == (close([500]), "")
 
 
 def test_geoid_heights_that_were_taken_for_ellipsoidal_ones_are_not_trusted():

@@ -213,3 +213,40 @@ def test_a_geoid_on_a_projected_grid(tmp_path, form):
     output = tmp_path / "out.tif"
     execute("changerasterheightreference", INPUT=dem, SOURCE_GEOID=geoid, OUTPUT=output)
     assert gdal.Open(str(output)).ReadAsArray()[30, 30] == close(44, 1e-6)
+
+
+def test_the_default_height_is_z_or_else_the_records(tmp_path):
+    dem, on_dem = flat(tmp_path, 100), {"DEM_ELLIPSOID": "WGS84"}
+    rows = [(45, 103, "PointZ (10 45 101)")]
+    with_z = change_fields(table("lat h", rows, "PointZ"), SOURCE_ELLIPSOID="GRS80").layer
+    assert minus(with_z, dem, **ON_WGS84)["dh_2"] == close([1])
+    flat_points = table("lat h", [(45, 103, "Point (10 45)")], "Point")
+    first = minus(change_fields(flat_points, SOURCE_ELLIPSOID="GRS80").layer, dem, **on_dem)
+    assert first["dh_2"] == close([3], 1e-3)
+    second = minus(first.layer, dem, **on_dem)
+    assert second[second.names[-1]] == first["dh_2"]
+
+
+def test_unconverted_heights_beside_converted_ones_draw_a_warning(tmp_path):
+    layer = table("h h_wgs84_free", [(100.7, 100, "Point (10 45)")], "Point")
+    dem = flat(tmp_path, 100)
+    assert "'h_wgs84_free'" in minus(layer, dem, HEIGHT_FIELD="h", **ON_WGS84).warned
+    assert not minus(layer, dem, HEIGHT_FIELD="h_wgs84_free", **ON_WGS84).warned
+
+
+def test_a_mean_sea_surface_is_not_called_tide_free(tmp_path):
+    surface = flat(tmp_path, GEOID, Metadata={"long_name": "mean sea surface height"})
+    asked = {"SOURCE_ELLIPSOID": "ICESat-2", "DEM_ELLIPSOID": "TOPEX"}
+    warned = minus(points((10, 45, GEOID)), surface, **asked).warned
+    assert "usually mean-tide" in warned and "tide-free" not in warned
+
+
+def test_a_raster_given_as_the_points_is_called_one(tmp_path):
+    dem = flat(tmp_path, 100)
+    with fails("is a raster"):
+        minus(dem, dem, **ON_WGS84)
+
+
+def test_the_points_that_miss_the_dem_are_counted(tmp_path):
+    result = minus(points((10, 45, 1), (11, 45, 1), (12, 45, 1)), flat(tmp_path, 1), **ON_WGS84)
+    assert "without a value: 2 points" in result.said

@@ -79,7 +79,7 @@ def test_the_ocean_tide_is_logged_and_recorded_through_a_conversion(tmp_path):
         first = read(*paths, TARGET_ELLIPSOID="ICESat-2")
         second = refer(first.layer, HEIGHT_FIELD="h_wgs84_free", TARGET_GEOID="EGM96")
         assert {e.ocean_tide for e in read_record(second.layer.metadata()).values()} == {recorded}
-        assert ("ocean tide" in first.warned) == (recorded == "mixed")
+        assert not first.warned
     assert "ocean tide is left in it" in read(kept).said
 
 

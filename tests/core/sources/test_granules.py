@@ -323,7 +323,7 @@ def test_several_missions_on_one_reference(two_missions):
     result = read(*two_missions, TARGET_ELLIPSOID="ICESat-2")
     expected = [oracle.changed(90, 100)[1] + 0.120583, 100]
     assert (result["h"], result["h_wgs84_free"]) == ([100] * 2, close(expected))
-    assert "ocean tide is left in ATL06 and removed from GLAH14" in result.warned
+    assert "ocean tide is left in ATL06 and removed from GLAH14" in result.said
     with fails("several references"):
         refer(result.layer, TARGET_ELLIPSOID="ICESat")
     assert "several references" in change(result.layer, HEIGHT_FIELD="h").warned

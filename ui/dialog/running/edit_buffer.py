@@ -21,7 +21,7 @@ from ....core.host.errors import RunError
 from ....core.host.storage import Storage
 from ....core.host.wording import tr
 from ....core.references.label import after_run
-from ....core.references.record import KEYWORD, SOME_ROWS, Record
+from ....core.references.record import KEYWORD, SOME_ROWS, Record, with_count
 from ....core.runs.loop import Outcome
 from ....core.runs.plan import Plan
 from ....core.sinks.formats import SHAPEFILE, SHAPEFILE_NAME_BYTES
@@ -137,7 +137,7 @@ def _record_after(layer: QgsVectorLayer, outcome: Outcome) -> Record:
             is_overwritten = plan.operation.replaces or not place.is_field
             if entry is not None and is_overwritten:
                 record[place] = entry._replace(state="partial")
-    return record
+    return record if is_filtered(layer) else with_count(record, layer.featureCount())
 
 
 def _is_partial(layer: QgsVectorLayer, outcome: Outcome) -> bool:
