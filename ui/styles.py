@@ -74,6 +74,18 @@ def show_differences(layer: QgsVectorLayer, field: str) -> None:
     _set_classes(layer, field, breaks, labels, ramp, look)
 
 
+def keep_style_with_file(layer: QgsVectorLayer) -> None:
+    """Make the layer's style the one that its file opens in, if it has a file."""
+    if layer.providerType() != "ogr" or not layer.isSpatial():
+        return
+    if layer.dataProvider().storageType() == "GPKG":
+        # QGIS 3.44 has renamed it.
+        save = getattr(layer, "saveStyleToDatabaseV2", None) or layer.saveStyleToDatabase
+        save(layer.name(), "", True, "")
+    else:
+        layer.saveDefaultStyle()
+
+
 def put_world_below(layer: QgsVectorLayer) -> None:
     """Add the world map that QGIS ships, if the layer is alone in its project and of the Earth."""
     project = QgsProject.instance()

@@ -270,10 +270,10 @@ def test_the_tutorial_from_the_menu(desktop):
     crossovers = subtract()
     assert column(crossovers, "dh") == close(ice_cap_change(crossovers), 0.02)
 
-    QTest.keyClick(tab.other, Qt.Key.Key_Down)
-    editors = {option.name: editor for option, editor in tab.editors.items()}
-    editors["DEM_GEOID"].set_value("EGM96")
-    editors["DEM_TIDE"].set_value("tide-free")
+    QTest.keyClick(tab.form.other_box, Qt.Key.Key_Down)
+    tab.form.dem.reference.geoid.set_value("EGM96")
+    assert tab.form.dem.reference.tide.isVisible()
+    tab.form.dem.reference.tide.set_value("tide-free")
     points = subtract()
     is_later = ["atl06" in name for name in column(points, "granule")]
     assert column(points, "dh") == close(ice_cap_change(points) * is_later, 0.02)
@@ -294,7 +294,7 @@ def test_converted_heights_are_chosen_also_where_the_record_is_lost(desktop):
     user = User(desktop)
     assert user.shown("HEIGHT_FIELD", "SOURCE_ELLIPSOID") == ["h_wgs84_free", "WGS84"]
     user.dialog.tabs.setCurrentIndex(2)
-    assert user.dialog.tabs.currentWidget().height_field.value() == "h_wgs84_free"
+    assert user.dialog.tabs.currentWidget().form.points.height.value() == "h_wgs84_free"
 
 
 def test_help_goes_back(desktop):

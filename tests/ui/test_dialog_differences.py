@@ -1,12 +1,14 @@
 """The tab Differences, and the example models."""
 
 import pytest
-from qgis.core import QgsProject, QgsRasterLayer
+from qgis.core import QgsFeature, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QApplication
 
 from ellipsoid_tools.scripts.synthetic import atl06
+from ellipsoid_tools.ui.dialog.dialog import Dialog
 
 from dialog_user import User, add, click, wait_until
-from support import ROOT, close, column, height_changes, load_model, raster, run, table
+from support import ROOT, close, column, height_changes, load_model, raster, refer, run, save, table
 
 
 def tracks(folder):
@@ -28,6 +30,24 @@ def subtract(dialog):
     return QgsProject.instance().layerTreeRoot().findLayers()
 
 
+def pick(box, text):
+    assert box.findText(text) >= 0
+    box.setCurrentText(text)
+    box.activated.emit(box.currentIndex())
+
+
+def result_of(dialog):
+    before = set(QgsProject.instance().mapLayers())
+    subtract(dialog)
+    (new,) = set(QgsProject.instance().mapLayers()) - before
+    return QgsProject.instance().mapLayer(new)
+
+
+def add_dem(folder, height=9):
+    path = raster(folder / "dem.tif", [[height] * 2] * 2, (-2, 2, 0, 2, 0, -2), "EPSG:4979")
+    return add(QgsRasterLayer(str(path), "dem"))
+
+
 def test_crossovers_take_two_clicks(desktop, tmp_path):
     add(tracks(tmp_path))
     dialog, tab = opened(desktop)
@@ -41,15 +61,124 @@ def test_crossovers_take_two_clicks(desktop, tmp_path):
 
 def test_a_dem_is_offered_with_what_it_proves(desktop, tmp_path):
     add(tracks(tmp_path))
-    path = raster(tmp_path / "dem.tif", [[9] * 2] * 2, (-2, 2, 0, 2, 0, -2), "EPSG:4979")
-    QgsProject.instance().addMapLayer(QgsRasterLayer(str(path), "dem"))
+    add_dem(tmp_path)
     dialog, tab = opened(desktop)
-    tab.other.setCurrentText("The DEM dem")
-    tab.other.activated.emit(tab.other.currentIndex())
+    pick(tab.form.other_box, "The DEM dem")
     (result,) = (node.layer() for node in subtract(dialog) if "minus" in node.name())
     assert column(result, "dh") == close([1, 1, -1, -1])
     assert result.renderer().classAttribute() == "dh"
     assert "“DEM's tide system”" in tab.preview.messages.toPlainText()
+
+
+def test_it_asks_what_the_first_tab_asks(desktop, tmp_path):
+    add(table("elev_ft", [(10 / 0.3048, "Point (0 0)")], "Point"))
+    add_dem(tmp_path)
+    dialog, tab = opened(desktop)
+    pick(tab.form.other_box, "The DEM dem")
+    assert "What are these heights on?" in tab.preview.sentence.text()
+    tab.form.points.reference.ellipsoid.set_value("WGS84")
+    assert "Choose their unit" in tab.preview.sentence.text() and not dialog.run_button.isEnabled()
+    assert tab.form.points.unit.isVisible()
+    tab.form.points.unit.set_value("ft")
+    assert column(result_of(dialog), "dh") == close([1])
+
+
+def test_it_subtracts_the_heights_that_processing_does(desktop, tmp_path):
+    points = table("lon lat h", [(0, 0, 50, "PointZ (0 0 10)")], "PointZ")
+    layer = add(refer(points, SOURCE_ELLIPSOID="GRS80", TARGET_ELLIPSOID="WGS84").layer)
+    dem = add_dem(tmp_path)
+    dialog, tab = opened(desktop)
+    assert tab.form.points.height.value() == "h_wgs84"
+    pick(tab.form.other_box, "The DEM dem")
+    assert tab.form.points.height.currentText() == "Z of the geometry"
+    assert tab.form.points.reference.ellipsoid.value() == "WGS84"
+    expected = run("subtractdem", layer, DEM=dem, SOURCE_ELLIPSOID="WGS84")["dh"]
+    assert column(result_of(dialog), "dh") == expected == close([1])
+
+
+def test_two_layers_without_a_record_are_asked_about(desktop):
+    for name, ends in (("b", ("0 -1", "0 1")), ("a", ("-1 0", "1 0"))):
+        add(table("h", [(5, f"Point ({xy})") for xy in ends], "Point")).setName(name)
+    dialog, tab = opened(desktop)
+    pick(tab.form.points_box, "a")
+    pick(tab.form.other_box, "The tracks of b")
+    tab.form.points.reference.ellipsoid.set_value("WGS84")
+    assert "“Compare with”" in tab.preview.sentence.text() and not dialog.run_button.isEnabled()
+    tab.form.other.reference.ellipsoid.set_value("TOPEX")
+    assert column(result_of(dialog), "dh") == close([-0.7], 1e-6)
+
+
+def test_a_stale_record_is_asked_about_on_both_tabs(desktop, tmp_path):
+    layer = add(tracks(tmp_path))
+    layer.dataProvider().addFeatures([QgsFeature(next(layer.getFeatures()))])
+    user = User(desktop)
+    assert "What are they on now?" in user.preview().sentence.text()
+    dialog, tab = opened(desktop)
+    assert "What are they on now?" in tab.preview.sentence.text()
+    assert tab.form.points.reference.ellipsoid.isVisible() and not dialog.run_button.isEnabled()
+    tab.form.points.reference.ellipsoid.set_value("ICESat-2")
+    assert column(result_of(dialog), "dh") == close([-2])
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp"])
+def test_selected_points_go_to_a_file_that_reopens_in_its_colours(desktop, tmp_path, suffix):
+    layer = add(tracks(tmp_path))
+    add_dem(tmp_path)
+    dialog, tab = opened(desktop)
+    pick(tab.form.other_box, "The DEM dem")
+    layer.selectByIds([1, 2])
+    click(tab.form.points.selected_only)
+    path = tmp_path / f"change{suffix}"
+    tab.destination.file.setFilePath(str(path))
+    QgsProject.instance().removeMapLayer(result_of(dialog))
+    reopened = QgsVectorLayer(str(path))
+    assert column(reopened, "dh") == close([1, 1])
+    assert reopened.renderer().classAttribute() == "dh"
+
+
+def test_a_copied_run_gives_the_same(desktop, tmp_path):
+    rows = [(1, "a", 2, "0 -1"), (2, "b", 0, "-1 0"), (1, "a", 2, "0 1"), (2, "b", 0, "1 0")]
+    rows = [(*cells, f"Point ({xy})") for *cells, xy in rows]
+    add(save(table("year line:string h", rows, "Point"), tmp_path / "a.gpkg"))
+    dialog, tab = opened(desktop)
+    tab.form.points.tracks.set_value(["year", "line"])
+    tab.form.points.time.set_value("year")
+    as_command, as_python = dialog.copy_button.menu().actions()
+    as_command.trigger()
+    assert "TRACK_FIELDS=year TRACK_FIELDS=line TIME_FIELD=year" in QApplication.clipboard().text()
+    as_python.trigger()
+    names = {}
+    exec(QApplication.clipboard().text(), names)
+    assert column(names["result"]["OUTPUT"], "dh") == column(result_of(dialog), "dh") == [-2]
+
+
+def test_the_choices_are_there_the_next_time(desktop, qgis_iface, tmp_path):
+    add(save(table("h", [(10, "Point (0 0)")], "Point"), tmp_path / "a.gpkg"))
+    add_dem(tmp_path)
+    dialog, tab = opened(desktop)
+    pick(tab.form.other_box, "The DEM dem")
+    tab.form.points.reference.ellipsoid.set_value("ICESat")
+    tab.form.dem.reference.tide.set_value("mean-tide")
+    before = tab.command().parameters
+    dialog.close()
+    again = Dialog(qgis_iface)
+    again.show()
+    again.tabs.setCurrentWidget(again.differences)
+    after = again.differences.command()
+    again.dispose()
+    assert after.algorithm == "subtractdem" and after.parameters["SOURCE_ELLIPSOID"] == "ICESat"
+    assert after.parameters == before
+
+
+def test_it_moves_to_what_the_dialog_has_made(desktop, tmp_path):
+    add(table("h", [(10, "Point (0 0)")], "Point"))
+    dialog, tab = opened(desktop)
+    user = User(desktop)
+    dialog.tabs.setCurrentWidget(user.tab)
+    user.form.source.set_files([str(atl06(tmp_path / "a.h5", [1, 2], [1, 2], [1, 2], [1, 2]))])
+    user.run()
+    dialog.tabs.setCurrentWidget(tab)
+    assert tab.form.points_box.currentText() == "a (WGS84, tide-free)"
 
 
 def test_the_first_result_gets_the_world_below_it(desktop, tmp_path):

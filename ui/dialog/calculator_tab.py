@@ -27,8 +27,9 @@ from ...core.host.crs import CoordinateSystem
 from ...core.host.errors import RunError
 from ...core.host.wording import tr
 from ...core.references.geoids.needs import grids_needed
-from ..widgets.editors import editor_for, tide_matters
+from ..widgets.editors import editor_for
 from ..widgets.labels import plain_label, with_labels
+from ..widgets.reference_rows import ReferenceRows
 from ..widgets.rows import Rows
 from ..widgets.value_table import ValueTable
 
@@ -61,8 +62,9 @@ class CalculatorTab(QWidget):
         self.editors: dict[Any, Any] = {
             option: editor_for(option) for option in (*SOURCE, *TARGET, EPOCH)
         }
-        self.source = self.editors[SOURCE.ellipsoid]
-        self.target = self.editors[TARGET.ellipsoid]
+        self._from = ReferenceRows(SOURCE, self.editors.__getitem__)
+        self._to = ReferenceRows(TARGET, self.editors.__getitem__)
+        self.source, self.target = self._from.ellipsoid, self._to.ellipsoid
         self.swap_button = self.target.add_button(
             tr("Swap"), tr("Swap the two references"), self._swap
         )
@@ -127,11 +129,7 @@ class CalculatorTab(QWidget):
             button.setAutoDefault(False)
 
     def _swap(self) -> None:
-        for source_option, target_option in zip(SOURCE, TARGET):
-            first, second = self.editors[source_option], self.editors[target_option]
-            old, new = first.value(), second.value()
-            first.set_value(new)
-            second.set_value(old)
+        self._from.swap_with(self._to)
 
     def _relabel(self) -> None:
         quantities = point.quantities_of(self.system.currentData())
@@ -150,10 +148,8 @@ class CalculatorTab(QWidget):
         self._calculate()
 
     def _show_rows(self) -> None:
-        ends = (SOURCE, TARGET)
-        folded: list[Any] = [
-            end.tide for end in ends if not tide_matters(end, self.editors.__getitem__)
-        ]
+        pairs = (self._from, self._to), (self._to, self._from)
+        folded: list[Any] = [own.end.tide for own, other in pairs if not own.tide_matters(other)]
         folded.append(EPOCH)
         shown = [option for option in self.editors if option not in folded]
         self.form.arrange([self.system, *self.entries, self.pick_button, *shown], folded)
@@ -172,8 +168,8 @@ class CalculatorTab(QWidget):
                 found = point.in_every_system(self.system.currentData(), texts, settings)
         except (ValueError, RunError) as error:
             message = str(error)
-            for end in (SOURCE, TARGET):
-                self.editors[end.geoid].offer_grids(grids_needed(error))
+            for rows in (self._from, self._to):
+                rows.offer_grids(grids_needed(error))
         for widget in (self.answer, self.table, self._copy_hint, self.copy_button):
             widget.setVisible(found is not None)
         if found is not None:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
-from qgis.PyQt.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from ...core.conversions import options
 from ...core.conversions.reference_options import WRITE_VERTICAL_CRS
@@ -22,6 +21,7 @@ from .glance import of_raster, of_rows
 from .prefill import Prefill
 from .preview import Preview
 from .running import edit_buffer
+from .running.commands import Chosen, Command
 from .running.run_bar import RunBar
 from .running.task import Run
 from .settings import Memory
@@ -71,25 +71,25 @@ class ConvertTab(QWidget):
     def in_words(self, message: str) -> str:
         return with_labels(message, self.form.folded)
 
+    def remember(self, has_run: bool = False) -> None:
+        self.prefill.remember(has_run)
+
+    def command(self) -> Command:
+        source = self.form.source
+        chosen = Chosen(
+            source.input, source.layers.currentLayer(), source.selected_only.isChecked()
+        )
+        path = self.destination.path()
+        return Command(self.form.conversion.id, {"INPUT": chosen}, self._parameters(), path)
+
     def run(self) -> None:
         if self.destination.is_confirmed():
-            form, output = self.form, self.destination.path() or "TEMPORARY_OUTPUT"
-            parameters = {"INPUT": form.source.value(), **self._parameters(), "OUTPUT": output}
+            form = self.form
             to_update = form.source.layer() if self.destination.in_place.isChecked() else None
-            self.run_bar.start(self._algorithm(), parameters, form.input.name, to_update)
-            self.readiness_changed.emit()
-
-    def copy(self, write: Callable[..., str]) -> None:
-        """Put the run on the clipboard, as one of ``commands`` writes it."""
-        form = self.form
-        try:
-            text = write(
-                form.conversion.id, form.source, self._parameters(), self.destination.path()
+            self.run_bar.start(
+                self._algorithm(), self.command().values(), form.input.name, to_update
             )
-        except RunError as error:
-            self.preview.show_messages([str(error)], [])
-        else:
-            QApplication.clipboard().setText(text)
+            self.readiness_changed.emit()
 
     def abandon(self) -> None:
         """Stop all background work for good."""

@@ -17,7 +17,7 @@ from ...core.host.wording import tr
 class Destination(QGroupBox):
     """``replace`` is the form's check box for writing into the fields that were read."""
 
-    def __init__(self, replace: QWidget) -> None:
+    def __init__(self, replace: QWidget | None = None) -> None:
         super().__init__(tr("Result"))
         self.new_layer = QRadioButton(tr("A &new layer"))
         self.in_place = QRadioButton(tr("&Update the input layer (Undo takes it back)"))
@@ -32,7 +32,8 @@ class Destination(QGroupBox):
         layout.addWidget(self.new_layer, 0, 0)
         layout.addWidget(self.file, 0, 1)
         layout.addWidget(self.in_place, 1, 0, 1, 2)
-        layout.addWidget(replace, 2, 0, 1, 2)
+        if replace is not None:
+            layout.addWidget(replace, 2, 0, 1, 2)
 
     def start_afresh(self, suffix: str, can_update: bool) -> None:
         """For another input, whose result is a file of this kind by default."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from html import escape
 from typing import Any
@@ -9,8 +10,16 @@ from typing import Any
 from qgis.core import Qgis, QgsRasterLayer, QgsVectorLayer
 from qgis.gui import QgsGui
 from qgis.PyQt.QtGui import QHideEvent, QShowEvent
-from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QMenu, QTabWidget, QVBoxLayout
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QMenu,
+    QTabWidget,
+    QVBoxLayout,
+)
 
+from ...core.host.errors import RunError
 from ...core.host.wording import tr
 from ..resources import icon
 from ..viewfinder import Viewfinder
@@ -18,7 +27,7 @@ from ..widgets.boxes import WheelGuard
 from ..widgets.geoid_editor import GeoidEditor
 from .calculator_tab import CalculatorTab
 from .convert_tab import ConvertTab
-from .differences_tab import DifferencesTab
+from .differences.tab import DifferencesTab
 from .help_window import HelpWindow
 from .running import commands
 from .settings import Memory
@@ -36,7 +45,7 @@ class Dialog(QDialog):
         self._memory = Memory()
         self.convert = ConvertTab(self._memory)
         self.calculator = CalculatorTab(iface.mapCanvas())
-        self.differences = DifferencesTab()
+        self.differences = DifferencesTab(self._memory)
         self._viewfinder = Viewfinder(iface.mapCanvas(), self)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.convert, tr("&Layer or file"))
@@ -56,6 +65,7 @@ class Dialog(QDialog):
             tab.run_bar.reported.connect(partial(self._tell_if_hidden, tab))
             tab.run_bar.added.connect(self._viewfinder.show)
             tab.readiness_changed.connect(self._enable_buttons)
+        self.convert.run_bar.added.connect(self.differences.move_to)
         self.tabs.currentChanged.connect(self._enable_buttons)
         self._enable_buttons()
 
@@ -97,17 +107,31 @@ class Dialog(QDialog):
             (tr("qgis_process command"), commands.as_command),
             (tr("Python"), commands.as_python),
         ):
-            menu.addAction(label, partial(self.convert.copy, write))
+            menu.addAction(label, partial(self._copy, write))
         self.copy_button.setMenu(menu)
         box.accepted.connect(self._run)
         box.rejected.connect(self.close)
         box.helpRequested.connect(self.help_window.open_at_start)
         return box
 
+    @property
+    def _running_tab(self) -> ConvertTab | DifferencesTab | None:
+        """The tab in view, if it is one that runs an algorithm."""
+        tabs = self.convert, self.differences
+        return next((tab for tab in tabs if tab is self.tabs.currentWidget()), None)
+
+    def _copy(self, write: Callable[[commands.Command], str]) -> None:
+        if (tab := self._running_tab) is not None:
+            try:
+                QApplication.clipboard().setText(write(tab.command()))
+            except RunError as error:
+                tab.preview.show_messages([str(error)], [])
+
     def _remember(self, has_run: bool = False) -> None:
         editors = self.calculator.editors.items()
         self._memory.point = {option.name: editor.value() for option, editor in editors}
-        self.convert.prefill.remember(has_run)
+        for tab in (self.convert, self.differences):
+            tab.remember(has_run and tab is self._running_tab)
         self._memory.save()
 
     def _tell_if_hidden(self, tab: Any, warnings: list[str], notes: list[str]) -> None:
@@ -126,14 +150,11 @@ class Dialog(QDialog):
         self._iface.messageBar().pushMessage(self.windowTitle(), text, level, seconds)
 
     def _run(self) -> None:
-        if self.tabs.currentWidget() is self.differences:
-            self.differences.run()
-        else:
+        if (tab := self._running_tab) is not None:
             self._remember(has_run=True)
-            self.convert.run()
+            tab.run()
 
     def _enable_buttons(self) -> None:
-        applies = self.tabs.currentWidget() is self.convert and self.convert.has_input
-        self.copy_button.setEnabled(applies)
-        subtracts = self.tabs.currentWidget() is self.differences and self.differences.can_run
-        self.run_button.setEnabled(subtracts or (applies and self.convert.can_run))
+        tab = self._running_tab
+        self.copy_button.setEnabled(tab is not None and tab.has_input)
+        self.run_button.setEnabled(tab is not None and tab.can_run)

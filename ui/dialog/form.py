@@ -32,8 +32,9 @@ from ...core.references.witnessing.evidence import Evidence
 from ...core.runs.fields_crs import question_about_crs
 from ...core.values import field_names
 from ...core.values.quantity import Quantity
-from ..widgets.editors import FieldBox, editor_for, tide_matters
+from ..widgets.editors import FieldBox, editor_for
 from ..widgets.labels import plain_label
+from ..widgets.reference_rows import ReferenceRows
 from ..widgets.rows import Rows
 from .inputs import Input
 from .position import Position, likeliest_field, position_in
@@ -90,6 +91,8 @@ class Form(Rows):
         self.add_row(self.band, tr("Band"), self.band)
         self._add_fields()
         self._add_options()
+        self.source_rows = ReferenceRows(SOURCE, self.editor)
+        self.target_rows = ReferenceRows(TARGET, self.editor)
         self.source.changed.connect(self.changed)
         self._field_boxes[HEIGHT].activated.connect(self.height_changed)
         self.band.valueChanged.connect(self.height_changed)
@@ -229,8 +232,8 @@ class Form(Rows):
         return account is not None and suggestions.go_together(self.evidence, name, account)
 
     def offer_grids(self, needed: Sequence[Model]) -> None:
-        for end in (SOURCE, TARGET):
-            self.editor(end.geoid).offer_grids(needed)
+        for rows in (self.source_rows, self.target_rows):
+            rows.offer_grids(needed)
 
     def offer_recent(self, recent: Callable[[str], list[str]]) -> None:
         for key, editor in self._editors.items():
@@ -307,7 +310,7 @@ class Form(Rows):
 
     def _add_fields(self) -> None:
         for quantity in _FIELD_ORDER:
-            box = FieldBox(quantity)
+            box = FieldBox(quantity.help)
             box.currentIndexChanged.connect(self.changed)
             self._field_boxes[quantity] = box
             self.add_row(quantity, quantity.label, box)
@@ -389,9 +392,10 @@ class Form(Rows):
             return not (self.editor(option).value() or self._moves_latitudes())
         if option is OUTPUT_UNIT:
             return not has_other_unit and self.editor(option).value() == "auto"
-        for end in (SOURCE, TARGET):
-            if option is end.tide:
-                return not tide_matters(end, self.editor)
+        if option is SOURCE.tide:
+            return not self.source_rows.tide_matters(self.target_rows)
+        if option is TARGET.tide:
+            return not self.target_rows.tide_matters(self.source_rows)
         if option is options.LENGTH_UNIT:
             return not has_other_unit
         position = self._position

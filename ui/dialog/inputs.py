@@ -63,6 +63,13 @@ def new_context() -> QgsProcessingContext:
     return context
 
 
+def key_of(layer: QgsMapLayer | None) -> str:
+    """What finds a layer again in another session."""
+    if layer is None:
+        return ""
+    return str(layer.id() if layer.providerType() == "memory" else layer.publicSource())
+
+
 class Input:
     """Nothing chosen. ``address`` finds it now, and ``key`` finds it again in another session.
 
@@ -83,7 +90,7 @@ class Input:
         else:
             self.address = layer.id()
             self.name = layer.name()
-            self.key = layer.id() if layer.providerType() == "memory" else layer.publicSource()
+            self.key = key_of(layer)
         self.fields: dict[str, list[str]] = {}
         # The first cells of each of those fields, as they are.
         self.cells: dict[str, Sequence[Any]] = {}

@@ -5,14 +5,16 @@
     recent    for each kind of list, its last entries, the latest first
     inputs    for each of the last inputs, all that was chosen for it
     point     the values of the one-point tab
+    sides     for each of the last layers that were subtracted, its fields and its reference
+    pairs     for each of the last pairs of those, how they were compared
 
-Format 1 had only the last value of every parameter.
+Release 0.3 had neither sides nor pairs. Format 1 had only the last value of every parameter.
 """
 
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qgis.core import QgsSettings
@@ -26,6 +28,7 @@ HABITS = (
     *"DETECT_TYPES MAKE_POINTS INTERPOLATION QUALITY WRITE_VERTICAL_CRS".split(),
 )
 _MOST_RECENT, _MOST_INPUTS = 5, 40
+_BETWEEN_KEYS = "\n"
 
 
 def list_of(parameter: str) -> str:
@@ -45,6 +48,8 @@ class Memory:
         self.point = _mapping(stored.get("point"))
         self._recent = _mapping(stored.get("recent"))
         self._inputs = _mapping(stored.get("inputs"))
+        self._sides = _mapping(stored.get("sides"))
+        self._pairs = _mapping(stored.get("pairs"))
         if stored.get("format", 1) == 1:
             self.note(stored)
             ends = {f"{end.upper()}_ELLIPSOID": f"point_{end}" for end in ("source", "target")}
@@ -57,6 +62,17 @@ class Memory:
     def of_input(self, key: str) -> dict[str, Any]:
         return _mapping(self._inputs.get(key))
 
+    def of_side(self, key: str) -> dict[str, Any]:
+        return _mapping(self._sides.get(key))
+
+    def of_pair(self, keys: Sequence[str]) -> dict[str, Any]:
+        return _mapping(self._pairs.get(_BETWEEN_KEYS.join(keys)))
+
+    def partner_of(self, key: str) -> str | None:
+        """The key of the layer that this one was last compared with."""
+        pairs = (pair.partition(_BETWEEN_KEYS) for pair in reversed(self._pairs))
+        return next((other for first, _, other in pairs if first == key), None)
+
     def note(self, values: Mapping[str, Any]) -> None:
         """Take the habits and the recent entries from what was chosen."""
         self.habits.update({name: values[name] for name in HABITS if name in values})
@@ -67,12 +83,33 @@ class Memory:
                 self._recent[list_of(name)] = list(entries)[:_MOST_RECENT]
 
     def keep(self, key: str, values: Mapping[str, Any]) -> None:
-        self._inputs.pop(key, None)
-        self._inputs = dict([*self._inputs.items(), (key, dict(values))][-_MOST_INPUTS:])
+        _keep(self._inputs, key, values)
+
+    def keep_side(self, key: str, values: Mapping[str, Any]) -> None:
+        _keep(self._sides, key, values)
+
+    def keep_pair(self, keys: Sequence[str], values: Mapping[str, Any]) -> None:
+        _keep(self._pairs, _BETWEEN_KEYS.join(keys), values)
 
     def save(self) -> None:
-        parts = {"habits": self.habits, "point": self.point, "recent": self._recent}
-        QgsSettings().setValue(KEY, json.dumps({"format": FORMAT, **parts, "inputs": self._inputs}))
+        stored = {
+            "format": FORMAT,
+            "habits": self.habits,
+            "point": self.point,
+            "recent": self._recent,
+            "inputs": self._inputs,
+            "sides": self._sides,
+            "pairs": self._pairs,
+        }
+        QgsSettings().setValue(KEY, json.dumps(stored))
+
+
+def _keep(kept: dict[str, Any], key: str, values: Mapping[str, Any]) -> None:
+    """The latest comes last, and the oldest make room."""
+    kept.pop(key, None)
+    kept[key] = dict(values)
+    for old in list(kept)[:-_MOST_INPUTS]:
+        del kept[old]
 
 
 def _mapping(value: Any) -> dict[str, Any]:

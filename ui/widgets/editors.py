@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from qgis.gui import QgsCheckableComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from ...core.conversions.option_kinds import Option
-from ...core.conversions.reference_options import SOURCE, TARGET, End
 from ...core.host.wording import tr
 from ...core.references.frames.catalogue import find_named
 from ...core.references.reference import Named
-from ...core.values.quantity import Quantity
 from .box_editor import BoxEditor
 from .boxes import EllipsoidBox, SectionBox
 from .crs_editor import CrsEditor
@@ -23,11 +22,11 @@ from .geoid_editor import GeoidEditor
 class FieldBox(QComboBox):
     """The fields, each with some of its values, so that field_2 can be told from field_3."""
 
-    def __init__(self, quantity: Quantity) -> None:
+    def __init__(self, tip: str) -> None:
         super().__init__()
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMaxVisibleItems(20)
-        self.setToolTip(quantity.help)
+        self.setToolTip(tip)
 
     def offer(self, fields: Mapping[str, Sequence[str]], without: str, chosen: Any) -> None:
         """``without`` is the entry for no field."""
@@ -48,6 +47,34 @@ class FieldBox(QComboBox):
     def showPopup(self) -> None:
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 520))
         super().showPopup()
+
+
+class FieldsBox(QgsCheckableComboBox):
+    """Any number of the fields."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, tip: str) -> None:
+        super().__init__()
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setToolTip(tip)
+        self.checkedItemsChanged.connect(self.changed)
+
+    def offer(self, fields: Collection[str], without: str, chosen: Any) -> None:
+        """``without`` is shown while no field is checked."""
+        was_blocked = self.blockSignals(True)
+        self.clear()
+        self.addItems(list(fields))
+        self.setDefaultText(without)
+        self.set_value(chosen)
+        self.blockSignals(was_blocked)
+
+    def value(self) -> list[str]:
+        return list(self.checkedItems())
+
+    def set_value(self, value: Any) -> None:
+        self.deselectAllOptions()
+        self.setCheckedItems([str(each) for each in value] if isinstance(value, list) else [])
 
 
 class EllipsoidEditor(BoxEditor):
@@ -125,26 +152,6 @@ def _named(text: str) -> Named | None:
         return find_named(text)
     except ValueError:
         return None
-
-
-def tide_matters(end: End, editor: Callable[[Option], Any]) -> bool:
-    """Whether a reference's tide system is worth a row.
-
-    It is if it is set. Else it is if no mission settles it, and a change of it may be wanted: to
-    match the other end's, or for a geoid.
-    """
-    if editor(end.tide).value() != "auto":
-        return True
-
-    def has_geoid(each: End) -> bool:
-        return editor(each.geoid).value().lower() not in ("", "none")
-
-    def has_tide(each: End) -> bool:
-        return editor(each.tide).value() != "auto" or bool(tide_of(editor(each.ellipsoid).value()))
-
-    is_begun = bool(editor(end.ellipsoid).value()) or has_geoid(end)
-    plays_a_part = any(has_geoid(each) or has_tide(each) for each in (SOURCE, TARGET))
-    return is_begun and plays_a_part and not has_tide(end)
 
 
 def editor_for(option: Option) -> Any:

@@ -1,0 +1,154 @@
+"""The tab that subtracts heights: its form, its result and the run."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtGui import QShowEvent
+from qgis.PyQt.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from ....core.conversions.differences import verdict
+from ....core.geodesy.statistics import robust_statistics
+from ....core.host.wording import named, tr
+from ...algorithms.differences import Differences
+from ...styles import keep_style_with_file, show_differences
+from ...widgets.labels import with_labels
+from ...widgets.rows import scrolling
+from ..destination import Destination
+from ..preview import Preview
+from ..running.commands import Command
+from ..running.run_bar import RunBar
+from ..running.task import Run
+from ..settings import Memory
+from .form import DifferenceForm
+
+# The boxes that the algorithms' messages call otherwise.
+_LABELS_HERE = {
+    "INPUT": tr("Points"),
+    "OTHER": tr("Compare with"),
+    "HEIGHT_FIELD": tr("Height"),
+    "OTHER_HEIGHT_FIELD": tr("Other's height"),
+}
+
+
+class _DifferenceBar(RunBar):
+    """``found`` carries the differences of a run whose result has joined the project."""
+
+    found = pyqtSignal(object)
+
+    def deliver(self, run: Run, outcome: Any, to_update: QgsVectorLayer | None) -> str:
+        self.found.emit(outcome)
+        if not outcome.results()["COUNT"]:
+            return tr("There are no differences, so no layer was added.")
+        layer = run.take_layer(outcome.name)
+        if not layer.isValid():  # text in a layout that only the plugin reads
+            return tr("Wrote {}").format(outcome.output)
+        show_differences(layer, outcome.field)
+        keep_style_with_file(layer)
+        return self.add_to_project(layer)
+
+
+class DifferencesTab(QWidget):
+    readiness_changed = pyqtSignal()
+
+    def __init__(self, memory: Memory) -> None:
+        super().__init__()
+        self.form = DifferenceForm(memory)
+        self.destination = Destination()
+        self.destination.start_afresh(".gpkg", can_update=False)
+        self.preview = Preview(self.in_words)
+        self.run_bar = _DifferenceBar()
+        self._made_last = ""
+        self._invitation = ""
+        self._lay_out()
+        self.form.replaced.connect(self._start_afresh)
+        self.form.changed.connect(self._invite)
+        self.run_bar.found.connect(self._show_differences)
+        self.run_bar.reported.connect(self._run_ended)
+        self.run_bar.needed.connect(self.form.offer_grids)
+        QgsProject.instance().layersAdded.connect(self._list_layers)
+        QgsProject.instance().layersRemoved.connect(self._list_layers)
+
+    @property
+    def has_input(self) -> bool:
+        return self.form.points_box.layer() is not None
+
+    @property
+    def can_run(self) -> bool:
+        return self.has_input and not self.form.question() and self.run_bar.run is None
+
+    def in_words(self, message: str) -> str:
+        for parameter, label in _LABELS_HERE.items():
+            message = message.replace(named(parameter), f"“{label}”")
+        return with_labels(message, self.form.folded)
+
+    def remember(self, has_run: bool = False) -> None:
+        self.form.remember(has_run)
+
+    def move_to(self, layer: QgsMapLayer) -> None:
+        """Start on a layer that the dialog has just made, now or when the tab is next shown."""
+        self._made_last = layer.id()
+        self._list_layers()
+
+    def command(self) -> Command:
+        form = self.form
+        name = form.algorithm().name()
+        return Command(name, form.layers(), form.parameters(), self.destination.path())
+
+    def run(self) -> None:
+        if self.destination.is_confirmed():
+            self.preview.show_nothing(tr("Subtracting…"), [])
+            self.run_bar.start(self.form.algorithm(), self.command().values(), "", None)
+            self.readiness_changed.emit()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._list_layers()
+
+    def _lay_out(self) -> None:
+        inputs = QVBoxLayout()
+        inputs.addWidget(scrolling(self.form), 1)
+        inputs.addWidget(self.destination)
+        columns = QHBoxLayout()
+        columns.addLayout(inputs, 3)
+        columns.addWidget(self.preview, 4)
+        layout = QVBoxLayout(self)
+        layout.addLayout(columns, 1)
+        layout.addWidget(self.run_bar)
+
+    def _list_layers(self) -> None:
+        if self.isVisible():
+            made_last, self._made_last = self._made_last, ""
+            self.form.list_layers(made_last)
+
+    def _start_afresh(self) -> None:
+        self.run_bar.clear()
+        self._invitation = ""
+        self._invite()
+
+    def _invite(self) -> None:
+        """The last result stays in view for as long as there is nothing new to say."""
+        if not self.has_input:
+            sentence = tr("Add a layer of points to the project, or drop granules on QGIS.")
+        elif question := self.form.question():
+            sentence = self.in_words(question)
+        elif self.form.has_dem:
+            sentence = tr("Run subtracts the DEM from each point, on the points' reference.")
+        else:
+            sentence = tr("Run finds where tracks cross, and subtracts their heights there.")
+        if sentence != self._invitation:
+            self._invitation = sentence
+            self.preview.show_nothing(sentence, [])
+        self.readiness_changed.emit()
+
+    def _show_differences(self, differences: Differences) -> None:
+        sentence = verdict.in_words(robust_statistics(differences.values))
+        self.preview.show_differences(sentence, differences.values)
+
+    def _run_ended(self, warnings: list[str], notes: list[str]) -> None:
+        if not notes:
+            self.preview.show_nothing(tr("There is no result."), [])
+        shown = self.preview.sentence.text()
+        self.preview.show_messages(warnings, [note for note in notes if note != shown])
+        self.readiness_changed.emit()
