@@ -12,7 +12,7 @@ from ellipsoid_tools.core.conversions.latitudes import KIND_PREFIXES
 from ellipsoid_tools.core.host.ellipsoids import field_suffix
 from ellipsoid_tools.core.references.steps import BY_FRAME
 from ellipsoid_tools.core.references.witnessing.names import TIDE_SUFFIXES
-from ellipsoid_tools.core.runs.crossovers.run import FIELDS as CROSSOVER_FIELDS
+from ellipsoid_tools.core.runs.tracks.run import FIELDS as CROSSOVER_FIELDS
 from ellipsoid_tools.core.sources.granules.granule_source import FIELDS
 
 from support import ROOT, SAMPLES, close, column, height_changes, load_model, table

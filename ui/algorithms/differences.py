@@ -19,7 +19,7 @@ from qgis.core import (
 )
 
 from ...core.conversions.conversion import COMPARING_HEIGHTS, Conversion
-from ...core.conversions.differences import crossover_options as crossovers
+from ...core.conversions.differences import track_options as crossovers
 from ...core.conversions.differences.dem_options import DEM
 from ...core.conversions.differences.subtract_dem import SUBTRACT_DEM
 from ...core.geodesy.elementwise import Array
@@ -166,7 +166,7 @@ class FindCrossovers(Algorithm):
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
         from ...core.host.storage import Storage
-        from ...core.runs.crossovers.points import TrackFields
+        from ...core.runs.tracks.layer import TrackFields
         from .ends import locate_output, open_input
 
         def text(name: str) -> str:
@@ -194,7 +194,7 @@ class FindCrossovers(Algorithm):
     def carry_out(
         self, parameters: Parameters, context: QgsProcessingContext, log: QgsProcessingFeedback
     ) -> Parameters:
-        from ...core.runs.crossovers.run import CrossoverRun
+        from ...core.runs.tracks.run import CrossoverRun
         from ...core.sources.inputs import opened
         from ...core.sources.source import Request
         from .ends import load_on_completion, open_output

@@ -59,7 +59,9 @@ def test_a_csv_keeps_the_srids(tmp_path, cells):
     change_fields(source, OUTPUT=tmp_path / "fields.csv")
     assert cells_of(tmp_path / "fields.csv") == list(cells)
     change(source, OUTPUT=tmp_path / "z.csv")
-    assert cells_of(tmp_path / "z.csv")[-1].startswith("SRID=32756;" if len(cells) == 1 else "SRID=4326;")
+    assert cells_of(tmp_path / "z.csv")[-1].startswith(
+        "SRID=32756;" if len(cells) == 1 else "SRID=4326;"
+    )
     again = run("convertlatitude", tmp_path / "z.csv", TARGET_KIND="geodetic")
     assert again["gd_lat"][-1] == close(latitude(32756, 4e5, 6e6), 1e-6)
 

@@ -9,14 +9,14 @@ from typing import Any
 from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import pyqtSignal
 
-from ....core.conversions.differences.crossover_options import (
+from ....core.conversions.differences.dem_options import DEM_REFERENCE, DEM_UNIT, account_of_dem
+from ....core.conversions.differences.subtract_dem import SUBTRACT_DEM
+from ....core.conversions.differences.track_options import (
     INPUT_TRACKS,
     MAX_GAP,
     MIN_ANGLE,
     OTHER_TRACKS,
 )
-from ....core.conversions.differences.dem_options import DEM_REFERENCE, DEM_UNIT, account_of_dem
-from ....core.conversions.differences.subtract_dem import SUBTRACT_DEM
 from ....core.conversions.option_kinds import Option, Settings
 from ....core.conversions.options import LENGTH_UNIT, NODATA
 from ....core.conversions.reference_options import EPOCH, GRIDS, SOURCE

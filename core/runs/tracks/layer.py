@@ -12,7 +12,7 @@ import numpy as np
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...conversions.conversion import Conversion, Setup, Subject
-from ...conversions.differences.crossover_options import TrackOptions
+from ...conversions.differences.track_options import TrackOptions
 from ...conversions.operation import Operation
 from ...conversions.option_kinds import Settings
 from ...conversions.quantities import HEIGHT, LATITUDE, LONGITUDE

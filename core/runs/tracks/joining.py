@@ -11,7 +11,7 @@ from ...geodesy.crossings import arcs_between, unit_vectors
 from ...geodesy.elementwise import Array
 from ...host.errors import RunError
 from ...host.wording import Findings, counted, length, tr
-from .points import NO_TRACK, Points
+from .layer import NO_TRACK, Points
 
 _SPACINGS_A_GAP = 2.5
 # A track with fewer steps than this is too short to be judged.

@@ -10,7 +10,7 @@ from qgis.core import QgsLayerMetadata, QgsProcessingFeedback, QgsWkbTypes
 
 from ...conversions.conversion import area_checks
 from ...conversions.differences import verdict
-from ...conversions.differences.crossover_options import (
+from ...conversions.differences.track_options import (
     INPUT_TRACKS,
     MAX_GAP,
     MIN_ANGLE,
@@ -39,8 +39,8 @@ from ...values.batch import BATCH_ROWS, Batch, Cells
 from ...values.positions import Box, DataPositions
 from ...values.schema import Schema
 from ..summary import tell
-from .points import Points, TrackFields, TrackLayer
-from .tracks import Tracks, joined, together
+from .joining import Tracks, joined, together
+from .layer import Points, TrackFields, TrackLayer
 
 FIELDS = ("track_1", "time_1", "h_1", "track_2", "time_2", "h_2", "dh", "days", "angle")
 _USUAL_LEAST_ANGLE = 5
