@@ -12,7 +12,7 @@ from ellipsoid_tools.core.conversions.latitudes import KIND_PREFIXES
 from ellipsoid_tools.core.host.ellipsoids import field_suffix
 from ellipsoid_tools.core.references.steps import BY_FRAME
 from ellipsoid_tools.core.references.witnessing.names import TIDE_SUFFIXES
-from ellipsoid_tools.core.runs.tracks.run import FIELDS as CROSSOVER_FIELDS
+from ellipsoid_tools.core.runs.tracks.output import field_names
 from ellipsoid_tools.core.sources.granules.granule_source import FIELDS
 
 from support import ROOT, SAMPLES, close, column, height_changes, load_model, table
@@ -49,7 +49,8 @@ def test_parts_of_field_names():
     assert KIND_PREFIXES.items() >= STORED["kind_prefixes"].items()
     assert TIDE_SUFFIXES.items() >= STORED["tide_suffixes"].items()
     assert list(FIELDS) == STORED["granule_fields"].split()
-    assert list(CROSSOVER_FIELDS) == STORED["crossover_fields"].split()
+    assert " ".join(field_names("angle")) == f"{STORED['crossover_fields']} {STORED['rate_field']}"
+    assert " ".join(field_names("distance")) == STORED["repeat_fields"]
     assert BY_FRAME.field == STORED["frame_field"]
     for name, suffix in STORED["field_suffixes"].items():
         assert field_suffix(geodesy.get_ellipsoid(name)) == suffix

@@ -229,3 +229,27 @@ def test_points_from_a_dem_minus_its_twin_above_the_geoid():
 def test_the_cycles_of_atl11_do_not_cross():
     layer = run("readgranules", list(map(str, (DATA / "granules").glob("*ATL11*")))).layer
     assert execute("findcrossovers", INPUT=layer, OUTPUT="memory:")["COUNT"] == 0
+
+
+def test_the_cycles_of_atl11_give_the_change_since_the_first():
+    layer = run("readgranules", list(map(str, (DATA / "granules").glob("*ATL11*")))).layer
+    first, expected = {}, {}
+    for row in sorted(layer.getFeatures(), key=lambda row: row["time"]):
+        place = row["lon"], row["lat"]
+        if place in first:
+            expected[(*place, row["time"].toMSecsSinceEpoch())] = row["h"] - first[place]
+        first.setdefault(place, row["h"])
+    found = {
+        (*pair.geometry().asPoint(), pair["time_2"].toMSecsSinceEpoch()): pair["dh"]
+        for pair in execute("comparerepeats", INPUT=layer, OUTPUT="memory:")["OUTPUT"].getFeatures()
+    }
+    wrong = [key for key in {*found, *expected} if found.get(key) != close(expected.get(key, 1e9))]
+    assert len(wrong) < 1e-3 * len(expected), len(wrong)
+
+
+def test_two_passes_over_a_glacier():
+    layer = run("readgranules", list(map(str, (DATA / "granules").glob("processed_ATL06*")))).layer
+    results = execute("comparerepeats", INPUT=layer, OUTPUT="memory:")
+    rates = [pair["rate"] for pair in results["OUTPUT"].getFeatures()]
+    assert results["COUNT"] == pytest.approx(3443, rel=0.01)
+    assert (results["MEDIAN"], np.median(rates)) == close((-4.733, -2.379), 0.02)

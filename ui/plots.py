@@ -56,7 +56,7 @@ def histogram(values: Array, inches: tuple[float, float], dpi: float, ink: str) 
     figure = _new_figure(inches, dpi)
     if figure is None:
         return None
-    number, median, nmad = robust_statistics(values)
+    number, median, nmad = robust_statistics(values)[:3]
     reach = max(_NMADS_SHOWN * nmad, 0.005)
     axes = figure.subplots()
     bins = int(np.clip(np.sqrt(number), 9, 61)) | 1

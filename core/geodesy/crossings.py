@@ -1,25 +1,26 @@
 """Where tracks cross on a sphere. Segments are arcs, so no pole or meridian is special.
 
 Neighbouring segments are boxed in pairs, those boxes in pairs again, and so on. The search goes
-down that tree, and follows only pairs of boxes that overlap.
+down that tree, and follows only pairs of boxes that overlap. A box also bounds its segments'
+courses, so the many repeats of one track are passed over as a whole.
 """
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from .elementwise import Array
+from .elementwise import Array, Mask
+from .tracks import Tracks, arcs_between, are_parallel, cross, degrees_of, dot, norm, share_points
 
 _PAIRS_AT_ONCE = 50_000
 # As a share of a segment. A crossing on a vertex is found from both sides, and then counted once.
 _SLACK = 1e-7
 _DIGITS_OF_ONE_CROSSING = 5
-# A repeat is looked for this many points before and after a segment.
-_NEIGHBOURS = 4
+# Of a course's two poles, the one on this side is boxed. It is chosen to suit no usual track.
+_ONE_SIDE = np.array([0.6, 0.5, 0.62])
 
 
 class Crossings(NamedTuple):
@@ -36,124 +37,79 @@ class Crossings(NamedTuple):
 
 
 class _Boxes(NamedTuple):
-    """The corners of each box, with a row for each of the three axes."""
+    """The corners of each box, with three rows for the positions and three for the courses."""
 
     low: Array
     high: Array
 
 
-def unit_vectors(lon: Array, lat: Array) -> Array:
-    """With a row for each of the three axes."""
-    lon, lat = np.radians(lon), np.radians(lat)
-    return np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
-def arcs_between(start: Array, end: Array) -> Array:
-    """In radians."""
-    return 2 * np.arcsin(np.minimum(_length(end - start) / 2, 1))
-
-
-def along(values: Array, places: Array) -> Array:
-    """The values of the points, interpolated linearly at places along them."""
-    before = np.floor(places).astype(np.intp)
-    share = places - before
-    after = np.where(share > 0, before + 1, before)
-    return values[before] + share * (values[after] - values[before])
-
-
 def find_crossings(
-    points: Array,
-    starts: np.ndarray,
+    tracks: Tracks,
     least_angle: float = 0,
     split: int | None = None,
     report: Callable[[float], None] = lambda share: None,
+    keep: Callable[[Crossings], Mask | slice] = lambda some: slice(None),
 ) -> Crossings:
-    """Of the segments from each of ``starts``, in rising order, to the next of the unit vectors.
+    """Repeats are left out, unless the ``least_angle`` is 0.
+
+    Those are tracks whose segments or whose courses meet at under that angle, and tracks that run
+    through the same points. Such a track wiggles, and so seems to cross its repeats.
 
     With a ``split``, only a segment before that point and one after it can cross. ``report`` is
-    told which share of the search is done, and may raise to stop it.
+    told which share of the search is done, and ``keep`` chooses among the crossings as they are
+    found. Both may raise to stop the search.
     """
+    points, starts, courses = tracks.points, tracks.starts, tracks.courses
     found = [np.zeros((5, 0))]
     segment_split = None if split is None else int(np.searchsorted(starts, split))
-    for first, second in _overlapping(_tree(points, starts), segment_split, report):
+    for first, second in _overlapping(_tree(tracks), segment_split, least_angle, report):
         first, second = starts[first], starts[second]
-        are_apart = second - first > 1
-        found.append(_crossings_of(points, first[are_apart], second[are_apart], least_angle))
+        may_cross = second - first > 1
+        may_cross &= ~are_parallel(courses[:, first], courses[:, second], least_angle)
+        table = _crossings_of(points, first[may_cross], second[may_cross], least_angle)
+        if table.size:
+            table = table[:, ~_are_repeats(Crossings(*table), tracks, least_angle)]
+            found.append(table[:, keep(Crossings(*table))])
     table = np.hstack(found)
-    _, distinct = np.unique(table[:2].round(_DIGITS_OF_ONE_CROSSING), axis=1, return_index=True)
+    first_place, second_place = table[:2].round(_DIGITS_OF_ONE_CROSSING)
+    _, distinct = np.unique(first_place + 1j * second_place, return_index=True)
     return Crossings(*table[:, distinct])
 
 
-def without_repeats(
-    crossings: Crossings, points: Array, tracks: np.ndarray, least_angle: float
-) -> Crossings:
-    """Less those where both tracks run through the same points, as the cycles of a repeat do.
-
-    Such a track wiggles, and so seems to cross its repeats. Tracks that do cross at the least angle
-    part too quickly to share two points. ``tracks`` gives each point's track.
-    """
+def _are_repeats(crossings: Crossings, tracks: Tracks, least_angle: float) -> Mask:
+    """Tracks that do cross at the least angle part too quickly to share two points."""
     first, second = (np.floor(places).astype(np.intp) for places in crossings[:2])
-    spacing = np.minimum(*(_spacing_at(starts, points, tracks) for starts in (first, second)))
-    near = spacing * np.sin(np.radians(least_angle)) / 4
-    shared = np.zeros(first.size, np.intp)
-    around_second = list(_neighbours(second, tracks))
-    for own, is_own in _neighbours(first, tracks):
-        is_shared = np.zeros(first.size, bool)
-        for other, is_other in around_second:
-            is_near = _length(points[:, own] - points[:, other]) < near
-            is_shared |= is_near & is_other & (own != other)
-        shared += is_shared & is_own
-    is_repeat = shared >= 2
-    # A cycle with few points has long segments, whose ends lie beyond the other's neighbours.
-    is_repeat |= _has_its_ends_on(first, tracks[second], points, tracks)
-    is_repeat |= _has_its_ends_on(second, tracks[first], points, tracks)
-    is_kept = ~is_repeat | (least_angle == 0)
-    return Crossings(*(part[is_kept] for part in crossings))
+    spacing = np.minimum(_spacing_at(first, tracks), _spacing_at(second, tracks))
+    return share_points(first, second, tracks, spacing * np.sin(np.radians(least_angle)) / 4)
 
 
-def _has_its_ends_on(
-    starts: np.ndarray, other_tracks: np.ndarray, points: Array, tracks: np.ndarray
-) -> np.ndarray:
-    """Whether the other track has a point of its own just at each end of a segment."""
-    ends = np.array([starts, np.minimum(starts + 1, tracks.size - 1)])
-    keys = points[0] + np.pi * points[1] + np.e * points[2]
-    at_an_end = np.isin(keys, keys[ends])
-    visits = Counter(zip(keys[at_an_end].tolist(), tracks[at_an_end].tolist()))
-    found = np.ones(starts.size, bool)
-    for end in ends:
-        counts = [visits[visit] for visit in zip(keys[end].tolist(), other_tracks.tolist())]
-        found &= np.array(counts, np.intp) > (tracks[end] == other_tracks)
-    return found
-
-
-def _neighbours(starts: np.ndarray, tracks: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """The points around some segments, and whether they are of the same track."""
-    for offset in range(-_NEIGHBOURS, _NEIGHBOURS + 2):
-        indices = np.clip(starts + offset, 0, tracks.size - 1)
-        yield indices, (indices == starts + offset) & (tracks[indices] == tracks[starts])
-
-
-def _spacing_at(starts: np.ndarray, points: Array, tracks: np.ndarray) -> Array:
-    """To the nearer neighbour on the track."""
+def _spacing_at(starts: np.ndarray, tracks: Tracks) -> Array:
+    """To the nearer neighbour in the pass."""
+    points, passes = tracks.points, tracks.passes
     spacing = np.full(starts.size, np.inf)
     for offset in (-1, 1):
-        others = np.clip(starts + offset, 0, tracks.size - 1)
-        is_neighbour = (others != starts) & (tracks[others] == tracks[starts])
-        distance = _length(points[:, others] - points[:, starts])
+        others = np.clip(starts + offset, 0, passes.size - 1)
+        is_neighbour = (others != starts) & (passes[others] == passes[starts])
+        distance = norm(points[:, others] - points[:, starts])
         spacing = np.where(is_neighbour, np.minimum(spacing, distance), spacing)
     return spacing
 
 
-def _tree(points: Array, starts: np.ndarray) -> list[_Boxes]:
+def _tree(tracks: Tracks) -> list[_Boxes]:
     """From the segments' own boxes up to one box for all. Lower levels are of even length."""
-    start, end = points[:, starts], points[:, starts + 1]
+    start, end = tracks.points[:, tracks.starts], tracks.points[:, tracks.starts + 1]
     # An arc bulges beyond its chord by less than this.
-    bulge = _length(end - start) ** 2 / 4 + 1e-12
-    boxes = _Boxes(np.minimum(start, end) - bulge, np.maximum(start, end) + bulge)
+    bulge = norm(end - start) ** 2 / 4 + 1e-12
+    courses = tracks.courses[:, tracks.starts]
+    courses = np.where(dot(_ONE_SIDE, courses) < 0, -courses, courses)
+    boxes = _Boxes(
+        np.vstack([np.minimum(start, end) - bulge, courses]),
+        np.vstack([np.maximum(start, end) + bulge, courses]),
+    )
     levels = []
     while boxes.low.shape[1] > 1:
         if boxes.low.shape[1] % 2:
-            nowhere = np.full((3, 1), np.inf)
+            nowhere = np.full((6, 1), np.inf)
             boxes = _Boxes(np.hstack([boxes.low, nowhere]), np.hstack([boxes.high, -nowhere]))
         levels.append(boxes)
         low, high = boxes
@@ -164,7 +120,7 @@ def _tree(points: Array, starts: np.ndarray) -> list[_Boxes]:
 
 
 def _overlapping(
-    levels: list[_Boxes], split: int | None, report: Callable[[float], None]
+    levels: list[_Boxes], split: int | None, least_angle: float, report: Callable[[float], None]
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The pairs of segments whose boxes overlap, a limited number at a time."""
     root = np.zeros(levels[-1].low.shape[1], np.intp)
@@ -180,19 +136,25 @@ def _overlapping(
             for half in (slice(first.size // 2), slice(first.size // 2, None)):
                 waiting.append((level, first[half], second[half], share / 2))
         else:
-            children = _overlapping_children(levels[level - 1], first, second)
+            children = _overlapping_children(levels[level - 1], first, second, least_angle)
             waiting.append((level - 1, *_across(split, level - 1, *children), share))
 
 
 def _overlapping_children(
-    boxes: _Boxes, first: np.ndarray, second: np.ndarray
+    boxes: _Boxes, first: np.ndarray, second: np.ndarray, least_angle: float
 ) -> tuple[np.ndarray, np.ndarray]:
     first = (2 * first[:, np.newaxis] + [0, 0, 1, 1]).ravel()
     second = (2 * second[:, np.newaxis] + [0, 1, 0, 1]).ravel()
     keep = first <= second
-    for low, high in zip(boxes.low, boxes.high):
+    for low, high in zip(boxes.low[:3], boxes.high[:3]):
         first, second = first[keep], second[keep]
         keep = (low[first] <= high[second]) & (low[second] <= high[first])
+    first, second = first[keep], second[keep]
+    widest = [
+        np.maximum(high[first] - low[second], high[second] - low[first])
+        for low, high in zip(boxes.low[3:], boxes.high[3:])
+    ]
+    keep = norm(np.array(widest)) >= 2 * np.sin(np.radians(least_angle) / 2)
     return first[keep], second[keep]
 
 
@@ -212,25 +174,23 @@ def _crossings_of(
     """A row for each of the parts of ``Crossings``."""
     a, b = points[:, first], points[:, second]
     a_step, b_step = points[:, first + 1] - a, points[:, second + 1] - b
-    a_pole, b_pole = np.cross(a, a_step, axis=0), np.cross(b, b_step, axis=0)
+    a_pole, b_pole = cross(a, a_step), cross(b, b_step)
     with np.errstate(all="ignore"):
         # How far along each chord it meets the plane of the other's great circle.
-        on_a = _dot(b_pole, b - a) / _dot(b_pole, a_step)
-        on_b = _dot(a_pole, a - b) / _dot(a_pole, b_step)
+        on_a = dot(b_pole, b - a) / dot(b_pole, a_step)
+        on_b = dot(a_pole, a - b) / dot(a_pole, b_step)
         point, same_point = a + on_a * a_step, b + on_b * b_step
         is_on_both = np.maximum(np.abs(on_a - 0.5), np.abs(on_b - 0.5)) <= 0.5 + _SLACK
-        sine = _length(np.cross(a_pole, b_pole, axis=0))
-        angle = np.degrees(np.arctan2(sine, np.abs(_dot(a_pole, b_pole))))
+        sine = norm(cross(a_pole, b_pole))
+        angle = np.degrees(np.arctan2(sine, np.abs(dot(a_pole, b_pole))))
         # Two great circles also meet on the far side of the sphere.
-        found = is_on_both & (_dot(point, same_point) > 0) & (angle >= max(least_angle, 1e-6))
-    point = point[:, found] / _length(point[:, found])
-    x, y, z = point
+        found = is_on_both & (dot(point, same_point) > 0) & (angle >= max(least_angle, 1e-6))
+    point = point[:, found] / norm(point[:, found])
     return np.array(
         [
             _place_of(point, points, first[found]),
             _place_of(point, points, second[found]),
-            np.degrees(np.arctan2(y, x)),
-            np.degrees(np.arctan2(z, np.hypot(x, y))),
+            *degrees_of(point),
             angle[found],
         ]
     )
@@ -239,11 +199,3 @@ def _crossings_of(
 def _place_of(point: Array, points: Array, starts: np.ndarray) -> Array:
     start, end = points[:, starts], points[:, starts + 1]
     return starts + np.minimum(arcs_between(start, point) / arcs_between(start, end), 1)
-
-
-def _dot(first: Array, second: Array) -> Array:
-    return (first * second).sum(axis=0)
-
-
-def _length(vectors: Array) -> Array:
-    return np.sqrt(_dot(vectors, vectors))

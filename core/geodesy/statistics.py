@@ -1,4 +1,4 @@
-"""Statistics of height differences that a few blunders cannot move."""
+"""Statistics of height differences: two that a few blunders cannot move, and the usual two."""
 
 from __future__ import annotations
 
@@ -14,17 +14,21 @@ _TO_NMAD = 1.4826
 
 
 class Statistics(NamedTuple):
-    """With no values, the median and the NMAD are NaN."""
+    """With too few values, a figure is NaN. ``std`` is the sample standard deviation."""
 
     number: int
     median: float
     nmad: float
+    mean: float
+    std: float
 
 
 def robust_statistics(values: Array) -> Statistics:
     """Of the values that are not NaN."""
     known = values[~np.isnan(values)]
     if not known.size:
-        return Statistics(0, math.nan, math.nan)
+        return Statistics(0, math.nan, math.nan, math.nan, math.nan)
     median = float(np.median(known))
-    return Statistics(known.size, median, _TO_NMAD * float(np.median(np.abs(known - median))))
+    nmad = _TO_NMAD * float(np.median(np.abs(known - median)))
+    std = float(known.std(ddof=1)) if known.size > 1 else math.nan
+    return Statistics(known.size, median, nmad, float(known.mean()), std)

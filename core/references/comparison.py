@@ -9,6 +9,7 @@ import numpy as np
 from ..geodesy import permanent_tide_shift
 from ..geodesy.elementwise import Array
 from ..host.crs import CoordinateSystem
+from ..host.errors import RunError
 from ..host.wording import Findings, length, named, tr
 from ..values.positions import DataPositions
 from . import doubts
@@ -21,7 +22,7 @@ from .record import KEPT, MIXED, REMOVED
 from .reference import GLOBAL
 from .sides import GridUse, Side, required_ellipsoid
 from .steps import Change
-from .witnessing.claims import Aspect
+from .witnessing.claims import DIFFERENCE, Aspect
 from .witnessing.evidence import Evidence
 from .witnessing.names import newest_result
 
@@ -33,6 +34,25 @@ def require_reference(account: Account) -> None:
     doubts.refuse_depths(account)
     if not account.geoid:
         required_ellipsoid(account)
+
+
+def is_difference(account: Account) -> bool:
+    kind = account.best(Aspect.KIND)
+    return kind is not None and kind.value == DIFFERENCE
+
+
+def are_differences(first: Account, second: Account) -> bool:
+    """Whether both sides are, and so need no reference. One that alone is proved so is refused."""
+    if is_difference(first) and is_difference(second):
+        return True
+    for account in filter(is_difference, (first, second)):
+        if claim := account.proof(Aspect.KIND):
+            problem = tr(
+                "{0}, but the other side has heights. Choose differences on both sides or on "
+                "neither, in {1}."
+            ).format(doubts.testimony(claim, account), named(account.stated.parameters.height))
+            raise RunError(doubts.about_side(account, problem))
+    return False
 
 
 def change_between(

@@ -65,6 +65,7 @@ def entry_for_result(account: Account, made: Entry, unit: str) -> Entry | None:
         came_on=recorded.came_on or made.came_on if recorded else made.came_on,
         came_in=account.frame if recorded is None or recorded.came_in is None else recorded.came_in,
         ocean_tides=recorded.ocean_tides if recorded else (),
+        products=recorded.products if recorded else (),
     )
 
 

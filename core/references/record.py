@@ -7,8 +7,8 @@ The record is JSON under a keyword of the metadata, and so travels as the histor
      "grid": null, "frame": "global", "system": "", "epoch": 2019.85, "surface": "",
      "ocean_tide": "kept", "came_on": ["TOPEX", 6378136.3, 298.257], "latitudes": {"in":
      [["field", "lat"]], "ellipsoid": ["WGS84", 6378137.0, 298.257223563], "unit": "deg"},
-     "linear_eccentricity": null, "came_in": "global", "ocean_tides": {}, "rows": 2000,
-     "lost_field": "", "has_new_rows": false}]}
+     "linear_eccentricity": null, "came_in": "global", "ocean_tides": {},
+     "products": {"": "ATL06"}, "rows": 2000, "lost_field": "", "has_new_rows": false}]}
 
 The keys from "frame" on came after release 0.2, and those from "came_on" on after 0.3. They may
 be lacking. "grid" is such as {"tide": "tide-free", "interpolation": "spline"}, and up to release
@@ -69,7 +69,8 @@ class Entry(NamedTuple):
     may be unknown. ``epoch`` is that of any frame term, or else of the measurements.
     ``surface`` is "sea" for the sea surface, "photons" for a cloud of them, "dem" for a DEM's
     heights at points, or "difference". ``ocean_tide`` is kept, removed or mixed; or empty if
-    unknown. If it is mixed, ``ocean_tides`` gives it for each granule.
+    unknown. If it is mixed, ``ocean_tides`` gives it for each granule. ``products`` gives each
+    granule's product, or under an empty name the one of them all.
 
     Converted heights go with ``latitudes``, if any were written. The layer's other latitudes are
     still on the ellipsoid that the heights ``came_on``, and its positions in the frame that they
@@ -94,6 +95,7 @@ class Entry(NamedTuple):
     linear_eccentricity: float | None = None
     came_in: str | None = None
     ocean_tides: tuple[tuple[str, str], ...] = ()
+    products: tuple[tuple[str, str], ...] = ()
     rows: int | None = None
     lost_field: str = ""
     has_new_rows: bool = False
@@ -178,6 +180,7 @@ def _from_json(heights: dict[str, Any]) -> Entry:
         linear_eccentricity=None if foci is None else float(foci),
         came_in=heights.get("came_in"),
         ocean_tides=tuple(dict(heights.get("ocean_tides", {})).items()),
+        products=tuple(dict(heights.get("products", {})).items()),
         rows=None if heights.get("rows") is None else int(heights["rows"]),
         lost_field=heights.get("lost_field", ""),
         has_new_rows=bool(heights.get("has_new_rows")),
@@ -221,6 +224,7 @@ def _as_json(place: Place, entry: Entry) -> dict[str, Any]:
         "linear_eccentricity": entry.linear_eccentricity,
         "came_in": entry.came_in,
         "ocean_tides": dict(entry.ocean_tides),
+        "products": dict(entry.products),
         "rows": entry.rows,
         "lost_field": entry.lost_field,
         "has_new_rows": entry.has_new_rows,

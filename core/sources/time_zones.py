@@ -39,7 +39,7 @@ class TimeZones:
         for index, field in enumerate(layer.fields):
             if field.type() == DATE_TIME and field.name() in layer.stored_names:
                 self._others[index] = {}
-                if self._is_utc_in_geopackage(field.name()):
+                if self._is_utc_in_geopackage(field.name(), poll):
                     self._usual[index] = _UTC
                 else:
                     unknown.append(index)
@@ -68,14 +68,16 @@ class TimeZones:
                 zones = (others.get(row, usual) for row in rows)
                 batch.new_columns[index] = list(map(_in_zone, batch.column(index), zones))
 
-    def _is_utc_in_geopackage(self, name: str) -> bool:
+    def _is_utc_in_geopackage(self, name: str, poll: Callable[[], None]) -> bool:
         """The quick way for the common case. Where it fails, GDAL is asked."""
         storage = self._layer.storage
         if self._layer.is_geopackage and storage:
             template = "SELECT 1 FROM {} WHERE NOT {} LIMIT 1"
             query = template.format(quoted(storage.table), IS_UTC.format(quoted(name)))
             with suppress(sqlite3.Error), closing(read_only(storage.path)) as database:
+                database.set_progress_handler(poll, 100_000)  # whose exception ends the query
                 return not database.execute(query).fetchone()
+        poll()
         return False
 
     def _stored_zones(self, indices: list[int]) -> Iterator[tuple[int, int, int]]:

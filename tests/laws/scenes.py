@@ -35,6 +35,7 @@ _OF_TABLES = {
 WITH_A_GEOID = (
     "changeheightreference",
     "changerasterheightreference",
+    "comparerepeats",
     "findcrossovers",
     "readgranules",
     "subtractdem",
@@ -53,7 +54,7 @@ class Outcome(NamedTuple):
 
 
 class Scene:
-    """Two tracks of ICESat-2 that cross near a place, and a DEM under them."""
+    """Two tracks of ICESat-2 that cross near a place, a repeat of the first, and a DEM."""
 
     def __init__(self, folder, place, seed):
         self.folder = folder
@@ -66,6 +67,8 @@ class Scene:
             for sign in (1, -1)
         ]
         self.cells = random.uniform(90, 110, (8, 8))
+        lon, lat, h = self.tracks[0]
+        self.tracks.append((lon + 0.0004, lat + 0.00045, h + random.uniform(-1, 1, h.size)))
         self._files = 0
 
     def new_file(self, suffix):
@@ -114,9 +117,9 @@ class Scene:
         if algorithm == "subtractdem":
             dem = {"DEM": self.dem(), "DEM_GEOID": geoid, "DEM_ELLIPSOID": ellipsoid}
             return {"INPUT": self.points(), **_POSITION, **source, **dem, "DEM_TIDE": "tide-free"}
-        assert algorithm == "findcrossovers"
         first = refer(self.points(0), **source, TARGET_ELLIPSOID="ICESat").layer
-        return {"INPUT": first, "OTHER": refer(self.points(1), **source, **target).layer}
+        second = self.points({"findcrossovers": 1, "comparerepeats": 2}[algorithm])
+        return {"INPUT": first, "OTHER": refer(second, **source, **target).layer}
 
 
 def _numbers_in(results):
@@ -126,5 +129,5 @@ def _numbers_in(results):
     if isinstance(output, str):
         return np.frombuffer(gdal.Open(output).ReadRaster())
     fields = [field.name() for field in output.fields() if field.isNumeric()]
-    computed = [name for name in fields if not name.startswith(("time_", "days"))]
+    computed = [name for name in fields if not name.startswith(("time_", "days", "rate"))]
     return [value for name in computed for value in column(output, name)]

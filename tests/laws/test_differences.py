@@ -1,9 +1,13 @@
 """A difference depends neither on which side is first, nor on the road, nor on other rows."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pyproj
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature
+
+from ellipsoid_tools.core.host.compat import TEXT, new_field
 
 from laws.scenes import NO_CHANGE, Scene
 from support import Log, close, column, egm96, execute, raster, refer, run, table
@@ -64,11 +68,34 @@ class Roads:
         return output
 
 
-def crossed(first, other, **parameters):
-    asked = {"INPUT": first, "OTHER": other, "OUTPUT": "memory:", **parameters}
-    (dh,) = column(execute("findcrossovers", log := Log(), **asked)["OUTPUT"], "dh")
-    assert not log.warnings
-    return dh
+class Pairing(NamedTuple):
+    """An algorithm, and the number of the scene's track that it pairs with the first."""
+
+    algorithm: str
+    partner: int
+
+    def dh(self, first, other, **parameters):
+        asked = {"INPUT": first, "OTHER": other, "OUTPUT": "memory:", **parameters}
+        dh = column(execute(self.algorithm, log := Log(), **asked)["OUTPUT"], "dh")
+        assert dh and not log.warnings
+        return np.array(dh)
+
+
+PAIRINGS = Pairing("findcrossovers", 1), Pairing("comparerepeats", 2)
+every_pairing = pytest.mark.parametrize("pairing", PAIRINGS, ids=lambda each: each.algorithm)
+crossed = PAIRINGS[0].dh
+
+
+def in_year(layer, year):
+    """With times, by which the later of two repeats is the same whichever layer is first."""
+    layer.dataProvider().addAttributes([new_field("time", TEXT)])
+    layer.updateFields()
+    index = layer.fields().indexOf("time")
+    times = {
+        each.id(): {index: f"{year}-01-01T00:00:{each.id():02}"} for each in layer.getFeatures()
+    }
+    layer.dataProvider().changeAttributeValues(times)
+    return layer
 
 
 def minus(points, dem, **parameters):
@@ -77,23 +104,31 @@ def minus(points, dem, **parameters):
     return result["dh"]
 
 
+@every_pairing
 @every_road
-def test_side_only_the_sign_depends_on_which_layer_is_first(tmp_path, road):
+def test_side_only_the_sign_depends_on_which_layer_is_first(tmp_path, road, pairing):
     roads = Roads(tmp_path, road)
-    one, other = roads.track(0, True), roads.track(1, False)
-    assert crossed(one, other) == close(-crossed(other, one), NO_CHANGE)
+    one = in_year(roads.track(0, True), 2019)
+    other = in_year(roads.track(pairing.partner, False), 2021)
+    # Repeats lie some metres apart, where a geoid's height differs.
+    is_apart = pairing.algorithm == "comparerepeats" and "TARGET_GEOID" in roads.asked
+    tolerance = ALONG_A_GEOID if is_apart else NO_CHANGE
+    assert pairing.dh(one, other) == close(pairing.dh(other, one), tolerance)
+    bias = pairing.dh(one, other, ORDER="layers")
+    assert bias == close(-pairing.dh(other, one, ORDER="layers"), tolerance)
 
 
+@every_pairing
 @every_road
-def test_road_of_crossovers(tmp_path, road):
+def test_road_of_tracks(tmp_path, road, pairing):
     roads = Roads(tmp_path, road)
-    expected = crossed(roads.track(0, False), roads.track(1, False))
+    expected = pairing.dh(roads.track(0, False), roads.track(pairing.partner, False))
     tolerance = ALONG_A_GEOID if "TARGET_GEOID" in roads.asked else NO_CHANGE
     for first, second in ((True, False), (False, True), (True, True)):
-        dh = crossed(roads.track(0, first), roads.track(1, second))
+        dh = pairing.dh(roads.track(0, first), roads.track(pairing.partner, second))
         assert dh == close(expected, tolerance)
-    later = roads.track(1, True, EPOCH=2030)
-    assert crossed(roads.track(0, True), later) == close(expected, tolerance)
+    later = roads.track(pairing.partner, True, EPOCH=2030)
+    assert pairing.dh(roads.track(0, True), later) == close(expected, tolerance)
 
 
 @every_road
@@ -154,13 +189,16 @@ def test_other_rows_off_the_dem_change_nothing(tmp_path, profile, place, crs, re
     assert among_others[30:-10] == close(expected, NO_CHANGE)
 
 
-def test_other_rows_that_cross_nothing_change_no_crossover(tmp_path):
+@every_pairing
+def test_other_rows_without_a_partner_change_no_pair(tmp_path, pairing):
     scene, random = Scene(tmp_path, HAWAII, 2), np.random.default_rng(2)
     asked = {"SOURCE_ELLIPSOID": "ICESat-2", "OTHER_ELLIPSOID": "NAD83", "MAX_GAP": 1000}
+    asked |= {"MAX_DISTANCE": 100}
     asked |= {"HEIGHT_FIELD": "h", "OTHER_HEIGHT_FIELD": "h"}
-    expected = crossed(scene.points(0), scene.points(1), **asked)
-    layers = (with_rows_elsewhere(scene.points(number), random) for number in (0, 1))
-    assert crossed(*layers, **asked) == close(expected, NO_CHANGE)
+    numbers = 0, pairing.partner
+    expected = pairing.dh(*map(scene.points, numbers), **asked)
+    layers = (with_rows_elsewhere(scene.points(number), random) for number in numbers)
+    assert pairing.dh(*layers, **asked) == close(expected, NO_CHANGE)
 
 
 @pytest.mark.parametrize("algorithm", ["changeheightreference", "subtractdem"])

@@ -205,5 +205,6 @@ def test_the_toolbox_is_grouped_by_job_and_opens_on_the_main_one(plugin):
     assert [name for group, name in as_qgis_sorts if group == "Compare tracks and DEMs"] == [
         "Crossovers",
         "Points minus DEM",
+        "Repeat tracks",
     ]
     assert "Prefer it for" in provider.algorithm("changeellipsoid").shortHelpString()

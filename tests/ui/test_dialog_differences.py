@@ -12,7 +12,7 @@ from support import ROOT, close, column, height_changes, load_model, raster, ref
 
 
 def tracks(folder):
-    ends, middle = [-0.01, 0.01], [0, 0]
+    ends, middle = [-1e-4, 1e-4], [0, 0]
     first = atl06(folder / "a.h5", ends, middle, [10, 10], [0, 1])
     second = atl06(folder / "b.h5", middle, ends, [8, 8], [100, 101])
     return run("readgranules", [str(first), str(second)]).layer
@@ -24,8 +24,8 @@ def opened(desktop):
     return dialog, dialog.differences
 
 
-def subtract(dialog):
-    click(dialog.run_button)
+def subtract(dialog, button=None):
+    click(button or dialog.run_button)
     wait_until(lambda: dialog.differences.run_bar.run is None)
     return QgsProject.instance().layerTreeRoot().findLayers()
 
@@ -36,9 +36,9 @@ def pick(box, text):
     box.activated.emit(box.currentIndex())
 
 
-def result_of(dialog):
+def result_of(dialog, button=None):
     before = set(QgsProject.instance().mapLayers())
-    subtract(dialog)
+    subtract(dialog, button)
     (new,) = set(QgsProject.instance().mapLayers()) - before
     return QgsProject.instance().mapLayer(new)
 
@@ -179,6 +179,43 @@ def test_it_moves_to_what_the_dialog_has_made(desktop, tmp_path):
     user.run()
     dialog.tabs.setCurrentWidget(tab)
     assert tab.form.points_box.currentText() == "a (WGS84, tide-free)"
+
+
+def test_it_asks_whether_a_change_or_a_bias_is_wanted(desktop, tmp_path):
+    ends, middle = [-1e-4, 1e-4], [0, 0]
+    before, after = (
+        atl06(tmp_path / f"{seconds}.h5", ends, middle, [10, 10], [seconds, seconds + 1])
+        for seconds in (0, 2000)
+    )
+    between = atl06(tmp_path / "b.h5", middle, ends, [12, 12], [1000, 1001])
+    for name, paths in (("b", [between]), ("a", [before, after])):
+        add(run("readgranules", list(map(str, paths))).layer).setName(name)
+    dialog, tab = opened(desktop)
+    pick(tab.form.points_box, "a")
+    pick(tab.form.other_box, "The tracks of b")
+    assert len(subtract(dialog)) == 2
+    assert tab.preview.sentence.text() == "Do you want a change, or a bias?"
+    for button, dh in ((tab.change_button, [2, -2]), (tab.bias_button, [2, 2])):
+        tab.form.replaced.emit()
+        subtract(dialog)
+        assert column(result_of(dialog, button), "dh") == close(dh)
+    assert "No warnings" in tab.preview.messages.toPlainText()
+
+
+def test_two_granules_of_one_track_become_a_map_of_their_change(desktop, tmp_path):
+    lat = [1.8e-4 * step for step in range(9)]
+    paths = [
+        str(atl06(tmp_path / f"{year}.h5", [east] * 9, lat, [h] * 9, [year * 3e7] * 9))
+        for year, east, h in ((0, 0, 100), (2, 3e-5, 97))
+    ]
+    user = User(desktop)
+    user.form.source.set_files(paths)
+    user.run()
+    dialog, tab = opened(desktop)
+    subtract(dialog)
+    result = result_of(dialog, tab.repeats_button)
+    assert column(result, "dh") == close([-3] * 9) and result.renderer().classAttribute() == "dh"
+    assert not tab.repeats_button.isVisible()
 
 
 def test_the_first_result_gets_the_world_below_it(desktop, tmp_path):

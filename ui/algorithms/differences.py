@@ -1,7 +1,8 @@
-"""The algorithms ``subtractdem`` and ``findcrossovers``."""
+"""The algorithms ``subtractdem``, ``findcrossovers`` and ``comparerepeats``."""
 
 from __future__ import annotations
 
+import math
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,9 +20,14 @@ from qgis.core import (
 )
 
 from ...core.conversions.conversion import COMPARING_HEIGHTS, Conversion
-from ...core.conversions.differences import track_options as crossovers
 from ...core.conversions.differences.dem_options import DEM
 from ...core.conversions.differences.subtract_dem import SUBTRACT_DEM
+from ...core.conversions.differences.track_options import (
+    INPUT_TRACKS,
+    OTHER_TRACKS,
+    TrackComparison,
+    TrackOptions,
+)
 from ...core.geodesy.elementwise import Array
 from ...core.geodesy.statistics import robust_statistics
 from ...core.host.errors import RunError
@@ -33,21 +39,24 @@ from .vector import VectorAlgorithm
 
 
 class Differences(NamedTuple):
-    """A finished run. Its ``values`` are in the output's ``field``."""
+    """A finished run. Its ``values`` are in the output's ``field``.
+
+    It has no output if it ``asks_for_order``. ``only_repeats`` means that no tracks cross, though
+    some run side by side.
+    """
 
     output: str
     name: str
     field: str
     values: Array
+    asks_for_order: bool = False
+    only_repeats: bool = False
 
     def results(self) -> Parameters:
-        number, median, nmad = robust_statistics(self.values)
-        return {
-            "OUTPUT": self.output,
-            "COUNT": number,
-            "MEDIAN": median if number else None,
-            "NMAD": nmad if number else None,
-        }
+        number, *figures = robust_statistics(self.values)
+        known = (None if math.isnan(figure) else figure for figure in figures)
+        by_name = dict(zip(("MEDIAN", "NMAD", "MEAN", "STD"), known))
+        return {"OUTPUT": self.output, "COUNT": number, **by_name}
 
 
 class SubtractDem(VectorAlgorithm):
@@ -99,17 +108,24 @@ class SubtractDem(VectorAlgorithm):
         return {**counts, **self.outcome.results()}
 
 
-class FindCrossovers(Algorithm):
-    def __init__(self) -> None:
+class CompareTracks(Algorithm):
+    """If it ``may_ask``, a run in which a bias would cancel out writes nothing, and says so."""
+
+    def __init__(self, method: TrackComparison) -> None:
         super().__init__(
-            name=crossovers.CROSSOVERS_ID,
-            title=crossovers.CROSSOVERS_TITLE,
-            help_text=crossovers.CROSSOVERS_HELP,
-            tags=crossovers.CROSSOVERS_TAGS,
+            name=method.id,
+            title=method.title,
+            help_text=method.help,
+            tags=method.tags,
             group=COMPARING_HEIGHTS,
-            options=crossovers.CROSSOVER_OPTIONS,
+            options=method.options,
         )
+        self._method = method
+        self.may_ask = False
         self.outcome: Differences | None = None
+
+    def createInstance(self) -> CompareTracks:
+        return CompareTracks(self._method)
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
         points = QgsProcessing.SourceType.TypeVectorPoint
@@ -126,8 +142,8 @@ class FindCrossovers(Algorithm):
         self.add_described(
             other,
             tr(
-                "Leave it empty to cross the input's own tracks. With a second layer, only "
-                "crossings between the two layers count. What the heights of each are on must then "
+                "Leave it empty to compare the input's own tracks. With a second layer, only "
+                "pairs between the two layers count. What the heights of each are on must then "
                 "be in its record, or be named in the advanced parameters."
             ),
         )
@@ -137,8 +153,8 @@ class FindCrossovers(Algorithm):
             tr("Track fields"),
             "INPUT",
             tr(
-                "The fields that tell tracks apart, in both layers. Leave it empty to use the "
-                "fields granule and track. Without those, all points count as one track."
+                "The fields that tell tracks apart. Leave it empty to use the fields granule and "
+                "track. Without those, all points count as one track."
             ),
         )
         self._add_field(
@@ -146,76 +162,82 @@ class FindCrossovers(Algorithm):
             tr("Time field"),
             "INPUT",
             tr(
-                "The field that puts the points of a track in order, in both layers. Leave it "
-                "empty to use the field time, or the layer's own order if there is none. The "
-                "days between two tracks are given only if it holds dates."
+                "The field that puts the points of a track in order. Leave it empty to use the "
+                "field time, or the layer's own order if there is none. The days between two "
+                "visits, and the rate, are given only if it holds dates."
             ),
         )
+        as_the_first = tr(
+            "Leave it empty to use the input's, if the other layer has fields of the same names, "
+            "and else the usual ones."
+        )
+        for name, label in (
+            (OTHER_TRACKS.tracks, tr("Other's track fields")),
+            (OTHER_TRACKS.time, tr("Other's time field")),
+        ):
+            self._add_field(name, label, "OTHER", as_the_first)
         self.add_options()
-        output = QgsProcessingParameterFeatureSink("OUTPUT", tr("Crossovers"), points)
-        self.add_described(
-            output,
-            tr(
-                "A point for each crossing, with track_1, time_1, h_1, the same with _2, dh, days "
-                "and angle."
-            ),
-        )
+        output = QgsProcessingParameterFeatureSink("OUTPUT", self._method.title, points)
+        self.add_described(output, self._method.about_output)
         _add_statistics(self)
 
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
         from ...core.host.storage import Storage
-        from ...core.runs.tracks.layer import TrackFields
         from .ends import locate_output, open_input
-
-        def text(name: str) -> str:
-            return str(evaluate(name, parameters.get(name), context) or "")
 
         self._settings = self.read_options(parameters, context)
         self._output = locate_output(self, parameters, context)
-        # QGIS 3.40 has renamed it.
-        as_names = getattr(self, "parameterAsStrings", None) or self.parameterAsFields
-        tracks = [name for name in as_names(parameters, "TRACK_FIELDS", context) if name]
+        has_other = evaluate("OTHER", parameters.get("OTHER"), context) not in (None, "")
         self._inputs = []
-        for layer, height in (("INPUT", "HEIGHT_FIELD"), ("OTHER", "OTHER_HEIGHT_FIELD")):
-            if layer == "INPUT" or evaluate(layer, parameters.get(layer), context) not in (
-                None,
-                "",
-            ):
-                given, subset = open_input(parameters.get(layer), context, layer)
-                names = TrackFields(text(height), tracks, text("TIME_FIELD"))
-                self._inputs.append((given, subset, names))
-                storage = Storage(given) if isinstance(given, Path) else given.storage
-                if self._output[0] and storage:
-                    self._output[0].refuse_to_replace(storage)
+        for side in (INPUT_TRACKS, OTHER_TRACKS) if has_other else (INPUT_TRACKS,):
+            given, subset = open_input(parameters.get(side.layer), context, side.layer)
+            self._inputs.append((given, subset, self._fields_of(side, parameters, context)))
+            storage = Storage(given) if isinstance(given, Path) else given.storage
+            if self._output[0] and storage:
+                self._output[0].refuse_to_replace(storage)
         return True
 
     def carry_out(
         self, parameters: Parameters, context: QgsProcessingContext, log: QgsProcessingFeedback
     ) -> Parameters:
-        from ...core.runs.tracks.run import CrossoverRun
+        from ...core.runs.tracks.run import TrackRun
         from ...core.sources.inputs import opened
         from ...core.sources.source import Request
         from .ends import load_on_completion, open_output
 
         with ExitStack() as sources:
-            inputs = [
-                (
-                    sources.enter_context(opened(given, Request(subset, needs_geometry=True), log)),
-                    names,
-                )
-                for given, subset, names in self._inputs
-            ]
-            run = CrossoverRun(inputs, self._settings, log)
-            output = run.write(open_output(*self._output, self, parameters, context))
+            inputs = []
+            for given, subset, fields in self._inputs:
+                source = opened(given, Request(subset, needs_geometry=True), log)
+                inputs.append((sources.enter_context(source), fields))
+            run = TrackRun(self._method, inputs, self._settings, log)
+            table = run.compare()
+            if self.may_ask and run.has_both_orders:
+                self.outcome = Differences("", "", "dh", table.dh, asks_for_order=True)
+                return self.outcome.results()
+            output = run.write(table, open_output(*self._output, self, parameters, context))
         log.setProgress(100)
         layers = " and ".join(_name_of(given) for given, _, _ in self._inputs)
-        name = tr("Crossovers of {0}").format(layers)
+        name = tr("{0} of {1}").format(self._method.title, layers)
         load_on_completion(output, name, self, parameters, context)
-        self.outcome = Differences(output, name, "dh", run.differences)
+        self.outcome = Differences(output, name, "dh", table.dh, only_repeats=run.only_repeats)
         _style(self.outcome, context)
         return self.outcome.results()
+
+    def _fields_of(
+        self, side: TrackOptions, parameters: Parameters, context: QgsProcessingContext
+    ) -> Any:
+        from ...core.runs.tracks.layer import TrackFields
+
+        def text(name: str) -> str:
+            return str(evaluate(name, parameters.get(name), context) or "")
+
+        # QGIS 3.40 has renamed it.
+        as_names = getattr(self, "parameterAsStrings", None) or self.parameterAsFields
+        tracks = [name for name in as_names(parameters, side.tracks, context) if name]
+        return TrackFields(text(side.height), tracks, text(side.time))
 
     def _add_field(self, name: str, label: str, layer: str, help_text: str) -> None:
         field = QgsProcessingParameterField(
@@ -233,6 +255,8 @@ def _add_statistics(algorithm: Algorithm) -> None:
         ("COUNT", tr("Number of differences")),
         ("MEDIAN", tr("Median of dh (m)")),
         ("NMAD", tr("NMAD of dh (m): 1.4826 times the median absolute deviation")),
+        ("MEAN", tr("Mean of dh (m)")),
+        ("STD", tr("Sample standard deviation of dh (m)")),
     ):
         algorithm.addOutput(QgsProcessingOutputNumber(name, label))
 

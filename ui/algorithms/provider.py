@@ -10,10 +10,11 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.conversions.catalogue import CONVERSIONS, RASTER_CONVERSIONS
+from ...core.conversions.differences.track_options import CROSSOVERS, REPEATS
 from ...core.host.suffixes import TEXT_OUTPUTS
 from ..resources import icon
 from .compare import CompareEllipsoids
-from .differences import FindCrossovers, SubtractDem
+from .differences import CompareTracks, SubtractDem
 from .granules import ReadGranules
 from .raster import RasterAlgorithm
 from .vector import VectorAlgorithm
@@ -33,7 +34,8 @@ class Provider(QgsProcessingProvider):
         for conversion in CONVERSIONS.values():
             self.addAlgorithm(VectorAlgorithm(conversion))
         self.addAlgorithm(ReadGranules())
-        self.addAlgorithm(FindCrossovers())
+        for method in (CROSSOVERS, REPEATS):
+            self.addAlgorithm(CompareTracks(method))
         self.addAlgorithm(SubtractDem())
         self.addAlgorithm(CompareEllipsoids())
         for conversion in RASTER_CONVERSIONS.values():

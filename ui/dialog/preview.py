@@ -39,7 +39,11 @@ class Preview(QWidget):
         self.messages.setMinimumHeight(60)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.sentence, self.plot, self.counts, self.table):
+        layout.addWidget(self.sentence)
+        # For buttons that answer the sentence.
+        self.answers = QVBoxLayout()
+        layout.addLayout(self.answers)
+        for widget in (self.plot, self.counts, self.table):
             layout.addWidget(widget)
         layout.addWidget(self.messages, 100)
         layout.addStretch(1)

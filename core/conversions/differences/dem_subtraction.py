@@ -106,7 +106,7 @@ class _SubtractionStory(Story):
     def afterword(self) -> Findings:
         findings = Findings()
         statistics = robust_statistics(self._subtraction.differences)
-        findings.note(verdict.in_words(statistics))
+        findings.note(verdict.in_words(statistics), *verdict.about_the_mean(statistics))
         findings.warn(*(self._suspicions() if statistics.number else self._no_overlap()))
         if statistics.number and self._subtraction.misses:
             note = tr("Off the DEM, or beside a cell without a value: {0}.")

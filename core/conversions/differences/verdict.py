@@ -39,6 +39,12 @@ def in_words(statistics: Statistics) -> str:
     )
 
 
+def about_the_mean(statistics: Statistics) -> Iterator[str]:
+    if statistics.number > 1:
+        note = tr("The mean of dh is {0:+.3f} m, and its standard deviation {1:.3f} m.")
+        yield note.format(statistics.mean, statistics.std)
+
+
 def extent_in_words(box: Box | None) -> str:
     if box is None:
         return tr("nowhere")

@@ -1,1 +1,1 @@
-"""Finding where the tracks of one or two layers cross."""
+"""Comparing the tracks of one or two layers, where they cross or run side by side."""

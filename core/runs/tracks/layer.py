@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ...conversions.conversion import Conversion, Setup, Subject
 from ...conversions.differences.track_options import TrackOptions
@@ -19,7 +18,7 @@ from ...conversions.quantities import HEIGHT, LATITUDE, LONGITUDE
 from ...conversions.story import Story
 from ...geodesy.catalogue import WGS84
 from ...geodesy.elementwise import Array
-from ...host.compat import NULL_TYPES, is_text
+from ...host.compat import NULL_TYPES
 from ...host.errors import RunError
 from ...host.wording import Findings, counted, named, tr
 from ...references import comparison, doubts
@@ -27,19 +26,21 @@ from ...references.record import OCEAN_TIDES
 from ...references.suggestions import recorded_place
 from ...references.witnessing.claims import PHOTONS, Aspect
 from ...sources.granules.granule_source import FIELDS as GRANULE_FIELDS
+from ...sources.granules.products import PRODUCTS, Product
 from ...sources.source import Source
 from ...values import field_names
-from ...values.batch import Batch, Cells
+from ...values.batch import Batch
 from ...values.faults import Fault
 from ..checks.request import check_request
 from ..converter import Converter
 from ..job import Job
 from ..plan import Plan
+from .joining import NO_TRACK
+from .points import TrackPoints
+from .tangles import parting_fields
+from .times import TimeKind, is_empty, kind_of, past_midnights, times_in
 
-NO_TRACK = tr(
-    "A cloud of photons is no track, since its points lie above each other. Use a product of "
-    "surface heights, such as ATL06 or ATL08."
-)
+_PRODUCTS = {product.name: product for product in PRODUCTS}
 
 
 class TrackFields(NamedTuple):
@@ -49,23 +50,14 @@ class TrackFields(NamedTuple):
     tracks: Sequence[str] = ()
     time: str = ""
 
-
-class Points(NamedTuple):
-    """``h`` is in metres. ``track`` counts in ``labels``, and ``ocean_tide`` in ``OCEAN_TIDES``.
-
-    ``time`` is in milliseconds since 1970, or is the plain number of its field.
-    """
-
-    lon: Array
-    lat: Array
-    h: Array
-    time: Array
-    track: np.ndarray
-    ocean_tide: np.ndarray
-    labels: Sequence[str]
-
-    def taken(self, rows: np.ndarray) -> Points:
-        return Points._make([*(column[rows] for column in self[:-1]), self.labels])
+    def completed_by(self, first: TrackFields, names: Sequence[str]) -> TrackFields:
+        """With the first layer's fields, where none are named and the layer has such fields."""
+        has_tracks = all(field_names.matching(name, names) for name in first.tracks)
+        has_time = bool(field_names.matching(first.time, names))
+        return self._replace(
+            tracks=self.tracks or (first.tracks if has_tracks else ()),
+            time=self.time or (first.time if has_time else ""),
+        )
 
 
 class _Unchanged(Operation):
@@ -115,7 +107,7 @@ class TrackLayer:
         findings: Findings,
     ) -> None:
         self.source = source
-        self._layer = options.layer
+        self._options = options
         self._findings = findings
         self._about = named(options.layer)
         if not source.schema.has_points or source.evidence().system.is_geocentric:
@@ -138,46 +130,105 @@ class TrackLayer:
         self._concerning = partial(doubts.about_side, self.account)
         findings.warn(*map(self._concerning, self._plan.findings.warnings))
         usual = [name for name in ("granule", "track") if field_names.matching(name, names)]
-        self._tracks = [self._index(name, "TRACK_FIELDS") for name in fields.tracks or usual]
-        time = fields.time or ("time" if field_names.matching("time", names) else "")
-        self._time = self._index(time, "TIME_FIELD") if time else None
-        self.has_dates = self._time is not None and not self._holds_numbers(self._time)
-        self._tell_of_fields(time)
+        self._tracks = [self._index(name, options.tracks) for name in fields.tracks or usual]
+        self._time: int | None = None
+        self._time_kind = TimeKind.NUMBERS
+        self._find_times(fields.time)
+        self._tell_of_fields()
+        # After reading: the spacing of each track's product, in metres, or 0.
+        self.spacings: list[float] = []
 
-    def tell_of_the_heights(self, is_alone: bool) -> None:
-        """What a layer's heights are on does not matter if it is compared with itself."""
+    @property
+    def has_times(self) -> bool:
+        return self._time is not None
+
+    @property
+    def has_dates(self) -> bool:
+        return self.has_times and self._time_kind is TimeKind.DATES
+
+    @property
+    def unread_time_field(self) -> str:
+        """A field that is named like a time, in a layer whose times are not read."""
+        names = () if self.has_times else self.source.schema.names
+        return next((name for name in names if re.search(r"(?i)time|date|utc", name)), "")
+
+    def tell_of_the_heights(self, are_converted: bool, are_differences: bool) -> None:
+        """What the heights are on does not matter unless another layer's are brought onto them."""
         account = self.account
-        only = (Aspect.UNIT, Aspect.STALENESS) if is_alone else ()
+        only = () if are_converted else (Aspect.UNIT, Aspect.STALENESS)
         doubts.tell_of(account, self._findings, *only)
+        if are_differences:
+            return
         warnings = list(comparison.passed_over_warnings(account, self.source.schema.names))
-        is_unknown = not (account.ellipsoid or account.best(Aspect.ELLIPSOID))
-        if (
-            is_alone
-            and is_unknown
-            and not (warnings or account.geoid or account.best(Aspect.GEOID))
-        ):
+        has_ellipsoid = account.ellipsoid or account.best(Aspect.ELLIPSOID)
+        has_geoid = account.geoid or account.best(Aspect.GEOID)
+        if not (are_converted or has_ellipsoid or has_geoid or warnings):
             self._tell_of_the_unknown_reference()
         self._findings.warn(*map(self._concerning, warnings))
 
-    def read(self, report: Callable[[float], None]) -> Points:
+    def read(self, report: Callable[[float], None]) -> TrackPoints:
         """The points that have a position and a height, in the layer's order."""
         converter = Converter(self._plan, np.nan)
-        ids: dict[tuple[Any, ...], int] = {}
-        parts = [np.zeros((6, 0))]
+        tracks, granules = _Numbering(self._tracks), _Numbering(self._granule_field())
+        parts = [np.zeros((7, 0))]
         with closing(self.source.batches()) as batches:
             for batch in batches:
+                rows = converter.tally.total + np.arange(len(batch))
                 faults, inputs = converter.convert(batch)
                 report(self.source.share_read(converter.tally.total))
-                keys = zip(*map(batch.values, self._tracks)) if self._tracks else [()] * len(batch)
-                track = [ids.setdefault(key, len(ids)) for key in keys]
-                columns = [*inputs.values(), self._times(batch), track, self._ocean_tides(batch)]
-                parts.append(np.array(columns)[:, faults == Fault.NONE])
+                numbers = tracks.numbers_in(batch), granules.numbers_in(batch), rows
+                columns = np.array([*inputs.values(), self._times(batch), *numbers])
+                parts.append(columns[:, faults == Fault.NONE] if faults.any() else columns)
         self._tell_of_the_rows(converter)
-        lon, lat, h, time, *numbers = np.hstack(parts)
-        track_numbers, ocean_tides = (each.astype(np.intp) for each in numbers)
-        labels = [_label(key) or self._layer for key in ids]
+        lon, lat, h, time, *codes = np.hstack(parts)
+        track, granule, row = (each.astype(np.intp) for each in codes)
+        if self._time_kind is TimeKind.TIMES_OF_DAY:
+            time = past_midnights(time)
         lon, lat = comparison.on_wgs84(self.evidence.system, lon, lat)
-        return Points(lon, lat, h, time, track_numbers, ocean_tides, labels)
+        self._learn_of_products(granules.labels, granule, track, len(tracks.labels))
+        tides = comparison.ocean_tides_of(self.account, granules.labels)
+        tide_codes = np.array([OCEAN_TIDES.index(t) if t in OCEAN_TIDES else 0 for t in tides], int)
+        labels = [label or self._options.layer for label in tracks.labels]
+        return TrackPoints(lon, lat, h, time, time, track, tide_codes[granule], row, labels)
+
+    def object_to_the_zigzag(self, points: TrackPoints, poll: Callable[[], None]) -> None:
+        """It is refused if other fields are seen to tell its tracks apart."""
+        tracks, time = named(self._options.tracks), named(self._options.time)
+        if likely := parting_fields(self.source, points, self._tracks, poll):
+            problem = tr(
+                "The points of {0} zigzag, since several tracks are taken for one. Name the "
+                "fields that tell them apart in {1}. The likely ones are {2}."
+            )
+            raise RunError(problem.format(self._about, tracks, ", ".join(map(repr, likely))))
+        warning = tr(
+            "The points of {0} zigzag, so they may be a cloud, or several tracks that are taken "
+            "for one. Their differences would mean nothing. Check {1} and {2}."
+        )
+        self._findings.warn(warning.format(self._about, tracks, time))
+
+    def _granule_field(self) -> list[int]:
+        """It is read only if the record tells the layer's granules apart."""
+        recorded = self.account.recorded
+        differ = recorded and (recorded.ocean_tides or len(recorded.products) > 1)
+        return field_names.matching("granule", self.source.schema.names)[:1] if differ else []
+
+    def _learn_of_products(
+        self, granules: Sequence[str], granule: np.ndarray, track: np.ndarray, tracks: int
+    ) -> None:
+        names = dict(self.account.recorded.products) if self.account.recorded else {}
+        products: list[Product | None] = [
+            _PRODUCTS.get(names.get(each, names.get("", ""))) for each in granules
+        ]
+        spacings = np.zeros(tracks)
+        spacings[track] = np.array([each.spacing if each else 0 for each in products])[granule]
+        self.spacings = spacings.tolist()
+        missions = list(dict.fromkeys(each.mission for each in products if each))
+        if len(missions) > 1:
+            note = tr(
+                "{0} pools several missions: {1}. A bias between them is part of dh. To measure "
+                "it, give each mission as a layer of its own, and set [ORDER=layers]."
+            )
+            self._findings.note(note.format(self._about, ", ".join(missions)))
 
     def _tell_of_the_rows(self, converter: Converter) -> None:
         tally = converter.tally
@@ -215,30 +266,43 @@ class TrackLayer:
         else:
             self._findings.note(taken)
 
-    @property
-    def has_times(self) -> bool:
-        return self._time is not None
+    def _find_times(self, name: str) -> None:
+        """The first value of the field says what kind of times it holds."""
+        names = self.source.schema.names
+        if not (name or field_names.matching("time", names)):
+            return
+        index = self._index(name or "time", self._options.time)
+        first = next((cell for cell in self.source.cells(index) if not is_empty(cell)), None)
+        kind = None if first is None else kind_of(first)
+        if kind:
+            self._time, self._time_kind = index, kind
+        elif first is not None and name:
+            raise RunError(self._no_time(first))
+        elif first is not None:
+            warning = tr("The field '{0}' is not read, and points follow the layer's order. {1}")
+            self._findings.warn(warning.format(names[index], self._no_time(first)))
+        dates = [each for each in names if "date" in field_names.words(each)]
+        if kind is TimeKind.TIMES_OF_DAY and dates:
+            warning = tr(
+                "The field '{0}' holds times of day, and '{1}' is not read. If the tracks are of "
+                "several days, dh may have the wrong sign. Join the two in one field, and choose "
+                "that in {2}."
+            )
+            self._findings.warn(warning.format(names[index], dates[0], named(self._options.time)))
 
-    @property
-    def unread_time_field(self) -> str:
-        """A field that is named like a time, in a layer whose times are not read."""
-        names = () if self.has_times else self.source.schema.names
-        return next((name for name in names if re.search(r"(?i)time|date|utc", name)), "")
+    def _no_time(self, cell: Any) -> str:
+        return tr(
+            "{0}: '{1}' is no time. Choose a field of dates, of numbers, or of text such as "
+            "2020-01-31T12:00:00Z."
+        ).format(named(self._options.time), cell)
 
-    def _holds_numbers(self, index: int) -> bool:
-        """A CSV file's numbers are text, so its first value decides."""
-        field = self.source.schema.fields[index]
-        if not is_text(field):
-            return bool(field.isNumeric())
-        first = next(filter(None, self.source.cells(index)), "")
-        return not np.isnan(_as_number(first))
-
-    def _tell_of_fields(self, time: str) -> None:
-        names = [f"'{self.source.schema.names[index]}'" for index in self._tracks]
+    def _tell_of_fields(self) -> None:
+        names = self.source.schema.names
         tracks = tr("all points are one track")
-        if names:
-            tracks = tr("tracks are told apart by {0}").format(" and ".join(names))
-        order = f"'{time}'" if time else tr("the layer's order")
+        if self._tracks:
+            quoted = (f"'{names[index]}'" for index in self._tracks)
+            tracks = tr("tracks are told apart by {0}").format(" and ".join(quoted))
+        order = tr("the layer's order") if self._time is None else f"'{names[self._time]}'"
         note = tr("In {0}, the heights are in {1}, {2}, and points follow {3}.")
         self._findings.note(note.format(self._about, self.account.place, tracks, order))
 
@@ -250,57 +314,35 @@ class TrackLayer:
             raise RunError(problem.format(named(parameter), self._about, name, ", ".join(names)))
         return found[0]
 
-    def _ocean_tides(self, batch: Batch) -> Sequence[int]:
-        fields = field_names.matching("granule", self.source.schema.names)
-        is_by_granule = fields and self.account.recorded and self.account.recorded.ocean_tides
-        granules = batch.values(fields[0]) if is_by_granule else [""]
-        tides = comparison.ocean_tides_of(self.account, granules)
-        numbers = [OCEAN_TIDES.index(tide) if tide in OCEAN_TIDES else 0 for tide in tides]
-        return numbers if is_by_granule else numbers * len(batch)
-
     def _times(self, batch: Batch) -> Array:
         if self._time is None:
             return np.full(len(batch), np.nan)
         cells = batch.column(self._time)
-        if self.has_dates:
-            return _milliseconds(cells)
-        return np.array([_as_number(cell) for cell in cells])
+        times = times_in(cells, self._time_kind)
+        if self.has_dates and not isinstance(cells, np.ndarray):
+            unread = (cells[row] for row in np.flatnonzero(np.isnan(times)).tolist())
+            for cell in unread:
+                if isinstance(cell, str) and not is_empty(cell):
+                    raise RunError(self._no_time(cell))
+        return times
 
 
-def _label(key: Sequence[Any]) -> str:
-    return " / ".join(str(part) for part in key if type(part) not in NULL_TYPES)
+class _Numbering:
+    """Numbers the combinations of some fields' values, in the order in which they first come."""
 
+    def __init__(self, fields: Sequence[int]) -> None:
+        self._fields = fields
+        self._numbers: dict[tuple[Any, ...], int] = {} if fields else {(): 0}
 
-def _as_number(cell: Any) -> float:
-    try:
-        return float(cell)
-    except (TypeError, ValueError):
-        return np.nan
+    @property
+    def labels(self) -> list[str]:
+        known = ([part for part in key if type(part) not in NULL_TYPES] for key in self._numbers)
+        return [" / ".join(map(str, parts)) for parts in known]
 
-
-def _milliseconds(cells: Cells) -> Array:
-    if isinstance(cells, np.ndarray) and cells.dtype.kind == "M":
-        times = cells.astype("datetime64[ms]")
-        return np.where(np.isnat(times), np.nan, times.astype(np.int64))
-    return np.array([_in_milliseconds(cell) for cell in cells], float)
-
-
-def _in_milliseconds(cell: Any) -> float:
-    """A time without a zone counts as UTC."""
-    if type(cell) in NULL_TYPES or cell == "":
-        return np.nan
-    time = cell
-    if isinstance(cell, str):
-        time = QDateTime.fromString(cell.strip().replace("/", "-"), Qt.DateFormat.ISODateWithMs)
-    elif isinstance(cell, QDate):
-        time = QDateTime(cell, QTime(0, 0))
-    if not isinstance(time, QDateTime) or time.isNull():
-        raise RunError(
-            tr(
-                "[TIME_FIELD]: '{0}' is no time. Choose a field of dates, of numbers, or of text "
-                "such as 2020-01-31T12:00:00Z."
-            ).format(cell)
-        )
-    if time.timeSpec() == Qt.TimeSpec.LocalTime:
-        time = QDateTime(time.date(), time.time(), Qt.TimeSpec.UTC)
-    return float(time.toMSecsSinceEpoch())
+    def numbers_in(self, batch: Batch) -> np.ndarray:
+        if not self._fields:
+            return np.zeros(len(batch))
+        keys = list(zip(*map(batch.values, self._fields)))
+        for key in dict.fromkeys(keys):
+            self._numbers.setdefault(key, len(self._numbers))
+        return np.fromiter(map(self._numbers.__getitem__, keys), float, len(keys))

@@ -1,139 +1,166 @@
-"""The run of *Crossovers*: read the layers, join their tracks, search, and write the crossings."""
+"""A comparison of tracks: read the layers, join their tracks, pair the visits, and write them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
-from qgis.core import QgsLayerMetadata, QgsProcessingFeedback, QgsWkbTypes
+from qgis.core import QgsLayerMetadata, QgsProcessingFeedback
 
 from ...conversions.conversion import area_checks
 from ...conversions.differences import verdict
 from ...conversions.differences.track_options import (
+    BY_LAYERS,
     INPUT_TRACKS,
-    MAX_GAP,
-    MIN_ANGLE,
+    ORDER,
     OTHER_TRACKS,
+    REPEATS,
+    TrackComparison,
 )
 from ...conversions.option_kinds import Settings
 from ...conversions.story import heading_of
 from ...geodesy.catalogue import WGS84
-from ...geodesy.crossings import Crossings, along, find_crossings, without_repeats
 from ...geodesy.elementwise import Array
 from ...geodesy.statistics import robust_statistics
-from ...geodesy.trigonometry import east
-from ...host.compat import DATE_TIME, DOUBLE, TEXT, as_fields, new_field
+from ...geodesy.tracks import along, degrees_of
 from ...host.ellipsoids import different_bodies
 from ...host.errors import RunError, stop_if_cancelled
 from ...host.wording import Findings, tr
 from ...references import comparison, label
-from ...references.record import OCEAN_TIDES, Record, with_count
-from ...references.reference import Place
 from ...references.sides import GridUse
 from ...references.steps import Change
-from ...references.witnessing.claims import DIFFERENCE
 from ...sinks.sink import Sink
 from ...sources.source import Source
-from ...values.batch import BATCH_ROWS, Batch, Cells
-from ...values.positions import Box, DataPositions
-from ...values.schema import Schema
+from ...values.positions import DataPositions
 from ..summary import tell
-from .joining import Tracks, joined, together
-from .layer import Points, TrackFields, TrackLayer
+from . import reporting
+from .joining import JoinedPoints, JoiningRules, joined
+from .layer import TrackFields, TrackLayer
+from .output import PairedVisits, PairTable
+from .pairing import Pairs, PairSearch, crossing_pairs, limits_in, repeating_pairs
 
-FIELDS = ("track_1", "time_1", "h_1", "track_2", "time_2", "h_2", "dh", "days", "angle")
-_USUAL_LEAST_ANGLE = 5
-_MILLISECONDS_A_DAY = 86_400_000
 # The percentages of the progress at which the reading and the search end.
-_READ, _SEARCHED = 75, 95
+_READ, _SEARCHED = 60, 80
 
 
-class _Visits(NamedTuple):
-    """What one of the two tracks has at each crossing."""
+class TrackRun:
+    """Of one layer with itself, or of two with each other.
 
-    track: np.ndarray
-    time: Array
-    h: Array
-
-    def where(self, is_kept: np.ndarray, other: _Visits) -> _Visits:
-        return _Visits(*(np.where(is_kept, own, theirs) for own, theirs in zip(self, other)))
-
-
-class CrossoverRun:
-    """Of one layer with itself, or of two with each other."""
+    After ``compare``, ``has_both_orders`` says that a bias between the layers would cancel out, and
+    ``only_repeats`` that tracks which do not cross run side by side.
+    """
 
     def __init__(
         self,
+        method: TrackComparison,
         inputs: Sequence[tuple[Source, TrackFields]],
         settings: Settings,
         log: QgsProcessingFeedback,
     ) -> None:
         self._log = log
-        self._findings = Findings()
-        self._greatest_gap, self._least_angle = _limits(settings)
-        self._layers = [
-            TrackLayer(source, fields, options, settings, self._findings)
-            for (source, fields), options in zip(inputs, (INPUT_TRACKS, OTHER_TRACKS))
-        ]
-        self._has_dates = any(layer.has_dates for layer in self._layers)
-        own = self._layers[0].evidence.system.ellipsoid
+        self._findings = findings = Findings()
+        self._method = method
+        self._limits = limits_in(settings)
+        self._layers = layers = _opened(inputs, settings, findings)
+        self._has_dates = any(layer.has_dates for layer in layers)
+        own = layers[0].evidence.system.ellipsoid
         self._ellipsoid = own if own and different_bodies(own, WGS84) else WGS84
-        self._heading = "crossovers"
-        self.differences = np.zeros(0)
-        for layer in self._layers:
-            if len(inputs) > 1:
+        self._heading = "repeat tracks" if method is REPEATS else "crossovers"
+        self._is_by_layers = settings[ORDER] == BY_LAYERS and len(layers) > 1
+        self._are_differences = comparison.are_differences(layers[0].account, layers[-1].account)
+        self._converts = len(layers) > 1 and not self._are_differences
+        self.has_both_orders = False
+        self.only_repeats = False
+        for layer in layers:
+            if self._converts:
                 comparison.require_reference(layer.account)
-            layer.tell_of_the_heights(is_alone=len(inputs) == 1)
-        if len(inputs) > 1 and not self._has_dates:
-            _tell_of_the_sign(self._layers, self._findings)
+            layer.tell_of_the_heights(self._converts, self._are_differences)
+        self._check_the_times(settings[ORDER])
 
-    def write(self, sink: Sink) -> str:
-        """Returns what identifies the output. On any failure or a cancel, the sink is discarded."""
+    def compare(self) -> PairTable:
         by_layer = [self._tracks_of(number) for number in range(len(self._layers))]
-        tracks = together(by_layer)
-        split = by_layer[0].points.lon.size if len(by_layer) > 1 else None
-        report = self._reporter(_READ, _SEARCHED)
-        crossings = find_crossings(tracks.vectors, tracks.starts, self._least_angle, split, report)
-        crossings = without_repeats(
-            crossings, tracks.vectors, tracks.points.track, self._least_angle
+        first, *other = by_layer
+        search = PairSearch(
+            joined=first.followed_by(*other) if other else first,
+            split=first.spacing.size if other else None,
+            limits=self._limits,
+            radius=self._ellipsoid.a,
+            second=1000 if self._has_dates else 1,
+            report=self._reporter(_READ, _SEARCHED),
         )
-        first, second = self._visits(tracks.points, crossings)
-        self._findings.warn(*_ocean_tide_warnings(tracks.points, crossings))
-        is_first_earlier = ~(second.time < first.time)
-        earlier, later = (
-            first.where(is_first_earlier, second),
-            second.where(is_first_earlier, first),
-        )
-        self.differences = later.h - earlier.h
-        self._findings.warn(*_timeless_warnings(tracks.points, later.time - earlier.time))
-        summary = verdict.in_words(robust_statistics(self.differences))
-        self._findings.note(summary)
-        if not crossings.lon.size:
-            self._findings.warn(_no_crossing([each.points for each in by_layer]))
-        tell(self._findings, self._log)
-        columns = self._columns(tracks.points.labels, earlier, later, crossings.angle)
+        pairs = repeating_pairs(search) if self._method is REPEATS else crossing_pairs(search)
+        table = self._table(search.joined, pairs)
+        findings = self._findings
+        findings.warn(*reporting.ocean_tide_warnings(search.joined.points, pairs))
+        findings.note(*reporting.days_notes(table.days))
+        if self._method is REPEATS:
+            findings.note(*reporting.distance_notes(pairs.measure, self._are_differences))
+        statistics = robust_statistics(table.dh)
+        findings.note(verdict.in_words(statistics), *verdict.about_the_mean(statistics))
+        if not pairs.lon.size:
+            where = reporting.where_they_lie([each.points for each in by_layer])
+            findings.warn(self._why_there_are_none(search, where))
+        tell(findings, self._log)
+        return table
+
+    def write(self, table: PairTable, sink: Sink) -> str:
+        """Returns what identifies the output. On any failure or a cancel, the sink is discarded."""
+        first = self._layers[0]
+        report = self._reporter(_SEARCHED, 100)
+        count = table.pairs.lon.size
         try:
-            self._open(sink)
-            for batch in _batches(columns, crossings):
-                stop_if_cancelled(self._log)
+            crs = first.evidence.system.map_crs(self._ellipsoid)
+            sink.open(table.schema(crs), first.source.storage, self._log)
+            for batch in table.batches():
+                report(batch.ids[0] / (count + 1))
                 sink.add(batch)
-            line = f"Ellipsoid Tools: {self._heading}; {crossings.lon.size} found."
-            record = with_count(self._record(sink.names), crossings.lon.size)
-            return sink.finish(label.after_run(self._metadata(), line, record))
+            heights = first.account.recorded
+            if heights and len(self._layers) > 1:
+                heights = heights._replace(ocean_tide="")
+            metadata = QgsLayerMetadata()
+            metadata.setHistory(first.source.metadata.history())
+            line = f"Ellipsoid Tools: {self._heading}; {count} found."
+            return sink.finish(label.after_run(metadata, line, table.record(heights, sink.names)))
         except BaseException:
             sink.discard()
             raise
 
-    def _tracks_of(self, number: int) -> Tracks:
-        share = _READ / len(self._layers)
-        points = self._layers[number].read(self._reporter(number * share, (number + 1) * share))
-        tracks = joined(points, self._ellipsoid.a, self._greatest_gap, self._findings)
-        if self._has_dates and not self._layers[number].has_dates:
+    def _check_the_times(self, order: str) -> None:
+        layers = self._layers
+        all_have_dates = all(layer.has_dates for layer in layers)
+        if self._limits.days is not None and not all_have_dates:
+            raise RunError(
+                tr(
+                    "[MAX_DAYS] needs dates, and a layer has none. Choose a field of dates in "
+                    "[TIME_FIELD] or [OTHER_TIME_FIELD], or leave it empty."
+                )
+            )
+        if order == BY_LAYERS and len(layers) == 1:
+            self._findings.warn(
+                tr("[ORDER] needs [OTHER] to give a bias. Without one, dh is the change over time.")
+            )
+        if len(layers) > 1 and not (all_have_dates or self._is_by_layers):
+            reporting.tell_of_the_sign(layers, self._findings)
+
+    def _tracks_of(self, number: int) -> JoinedPoints:
+        layer, share = self._layers[number], _READ / len(self._layers)
+        points = layer.read(self._reporter(number * share, (number + 1) * share))
+        poll = partial(stop_if_cancelled, self._log)
+        rules = JoiningRules(
+            radius=self._ellipsoid.a,
+            spacings=layer.spacings,
+            second=1000 if layer.has_dates else 1,
+            greatest_gap=self._limits.gap,
+        )
+        result = joined(points, rules, self._findings, poll)
+        if result.zigzags:
+            layer.object_to_the_zigzag(points, poll)
+        if self._has_dates and not layer.has_dates:
             # Its plain numbers have ordered its points, but cannot stand beside the other's dates.
-            no_times = np.full(tracks.points.time.size, np.nan)
-            return tracks._replace(points=tracks.points._replace(time=no_times))
-        return tracks
+            none = np.full(result.spacing.size, np.nan)
+            return result._replace(points=result.points._replace(time=none, left=none))
+        return result
 
     def _reporter(self, start: float, end: float) -> Callable[[float], None]:
         def report(share: float) -> None:
@@ -142,30 +169,48 @@ class CrossoverRun:
 
         return report
 
-    def _visits(self, points: Points, crossings: Crossings) -> tuple[_Visits, _Visits]:
-        """With two layers the second is the other layer's, put on the first one's reference."""
+    def _table(self, tracks: JoinedPoints, pairs: Pairs) -> PairTable:
+        points = tracks.points
         first, second = (
-            _Visits(
-                points.track[np.floor(places).astype(np.intp)],
-                along(points.time, places),
+            PairedVisits(
+                points.track[places.astype(np.intp)],
+                along(points.time, places, points.left),
                 along(points.h, places),
             )
-            for places in (crossings.first, crossings.second)
+            for places in (pairs.first, pairs.second)
         )
-        if len(self._layers) == 1 or not crossings.lon.size:
-            return first, second
-        change = self._change(DataPositions.of_point(crossings.lon, crossings.lat))
-        shift: Array = sum(change.by_part(crossings.lon, crossings.lat, second.h).values())
-        if np.isnan(shift).any():
-            self._findings.warn(tr("Some crossings lie off a geoid's grid, and so have no dh."))
+        if self._converts and pairs.lon.size:
+            position = np.array([along(axis, pairs.second) for axis in tracks.tracks.points])
+            shift = self._shift(*degrees_of(position), first.h, second.h)
+            second = second._replace(h=second.h + shift)
+        if not self._is_by_layers:
+            intervals = second.time - first.time
+            self._tell_of_the_order(intervals)
+            is_in_order = ~(intervals < 0)
+            first, second = first.where(is_in_order, second), second.where(is_in_order, first)
+        return PairTable(pairs, first, second, points.labels, self._has_dates, self._method.measure)
+
+    def _tell_of_the_order(self, intervals: Array) -> None:
+        layers = self._layers
+        if all(layer.has_times and layer.has_dates == self._has_dates for layer in layers):
+            self._findings.warn(*reporting.timeless_warnings(intervals))
+        if len(layers) > 1 and (warning := reporting.both_orders_warning(intervals)):
+            self.has_both_orders = True
+            self._findings.warn(warning)
+
+    def _shift(self, lon: Array, lat: Array, fixed: Array, moved: Array) -> Array:
+        """What puts the other layer's heights, at these positions, on the first one's reference."""
+        change = self._change(DataPositions.of_point(lon, lat))
+        shift: Array = sum(change.by_part(lon, lat, moved).values())
         known = ~np.isnan(shift)
-        measured = crossings.lon, crossings.lat, first.h, second.h, shift
-        sample = verdict.Sample(*(each[known] for each in measured))
+        if not known.all():
+            self._findings.warn(tr("Some pairs lie off a geoid's grid, and so have no dh."))
+        sample = verdict.Sample(*(each[known] for each in (lon, lat, fixed, moved, shift)))
         self._findings.warn(*verdict.explanations(sample, change.target, change.source))
         for area in area_checks(change):
-            area.watch(crossings.lon, crossings.lat, known)
+            area.watch(lon, lat, known)
             self._findings.warn(*area.warnings())
-        return first, second._replace(h=second.h + shift)
+        return shift
 
     def _change(self, positions: DataPositions) -> Change:
         fixed, moved = (layer.account for layer in self._layers)
@@ -179,116 +224,35 @@ class CrossoverRun:
         self._findings.note(note)
         return change
 
-    def _columns(
-        self, labels: Sequence[str], earlier: _Visits, later: _Visits, angle: Array
-    ) -> list[Cells]:
-        columns: list[Cells] = []
-        for visits in (earlier, later):
-            names = [labels[track] for track in visits.track.tolist()]
-            columns += [names, _as_dates(visits.time) if self._has_dates else visits.time, visits.h]
-        days = (later.time - earlier.time) / (_MILLISECONDS_A_DAY if self._has_dates else np.nan)
-        return [*columns, self.differences, days, angle]
-
-    def _open(self, sink: Sink) -> None:
-        first = self._layers[0]
-        time = DATE_TIME if self._has_dates else DOUBLE
-        kinds = [TEXT, time, DOUBLE] * 2 + [DOUBLE] * 3
-        schema = Schema(
-            fields=as_fields(new_field(name, kind) for name, kind in zip(FIELDS, kinds)),
-            peek=lambda index: iter(()),
-            wkb_type=QgsWkbTypes.Type.Point,
-            crs=first.evidence.system.map_crs(self._ellipsoid),
-            utc_times=frozenset(index for index, kind in enumerate(kinds) if kind == DATE_TIME),
-        )
-        sink.open(schema, first.source.storage, self._log)
-
-    def _metadata(self) -> QgsLayerMetadata:
-        metadata = QgsLayerMetadata()
-        metadata.setHistory(self._layers[0].source.metadata.history())
-        return metadata
-
-    def _record(self, names: Sequence[str]) -> Record:
-        recorded = self._layers[0].account.recorded
-        if recorded is None:
-            return {}
-        entry = recorded._replace(unit="m", epoch=None, latitudes=None, ocean_tides=())
-        if len(self._layers) > 1:
-            entry = entry._replace(ocean_tide="")
-        written = dict(zip(FIELDS, names))
-        return {
-            Place("field", written["h_1"]): entry,
-            Place("field", written["h_2"]): entry,
-            Place("field", written["dh"]): entry._replace(surface=DIFFERENCE),
-        }
-
-
-def _limits(settings: Settings) -> tuple[float | None, float]:
-    gap, angle = settings[MAX_GAP], settings[MIN_ANGLE]
-    if gap is not None and not gap > 0:
-        raise RunError(tr("[MAX_GAP] must be above 0. Give metres, or leave it empty."))
-    if angle is not None and not 0 <= angle <= 90:
-        raise RunError(tr("[MIN_ANGLE] must be from 0 to 90. Give degrees, or leave it empty."))
-    return gap, _USUAL_LEAST_ANGLE if angle is None else angle
-
-
-def _ocean_tide_warnings(points: Points, crossings: Crossings) -> Iterator[str]:
-    first, second = (
-        points.ocean_tide[np.floor(places).astype(np.intp)].tolist()
-        for places in (crossings.first, crossings.second)
-    )
-    pairs = ({OCEAN_TIDES[one], OCEAN_TIDES[other]} for one, other in set(zip(first, second)))
-    return comparison.ocean_tide_warnings(pairs)
-
-
-def _tell_of_the_sign(layers: Sequence[TrackLayer], findings: Findings) -> None:
-    """Of two layers, neither of which has dates."""
-    if all(layer.has_times for layer in layers):
-        findings.warn(
-            tr(
-                "The times are plain numbers, and the smaller one is taken as the earlier. If the "
-                "two layers count from different dates, as ICESat and ICESat-2 do, dh may have "
-                "the wrong sign. Give both layers a field of dates called 'time'."
+    def _why_there_are_none(self, search: PairSearch, where: str) -> str:
+        if self._method is REPEATS:
+            advice = tr(
+                "No tracks run side by side. {0} If some should, check [MAX_DISTANCE], "
+                "[TRACK_FIELDS] and [TIME_FIELD]."
             )
-        )
-        return
-    order = tr(
-        "Without times, dh is the height of [OTHER] minus that of [INPUT]. To get the change over "
-        "time, choose the earlier layer as [INPUT]."
-    )
-    if unread := [layer.unread_time_field for layer in layers if layer.unread_time_field]:
-        findings.warn(tr("The field '{0}' is not read as a time. {1}").format(unread[0], order))
-    else:
-        findings.note(order)
+        elif repeating_pairs(search._replace(report=self._reporter(_SEARCHED, _SEARCHED))).lon.size:
+            self.only_repeats = True
+            return tr(
+                "No tracks cross, but some run side by side. Compare those with 'Repeat tracks' "
+                "(comparerepeats)."
+            )
+        else:
+            advice = tr(
+                "No tracks cross. {0} If some should, check [TRACK_FIELDS], [MAX_GAP] and "
+                "[MIN_ANGLE]."
+            )
+        if self._limits.days is not None:
+            advice += " " + tr("Only visits within [MAX_DAYS] count.")
+        return advice.format(where)
 
 
-def _timeless_warnings(points: Points, intervals: Array) -> Iterator[str]:
-    timeless = int(np.count_nonzero(np.isnan(intervals)))
-    if timeless and not np.isnan(points.time).all():
-        yield tr(
-            "At {0:,} of the crossings a track has no time. There, number 1 is the track that "
-            "comes first in the input, and may be the later one: check the sign of dh."
-        ).format(timeless)
-
-
-def _no_crossing(layers: Sequence[Points]) -> str:
-    extents = []
-    for points in layers:
-        lon, lat = east(points.lon), points.lat
-        box = Box(lon.min(), lon.max(), lat.min(), lat.max()) if lon.size else None
-        extents.append(verdict.extent_in_words(box))
-    return tr(
-        "No tracks cross. The points lie {0}. If some should, check [TRACK_FIELDS], [MAX_GAP] and "
-        "[MIN_ANGLE]."
-    ).format(tr(", and the other layer's ").join(extents))
-
-
-def _as_dates(milliseconds: Array) -> np.ndarray:
-    dates = np.rint(np.nan_to_num(milliseconds)).astype(np.int64).astype("datetime64[ms]")
-    return np.where(np.isnan(milliseconds), np.datetime64("NaT", "ms"), dates)
-
-
-def _batches(columns: Sequence[Cells], crossings: Crossings) -> Iterator[Batch]:
-    for start in range(0, crossings.lon.size, BATCH_ROWS):
-        rows = slice(start, start + BATCH_ROWS)
-        cells = [column[rows] for column in columns]
-        yield Batch.of_points(start + 1, cells, crossings.lon[rows], crossings.lat[rows])
+def _opened(
+    inputs: Sequence[tuple[Source, TrackFields]], settings: Settings, findings: Findings
+) -> list[TrackLayer]:
+    """The other layer takes the first one's names of fields, where it has them."""
+    (source, fields), *others = inputs
+    layers = [TrackLayer(source, fields, INPUT_TRACKS, settings, findings)]
+    for other_source, own in others:
+        inherited = own.completed_by(fields, other_source.schema.names)
+        layers.append(TrackLayer(other_source, inherited, OTHER_TRACKS, settings, findings))
+    return layers

@@ -86,7 +86,11 @@ def record_of(granules: Sequence[About]) -> Record:
     if {KEPT, REMOVED} <= ocean_tides:
         ocean_tides = {MIXED}
     by_granule = tuple((about.path.name, about.ocean_tide) for about in granules)
+    products = {about.path.name: about.product for about in granules}
+    if len(set(products.values())) == 1:
+        products = {"": granules[0].product}
     entry = Entry(
+        products=tuple(products.items()),
         ocean_tides=by_granule if MIXED in ocean_tides else (),
         reference=known,
         state="whole" if len(references) == 1 else "mixed",

@@ -53,6 +53,8 @@ class Product(NamedTuple):
     has_photons: bool = False
     # The mean sea surface to take if the comment names none.
     sea_surface: str = ""
+    # The metres between neighbouring points of a track, or 0 where they vary.
+    spacing: float = 0
     # Whether the row has been run on a real file, or follows the documentation only.
     is_tried: bool = True
 
@@ -67,6 +69,7 @@ _GLAH14 = Product(
     lon="Geolocation/d_lon",
     lat="Geolocation/d_lat",
     heights=("Elevation_Surfaces/d_elev", "Elevation_Corrections/d_satElevCorr"),
+    spacing=172,
     time="DS_UTCTime_40",
     epoch="2000-01-01T12:00",
     tests=(
@@ -87,6 +90,7 @@ _ATL06 = Product(
     lon="longitude",
     lat="latitude",
     heights=("h_li",),
+    spacing=20,
     time="delta_time",
     epoch="2018-01-01",
     tests=(Flag(["atl06_quality_summary"], good=[0]),),
@@ -101,6 +105,7 @@ _SENTINEL6 = Product(
     lon="longitude",
     lat="latitude",
     heights=("ku/ssha", SEA_SURFACE),
+    spacing=5800,
     time="time",
     tests=(Flag(["ku/range_ocean_qual"], good=[0]), SmallAnomaly("ku/ssha")),
     ocean_tide=REMOVED,
@@ -138,6 +143,7 @@ PRODUCTS = (
         lon="lon_ph",
         lat="lat_ph",
         heights=("h_ph",),
+        spacing=0,
         has_photons=True,
         tests=(
             Flag(["signal_conf_ph"], good=[3, 4]),
@@ -152,6 +158,7 @@ PRODUCTS = (
         meaning=tr("the sea ice or lead, with the tides and the atmosphere's load removed"),
         group="sea_ice_segments",
         heights=("heights/height_segment_height", "geophysical/height_segment_mss"),
+        spacing=0,
         tests=(Flag(["heights/height_segment_quality"], good=[1]),),
         ocean_tide=REMOVED,
         is_of_the_sea=True,
@@ -162,6 +169,7 @@ PRODUCTS = (
         meaning=tr("the terrain"),
         group="land_segments",
         heights=("terrain/h_te_best_fit",),
+        spacing=100,
         tests=(Flag(["terrain_flg"], good=[0]),),
     ),
     _ATL06._replace(
@@ -171,6 +179,7 @@ PRODUCTS = (
         beams=ICESAT2_PAIRS,
         group="",
         heights=("h_corr",),
+        spacing=60,
         tests=(Flag(["quality_summary"], good=[0]),),
     ),
     _ATL06._replace(
@@ -181,6 +190,7 @@ PRODUCTS = (
         lon="segment_lon",
         lat="segment_lat",
         heights=("ht_water_surf",),
+        spacing=0,
         tests=(),
         is_tried=False,
     ),
@@ -193,6 +203,7 @@ PRODUCTS = (
         lon="lon_lowestmode",
         lat="lat_lowestmode",
         heights=("elev_lowestmode",),
+        spacing=57,
         time="delta_time",
         epoch="2018-01-01",
         tests=(
@@ -202,7 +213,9 @@ PRODUCTS = (
     ),
     _SENTINEL6,
     _JASON_GDR_F,
-    _JASON_GDR_F._replace(name="SWOT nadir", mark=("mission_name", "SWOT"), mission="SWOT"),
+    _JASON_GDR_F._replace(
+        name="SWOT nadir", mark=("mission_name", "SWOT"), mission="SWOT", spacing=6500
+    ),
     Product(
         name="Jason up to GDR-E",
         mark=("mission_name", ".*Jason.*"),
@@ -211,6 +224,7 @@ PRODUCTS = (
         lon="lon",
         lat="lat",
         heights=("ssha", "mean_sea_surface"),
+        spacing=5900,
         time="time",
         tests=(Flag(["qual_alt_1hz_range_ku"], good=[0]), SmallAnomaly("ssha")),
         ocean_tide=REMOVED,
@@ -224,6 +238,7 @@ PRODUCTS = (
         lon="lon_01",
         lat="lat_01",
         heights=("ssha_01_ku", SEA_SURFACE),
+        spacing=6700,
         sea_surface="mean_sea_surf_sol1_01",
         time="time_01",
         tests=(Flag(["quality_ssha_01_ku"], good=[0]), SmallAnomaly("ssha_01_ku")),
@@ -238,6 +253,7 @@ PRODUCTS = (
         lon="longitude",
         lat="latitude",
         heights=("elevation",),
+        spacing=320,
         time="time",
         ocean_tide=REMOVED,
     ),
@@ -249,6 +265,7 @@ PRODUCTS = (
         lon="lon_poca_20_ku",
         lat="lat_poca_20_ku",
         heights=("height_1_20_ku",),
+        spacing=320,
         time="time_20_ku",
         is_tai=True,
         tests=(

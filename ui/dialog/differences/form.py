@@ -8,14 +8,21 @@ from typing import Any
 
 from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QComboBox
 
 from ....core.conversions.differences.dem_options import DEM_REFERENCE, DEM_UNIT, account_of_dem
 from ....core.conversions.differences.subtract_dem import SUBTRACT_DEM
 from ....core.conversions.differences.track_options import (
+    CROSSOVERS,
     INPUT_TRACKS,
+    MAX_DAYS,
+    MAX_DISTANCE,
     MAX_GAP,
     MIN_ANGLE,
+    ORDER,
     OTHER_TRACKS,
+    REPEATS,
+    TrackComparison,
 )
 from ....core.conversions.option_kinds import Option, Settings
 from ....core.conversions.options import LENGTH_UNIT, NODATA
@@ -24,10 +31,11 @@ from ....core.host.errors import RunError
 from ....core.host.wording import tr
 from ....core.references import suggestions
 from ....core.references.account import Account, account_of
+from ....core.references.comparison import is_difference
 from ....core.references.geoids.models import Model
 from ....core.references.reference import Place
 from ....core.references.witnessing.claims import Aspect
-from ...algorithms.differences import FindCrossovers, SubtractDem
+from ...algorithms.differences import CompareTracks, SubtractDem
 from ...widgets.editors import editor_for
 from ...widgets.rows import Rows
 from ..inputs import key_of
@@ -36,7 +44,8 @@ from ..settings import Memory
 from .layers import LayerBox, is_dem, is_points, project_layers
 from .side_rows import SideRows
 
-_FOR_TRACKS: tuple[Option, ...] = (MAX_GAP, MIN_ANGLE, NODATA)
+_METHODS = {CROSSOVERS: tr("Where they cross"), REPEATS: tr("Where they run side by side")}
+_FOR_TRACKS: tuple[Option, ...] = (ORDER, MAX_DAYS, MAX_DISTANCE, MAX_GAP, MIN_ANGLE, NODATA)
 _FOR_A_DEM: tuple[Option, ...] = (EPOCH, *GRIDS, NODATA)
 
 
@@ -51,6 +60,9 @@ class DifferenceForm(Rows):
         self._memory = memory
         self.points_box = LayerBox()
         self.other_box = LayerBox()
+        self.method_box = QComboBox()
+        for method, text in _METHODS.items():
+            self.method_box.addItem(f"{text}: {method.title}", method.id)
         self.points = SideRows(SOURCE, LENGTH_UNIT)
         self.other = SideRows(OTHER_TRACKS.reference, OTHER_TRACKS.unit)
         self.dem = SideRows(DEM_REFERENCE, DEM_UNIT)
@@ -63,6 +75,7 @@ class DifferenceForm(Rows):
         self.other_box.activated.connect(self._follow_boxes)
         for part in (self.points, self.other, self.dem, *self.editors.values()):
             part.changed.connect(self.changed)
+        self.method_box.currentIndexChanged.connect(self.changed)
         self.changed.connect(self._show_rows)
         self._offer_recent()
 
@@ -71,11 +84,18 @@ class DifferenceForm(Rows):
         return bool(self.dem.input.address)
 
     @property
+    def method(self) -> TrackComparison:
+        return list(_METHODS)[self.method_box.currentIndex()]
+
+    @property
     def sides(self) -> list[SideRows]:
         return [self.points, *(side for side in (self.other, self.dem) if side.input.address)]
 
+    def choose_method(self, method_id: object) -> None:
+        self.method_box.setCurrentIndex(max(self.method_box.findData(method_id), 0))
+
     def algorithm(self) -> Any:
-        return SubtractDem() if self.has_dem else FindCrossovers()
+        return SubtractDem() if self.has_dem else CompareTracks(self.method)
 
     def layers(self) -> dict[str, Chosen]:
         """By parameter."""
@@ -88,9 +108,10 @@ class DifferenceForm(Rows):
         if self.has_dem:
             values["BAND"] = self.dem.band.value() if self.dem.input.bands > 1 else 0
         else:
-            values["TRACK_FIELDS"] = self.points.tracks.value()
-            values["TIME_FIELD"] = self.points.time.value()
-            values["OTHER_HEIGHT_FIELD"] = self.other.height.value()
+            for side, names in zip(self.sides, (INPUT_TRACKS, OTHER_TRACKS)):
+                values[names.height] = side.height.value()
+                values[names.tracks] = side.tracks.value()
+                values[names.time] = side.time.value()
         for option, editor in self._own_editors.items():
             if editor.value() != option.default:
                 values[option.name] = editor.value()
@@ -98,11 +119,13 @@ class DifferenceForm(Rows):
 
     def question(self) -> str:
         """What the user has still to say before anything can run, if anything."""
-        for side, account in self._accounts():
+        accounts = self._accounts()
+        are_differences = not self.has_dem and all(is_difference(each) for _, each in accounts)
+        for side, account in accounts:
             if side.place is None:
                 return tr("Which field of '{0}' holds the heights?").format(side.input.name)
             question = ""
-            if self._reference_matters(side):
+            if self._reference_matters(side) and not are_differences:
                 question = suggestions.question_about_reference(account)
             if question := question or suggestions.question_about_unit(account):
                 return question
@@ -132,7 +155,7 @@ class DifferenceForm(Rows):
         for side in self.sides:
             self._memory.keep_side(side.input.key, side.state())
         values = {option.name: editor.value() for option, editor in self.editors.items()}
-        self._memory.keep_pair(self._keys, values)
+        self._memory.keep_pair(self._keys, {**values, "method": self.method.id})
         if has_run:
             self._memory.note({o.name: e.value() for o, e in self._own_editors.items()})
             self._offer_recent()
@@ -143,7 +166,10 @@ class DifferenceForm(Rows):
 
     @property
     def _own_editors(self) -> dict[Option, Any]:
-        own = {each: self.editors[each] for each in (_FOR_A_DEM if self.has_dem else _FOR_TRACKS)}
+        for_tracks = (each for each in _FOR_TRACKS if each in self.method.options)
+        own = {each: self.editors[each] for each in (_FOR_A_DEM if self.has_dem else for_tracks)}
+        if len(self.sides) == 1:
+            del own[ORDER]
         for side in self.sides:
             own |= side.editors
         return own
@@ -179,9 +205,12 @@ class DifferenceForm(Rows):
         self.add_row(self.points_box, tr("&Points"), self.points_box)
         self._add_side(self.points, tr("Height"), tr("Track fields"), tr("Time field"))
         self.add_row(self.other_box, tr("Compare &with"), self.other_box)
-        self._add_side(self.other, tr("Other's height"), tr("Other's tracks"), tr("Other's time"))
+        self._add_side(
+            self.other, tr("Other's height"), tr("Other's track fields"), tr("Other's time field")
+        )
         self.add_row(self.dem.band, tr("Band"), self.dem.band)
         self._add_reference(self.dem)
+        self.add_row(self.method_box, tr("Compare"), self.method_box)
         for option, editor in self.editors.items():
             self._add_option(option, editor)
 
@@ -237,6 +266,7 @@ class DifferenceForm(Rows):
         rule = suggestions.z_or_recorded_place if self.has_dem else suggestions.recorded_place
         self.points.read_by(rule)
         stored = self._memory.of_pair(self._keys)
+        self.choose_method(stored.get("method"))
         for option, editor in self.editors.items():
             editor.set_value(stored.get(option.name, option.default))
         self.blockSignals(was_blocked)
@@ -252,6 +282,8 @@ class DifferenceForm(Rows):
         main: list[Hashable] = [self.points_box, self.other_box]
         for side in self.sides:
             main += self._main_rows(side, accounts.get(side))
+        if not self.has_dem:
+            main.append(self.method_box)
         own = self._own_editors
         main += (own[each] for each in self.editors if each in own and not each.advanced)
         folded = {option: editor for option, editor in own.items() if editor not in main}
@@ -268,7 +300,7 @@ class DifferenceForm(Rows):
             rows.append(side.height)
         elif side.input.bands > 1:
             rows.append(side.band)
-        if side is self.points and not self.has_dem:
+        if not self.has_dem:
             rows += [side.tracks, side.time]
         reference = side.reference
         if self._reference_matters(side):

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
-from qgis.PyQt.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ....core.conversions.differences import verdict
+from ....core.conversions.differences.track_options import BY_LAYERS, BY_TIME, ORDER, REPEATS
 from ....core.geodesy.statistics import robust_statistics
 from ....core.host.wording import named, tr
 from ...algorithms.differences import Differences
@@ -40,6 +42,8 @@ class _DifferenceBar(RunBar):
 
     def deliver(self, run: Run, outcome: Any, to_update: QgsVectorLayer | None) -> str:
         self.found.emit(outcome)
+        if outcome.asks_for_order:
+            return tr("Nothing was written yet.")
         if not outcome.results()["COUNT"]:
             return tr("There are no differences, so no layer was added.")
         layer = run.take_layer(outcome.name)
@@ -62,7 +66,15 @@ class DifferencesTab(QWidget):
         self.run_bar = _DifferenceBar()
         self._made_last = ""
         self._invitation = ""
+        self._is_order_chosen = False
+        # The ways to go on, of which a run's outcome may show some.
+        self.change_button = QPushButton(tr("The change: later minus earlier"))
+        self.bias_button = QPushButton(tr("The bias: the other layer minus the points"))
+        self.repeats_button = QPushButton(tr("Compare them as repeat tracks"))
         self._lay_out()
+        self.change_button.clicked.connect(partial(self._run_in_order, BY_TIME))
+        self.bias_button.clicked.connect(partial(self._run_in_order, BY_LAYERS))
+        self.repeats_button.clicked.connect(self._run_as_repeats)
         self.form.replaced.connect(self._start_afresh)
         self.form.changed.connect(self._invite)
         self.run_bar.found.connect(self._show_differences)
@@ -100,7 +112,10 @@ class DifferencesTab(QWidget):
     def run(self) -> None:
         if self.destination.is_confirmed():
             self.preview.show_nothing(tr("Subtracting…"), [])
-            self.run_bar.start(self.form.algorithm(), self.command().values(), "", None)
+            self._offer()
+            algorithm = self.form.algorithm()
+            algorithm.may_ask = not self._is_order_chosen
+            self.run_bar.start(algorithm, self.command().values(), "", None)
             self.readiness_changed.emit()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -113,9 +128,30 @@ class DifferencesTab(QWidget):
         columns = QHBoxLayout()
         columns.addLayout(inputs, 3)
         columns.addWidget(self.preview, 4)
+        for button in self._buttons:
+            button.setAutoDefault(False)
+            self.preview.answers.addWidget(button)
+        self._offer()
         layout = QVBoxLayout(self)
         layout.addLayout(columns, 1)
         layout.addWidget(self.run_bar)
+
+    @property
+    def _buttons(self) -> tuple[QPushButton, ...]:
+        return self.change_button, self.bias_button, self.repeats_button
+
+    def _offer(self, *buttons: QPushButton) -> None:
+        for button in self._buttons:
+            button.setVisible(button in buttons)
+
+    def _run_in_order(self, order: str, checked: bool = False) -> None:
+        self.form.editors[ORDER].set_value(order)
+        self._is_order_chosen = True
+        self.run()
+
+    def _run_as_repeats(self) -> None:
+        self.form.choose_method(REPEATS.id)
+        self.run()
 
     def _list_layers(self) -> None:
         if self.isVisible():
@@ -124,6 +160,7 @@ class DifferencesTab(QWidget):
 
     def _start_afresh(self) -> None:
         self.run_bar.clear()
+        self._is_order_chosen = False
         self._invitation = ""
         self._invite()
 
@@ -135,20 +172,31 @@ class DifferencesTab(QWidget):
             sentence = self.in_words(question)
         elif self.form.has_dem:
             sentence = tr("Run subtracts the DEM from each point, on the points' reference.")
+        elif self.form.method is REPEATS:
+            sentence = tr("Run subtracts the heights of tracks that run side by side.")
         else:
             sentence = tr("Run finds where tracks cross, and subtracts their heights there.")
         if sentence != self._invitation:
             self._invitation = sentence
+            self._offer()
             self.preview.show_nothing(sentence, [])
         self.readiness_changed.emit()
 
     def _show_differences(self, differences: Differences) -> None:
+        if differences.asks_for_order:
+            self.preview.show_nothing(tr("Do you want a change, or a bias?"), [])
+            self._offer(self.change_button, self.bias_button)
+            return
         sentence = verdict.in_words(robust_statistics(differences.values))
         self.preview.show_differences(sentence, differences.values)
+        if differences.only_repeats:
+            self._offer(self.repeats_button)
 
     def _run_ended(self, warnings: list[str], notes: list[str]) -> None:
         if not notes:
             self.preview.show_nothing(tr("There is no result."), [])
         shown = self.preview.sentence.text()
+        if not self.bias_button.isHidden():  # the figures would be those of one answer
+            notes = []
         self.preview.show_messages(warnings, [note for note in notes if note != shown])
         self.readiness_changed.emit()
