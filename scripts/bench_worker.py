@@ -226,14 +226,45 @@ def dem_run(folder: str, order: str) -> dict[str, float]:
     }
 
 
-def crossover_run(folder: str, millions: str) -> dict[str, float]:
+def beside_reading(algorithm: str, path: str, folder: str) -> dict[str, float]:
     """Beside going through the layer's features once."""
-    layer = QgsVectorLayer(tracks_file(folder, int(millions)))
-    ours = timed("ellipsoidtools:findcrossovers", {"INPUT": layer, "OUTPUT": f"{folder}/out.gpkg"})
+    layer = QgsVectorLayer(path)
+    ours = timed(f"ellipsoidtools:{algorithm}", {"INPUT": layer, "OUTPUT": f"{folder}/out.gpkg"})
     start = time.perf_counter()
     for _ in layer.getFeatures():
         pass
     return {"ours": ours, "theirs": time.perf_counter() - start}
+
+
+def crossover_run(folder: str, millions: str) -> dict[str, float]:
+    return beside_reading("findcrossovers", tracks_file(folder, int(millions)), folder)
+
+
+def cycles_file(folder: str, cycles: int, points: int) -> str:
+    """Cycles of one track, with a point every 20 m. They lie up to some 10 m apart."""
+    path = Path(folder) / f"cycles_{cycles}_{points}.gpkg"
+    if path.exists():
+        return str(path)
+    random = np.random.default_rng(1)
+    granules = []
+    for cycle in range(cycles):
+        metres = 20 * (np.arange(points) + random.random())
+        lon, lat = (0.1 * metres + random.normal(0, 3)) / 111e3, metres / 111e3
+        granule = Path(folder) / f"cycle_{cycle}.h5"
+        granules.append(str(synthetic.atl06(granule, lon, lat, lat, cycle * 864e3 + metres / 7e3)))
+    timed("ellipsoidtools:readgranules", {"INPUT": granules, "OUTPUT": str(path)})
+    return str(path)
+
+
+def repeat_run(folder: str) -> dict[str, float]:
+    return beside_reading("comparerepeats", cycles_file(folder, 10, 100_000), folder)
+
+
+def cycle_run(folder: str, algorithm: str) -> dict[str, float]:
+    """A thousand cycles beside a hundred."""
+    many, few = (cycles_file(folder, cycles, 1000) for cycles in (1000, 100))
+    ours, theirs = (beside_reading(algorithm, path, folder)["ours"] for path in (many, few))
+    return {"ours": ours, "theirs": theirs}
 
 
 def into_existing(folder: str, source: str) -> dict[str, float]:
