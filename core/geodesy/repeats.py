@@ -49,7 +49,9 @@ class Repeats(NamedTuple):
 class _Lattice:
     """Segments by cell. ``size`` is no less than any side of their boxes."""
 
-    def __init__(self, low: Array, high: Array, size: float) -> None:
+    def __init__(
+        self, low: Array, high: Array, size: float, report: Callable[[float], None]
+    ) -> None:
         self._size = size
         first, last = self._cells(low), self._cells(high)
         keys, segments = [], []
@@ -60,6 +62,7 @@ class _Lattice:
             keys.append((cells * _MIXERS).sum(axis=0))
             segments.append(reaching)
         self._count = low.shape[1]
+        report(0)
         self._keys, numbers = np.unique(np.concatenate(keys), return_inverse=True)
         self._entries = np.sort(numbers * self._count + np.concatenate(segments))
         self.segments = self._entries % self._count
@@ -110,7 +113,8 @@ class _Search:
         margin = self._reach[starts] + self.lengths[starts] ** 2 / 4 + _SAME_POINT
         low, high = np.minimum(start, end) - margin, np.maximum(start, end) + margin
         report(0)
-        lattice = _Lattice(low, high, 2 * float((high - low).max()))
+        lattice = _Lattice(low, high, 2 * float((high - low).max()), report)
+        report(0)
         listed, times = starts[lattice.segments], arrival[starts]
         for first in range(0, later.size, _POINTS_AT_ONCE):
             some = later[first : first + _POINTS_AT_ONCE]
