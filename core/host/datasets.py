@@ -6,6 +6,7 @@ pts.prj or pts.qmd for its own.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -133,9 +134,8 @@ def names_a_namesake(identifier: str, path: Path) -> bool:
 
 def _files_read_with(path: Path) -> list[Path]:
     files = [path, *side_files(path)]
-    # Opening a large file is slow, and only a virtual dataset reads files of other stems.
-    has_unexplained = any(not is_among(file, files) for file in _same_stem(path))
-    if has_unexplained or path.suffix.lower() == ".vrt":
+    # Opening a large file is slow.
+    if any(not is_among(file, files) for file in _same_stem(path)):
         files += _listed_by_gdal(path)
     return [file for file in dict.fromkeys(files) if file.is_file()]
 
@@ -172,9 +172,14 @@ def _with_suffixes(path: Path, suffixes: Iterable[str]) -> list[Path]:
 def _same_stem(path: Path) -> list[Path]:
     stem = path.stem.casefold()
     try:
-        found = [file for file in path.parent.iterdir() if file.stem.casefold() == stem]
+        # By their text first, since making a path for each file of a large folder is slow.
+        with os.scandir(path.parent) as entries:
+            names = [each.name for each in entries if each.name.casefold().startswith(stem)]
     except OSError:
         return []
+    found = (
+        path.parent / name for name in names if (name.rpartition(".")[0] or name).casefold() == stem
+    )
     return sorted(filter(Path.is_file, found))
 
 

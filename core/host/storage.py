@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from . import datasets
 from .database import inspect_before_writing
 from .errors import RunError
 from .gdal_calls import calling_gdal
+from .virtual_files import files_behind
 from .wording import tr
 
 # Processing's form of a table's address. Three letters or more, so that a drive is no provider.
@@ -49,42 +51,31 @@ class Storage(NamedTuple):
         """Whether the rows are those of a whole SELECT statement, rather than some of a table's."""
         return self.query.lstrip().upper().startswith("SELECT")
 
-    def replaced_part(self, other: Storage | None, companions: Sequence[Path] = ()) -> str:
-        """The name of a file or table that the other reads, and writing here would take away.
+    def replaced_part(
+        self, others: Iterable[Storage], companions: Sequence[Path] = ()
+    ) -> tuple[str, Storage | None]:
+        """The name of a file or table that writing here would take away, and which other reads it.
 
         ``companions`` are further files that are written with this one.
         """
-        if other is None:
-            return ""
-        if self.table and other.table and datasets.same_file(self.path, other.path):
-            return self.table if other._reads_table(self.table) else ""
         written = [*datasets.own_files(self.path), *filter(Path.exists, companions)]
-        if not written:
-            return ""
-        # Listing a dataset's files may open it, which is not done for every layer of a project.
-        is_related = other.path.stem.casefold() == self.path.stem.casefold()
-        if is_related or other.path.suffix.lower() == ".vrt":
-            read = datasets.own_files(other.path)
-        else:
-            read = [other.path]
-        return next((file.name for file in written if datasets.is_among(file, read)), "")
-
-    def refuse_to_replace(self, given: Storage | None, companions: Sequence[Path] = ()) -> None:
-        """Raise if this output would replace any part of the input."""
-        if part := self.replaced_part(given, companions):
-            raise RunError(
-                tr(
-                    "The output {0} would replace {1}. That is the input's own file, or a part of "
-                    "it, which is never changed. Choose another name for the output."
-                ).format(self, part)
-            )
+        files_read = cache(self._files_read_by)
+        for other in others if written else ():
+            if self.table and other.table and datasets.same_file(self.path, other.path):
+                if other._reads_table(self.table):
+                    return self.table, other
+                continue
+            for file in written:
+                if datasets.is_among(file, files_read(other.path)):
+                    return file.name, other
+        return "", None
 
     def shown_in(self, project: QgsProject | None) -> str | None:
         """The name of a layer of the project whose data this would replace. Main thread only."""
-        for layer in project.mapLayers().values() if project else ():
-            if self.replaced_part(Storage.of(layer)):
-                return layer.name() or layer.id()
-        return None
+        layers = project.mapLayers().values() if project else ()
+        names = {Storage.of(layer): layer.name() or layer.id() for layer in layers}
+        _, reader = self.replaced_part(filter(None, names))
+        return names[reader] if reader else None
 
     def refuse_if_shown(self, project: QgsProject | None) -> None:
         """A layer would go on showing, and editing, the new columns under its old names."""
@@ -98,6 +89,12 @@ class Storage(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.path.name} ({self.table})" if self.table else self.path.name
+
+    def _files_read_by(self, path: Path) -> list[Path]:
+        """Listing a dataset's own files may open it, which is done only where names are alike."""
+        files = files_behind(path)
+        related = (file for file in files if file.stem.casefold() == self.path.stem.casefold())
+        return [*files, *(own for file in related for own in datasets.own_files(file))]
 
     def _reads_table(self, name: str) -> bool:
         """Directly, or through the query and any depth of views."""

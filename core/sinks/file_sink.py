@@ -12,6 +12,7 @@ from qgis.core import QgsLayerMetadata, QgsProcessingFeedback
 from ..host import datasets, history
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import calling_gdal
+from ..host.run_scope import refuse_to_replace_inputs
 from ..host.storage import Storage
 from ..host.wording import tr
 from ..references.label import lost_height_axis
@@ -21,7 +22,7 @@ from ..values.schema import Schema
 from . import geopackage
 from .formats import SHAPEFILE, TEXT_DRIVER, driver_for, format_of
 from .geopackage_writer import GeoPackageWriter
-from .staging import Staging
+from .staging import Staging, taking_turns
 from .text.csv_writer import CsvWriter, TabWriter
 from .text.rewriter import Rewriter
 from .writer import FeatureWriter, Target, Writer
@@ -50,7 +51,7 @@ class FileSink:
         self.manner = ""
         self.keeps_lines = False
 
-    def open(self, schema: Schema, spared: Storage | None, log: QgsProcessingFeedback) -> None:
+    def open(self, schema: Schema, origin: Storage | None, log: QgsProcessingFeedback) -> None:
         if not self.driver and schema.original:  # such as RTKLIB's .pos
             self.driver = TEXT_DRIVER
         if not self.driver:
@@ -60,11 +61,12 @@ class FileSink:
                 )
             )
         self._log = log
-        self._spared = spared
-        Storage(self._path, self._table).refuse_to_replace(spared)
+        self._origin = origin
+        refuse_to_replace_inputs(Storage(self._path, self._table))
         if self.driver == SHAPEFILE:
             self._plan_shapefile(schema)
         elif self.driver == "GPKG":
+            self._existed = self._path.exists()
             self._check_layer_name()
             self._report_present_layers()
         elif self.driver == TEXT_DRIVER:
@@ -87,7 +89,8 @@ class FileSink:
         if self._format.schema.crs_with_heights and not self._holds_height_axis():
             self._log.pushInfo(lost_height_axis())
         if self.driver == "GPKG":
-            return self._finish_geopackage(metadata)
+            with taking_turns(self._path, self._log):
+                return self._finish_geopackage(metadata)
         try:
             history.write_sidecar(metadata, self._path, self._staging.path.parent)
         except OSError as error:
@@ -100,13 +103,17 @@ class FileSink:
     def discard(self) -> None:
         self._cleanup.close()
 
+    @property
+    def _is_copied(self) -> bool:
+        """Into an existing file. Another run may make that file at any time."""
+        return bool(self._table) and self._path.exists()
+
     def _open_writer(self) -> None:
         staging = Staging(self._path, self._log)
         self._cleanup.callback(staging.discard)
         # QGIS insists on the driver's own suffix, in lower case.
         staging.path = staging.path.with_suffix(self._format.suffix or staging.path.suffix.lower())
         self._staging = staging
-        self._is_copied = bool(self._table) and self._path.exists()
         target = Target(
             staging, self.driver, self.layer_name, self._encoding, self._format, self._is_copied
         )
@@ -124,11 +131,13 @@ class FileSink:
         if self._is_copied:
             self._copy_into_existing()
         else:
+            if not self._existed:
+                self._report_present_layers()
             self._staging.publish()
         uri = f"{self._path}|layername={self.layer_name}"
         # A sidecar's identifier names its file. Any other, such as a DOI, is the user's.
         identifier = metadata.identifier()
-        names_input = self._spared is not None and identifier == self._spared.path.name
+        names_input = self._origin is not None and identifier == self._origin.path.name
         if names_input or datasets.names_a_namesake(identifier, self._path):
             metadata.setIdentifier(self.layer_name)
         if not history.write_into_geopackage(metadata, uri):
@@ -171,8 +180,7 @@ class FileSink:
             )
 
     def _check_companions(self) -> None:
-        output = Storage(self._path, self._table)
-        output.refuse_to_replace(self._spared, self._staging.companions())
+        refuse_to_replace_inputs(Storage(self._path, self._table), self._staging.companions())
         self._staging.check_companions()
 
     def _refuse_misleading_side_files(self) -> None:

@@ -16,6 +16,7 @@ from qgis.core import (
 
 from ..host.compat import UNWRITABLE_TYPES, as_fields, open_quietly
 from ..host.errors import RunError
+from ..host.run_scope import refuse_to_replace_inputs
 from ..host.storage import PROVIDER_URI, Storage
 from ..host.wording import tr
 from ..references.label import lost_height_axis
@@ -48,9 +49,9 @@ class LayerSink:
         self._id = ""
         self.names: list[str] = []
 
-    def open(self, schema: Schema, spared: Storage | None, log: QgsProcessingFeedback) -> None:
+    def open(self, schema: Schema, origin: Storage | None, log: QgsProcessingFeedback) -> None:
         if self._storage:
-            self._storage.refuse_to_replace(spared)
+            refuse_to_replace_inputs(self._storage)
         self.names = schema.names
         self._log = log
         self._maker = FeatureMaker(schema)

@@ -26,8 +26,8 @@ class Sink(Protocol):
     needs_features: bool
     manner: str
 
-    def open(self, schema: Schema, spared: Storage | None, log: QgsProcessingFeedback) -> None:
-        """``spared`` is the input, which must not be written over."""
+    def open(self, schema: Schema, origin: Storage | None, log: QgsProcessingFeedback) -> None:
+        """``origin`` is the input whose metadata the output takes over."""
 
     def add(self, batch: Batch) -> None: ...
 

@@ -11,15 +11,16 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import ClassVar
 
 from qgis.core import QgsProcessingFeedback
+from qgis.PyQt.QtCore import QLockFile
 
 from ..host import datasets
-from ..host.errors import RunError
+from ..host.errors import RunError, stop_if_cancelled
 from ..host.wording import tr
 
 _DISK_ERRORS = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EIO)
@@ -171,6 +172,23 @@ class Staging:
             with suppress(OSError):
                 probe.unlink()
         return None
+
+
+@contextmanager
+def taking_turns(destination: Path, log: QgsProcessingFeedback) -> Iterator[None]:
+    """Of the runs in all threads and processes, one at a time finishes its output to this file.
+
+    Qt takes over the lock of a process that has died.
+    """
+    path = destination.resolve()
+    lock = QLockFile(str(path.with_name(f".{path.name[:100]}.lock")))
+    lock.setStaleLockTime(0)
+    while not lock.tryLock(200) and lock.error() == QLockFile.LockError.LockFailedError:
+        stop_if_cancelled(log)
+    try:
+        yield
+    finally:
+        lock.unlock()
 
 
 def _require_writable(path: Path) -> None:

@@ -22,8 +22,10 @@ from qgis.core import (
 
 from ..geodesy.elementwise import Array, Mask
 from ..host import history
+from ..host.datasets import same_file
 from ..host.errors import RunError
 from ..host.gdal_calls import epoch_of
+from ..host.run_scope import close_at_the_end, note_input
 from ..host.storage import Storage
 from ..host.wording import tr
 from ..references.reference import Place
@@ -68,20 +70,27 @@ class Band:
         self.length_unit = METRE
         self._voids = Voids()
         self._minus_9999 = 0
-        self.dataset = file = gdal.OpenEx(raster.uri, gdal.OF_RASTER, open_options=raster.options)
+        file = gdal.OpenEx(raster.uri, gdal.OF_RASTER, open_options=raster.options)
+        self.dataset: Any = file
         if file is None:
             raise RunError(tr("GDAL cannot open {0}. Export it as a GeoTIFF.").format(raster.uri))
+        close_at_the_end(self.close)
+        note_input(raster.storage)
+        for path in map(Path, file.GetFileList() or ()):
+            if not same_file(path, raster.storage.path):  # whose other tables may be written
+                note_input(Storage(path))
         # QGIS counts a mask as one more band.
         if not 1 <= raster.band <= file.RasterCount:
             raise RunError(
                 tr("[BAND] must be from 1 to {0}, not {1}.").format(file.RasterCount, raster.band)
             )
-        self._band = band = file.GetRasterBand(raster.band)
+        band = file.GetRasterBand(raster.band)
+        self._band: Any = band
         if band.GetColorInterpretation() == gdal.GCI_AlphaBand:
             raise RunError(
                 tr("Band {0} holds transparency, not heights. Check [BAND].").format(raster.band)
             )
-        self.unit, self.files = band.GetUnitType(), file.GetFileList() or []
+        self.unit = band.GetUnitType()
         self._scale, self._offset = band.GetScale() or 1, band.GetOffset() or 0
         self._nodata = None if raster.ignores_nodata else band.GetNoDataValue()
         # GDAL's mask stands for one of these alone, and for alpha only in some types (RFC 15).
@@ -144,6 +153,10 @@ class Band:
         setting = tr("the layer's no-data value")
         yield from self._voids.warnings(setting)
         yield from nodata_warnings(self._minus_9999, setting)
+
+    def close(self) -> None:
+        self._masks = []
+        self.dataset = self._band = None
 
     def drop_cache(self) -> None:
         for each in (*self._masks, self.dataset):

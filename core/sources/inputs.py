@@ -11,6 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 from ..host import datasets
 from ..host.crs import is_same_crs, read_prj
 from ..host.suffixes import TEXT_SUFFIXES
+from ..host.virtual_files import is_file
 from ..host.wording import tr
 from .geopackage import GeoPackageSource
 from .layer import LayerSource
@@ -21,13 +22,6 @@ from .tables.opening import open_sheet, open_text
 from .wkt import with_geometry, wkt_field
 
 _FEW_FIELDS = 8
-
-
-def is_file(text: str) -> bool:
-    try:
-        return Path(text).is_file()
-    except (OSError, ValueError):
-        return False
 
 
 def is_text_file(text: str) -> bool:

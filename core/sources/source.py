@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from qgis.core import QgsExpression, QgsLayerMetadata, QgsProcessingFeedback
 
 from ..host.errors import RunError, stop_if_cancelled
+from ..host.run_scope import note_input
 from ..host.storage import Storage
 from ..host.wording import tr
 from ..references.record import checked_against
@@ -83,6 +84,7 @@ class Source:
     def __init__(
         self, storage: Storage | None, metadata: QgsLayerMetadata, log: QgsProcessingFeedback
     ) -> None:
+        note_input(storage)
         self.storage = storage
         self.metadata = metadata
         self.log = log

@@ -92,8 +92,11 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
+        from ...core.host.run_scope import running
+
         try:
-            return self.carry_out(parameters, context, feedback or QgsProcessingFeedback())
+            with running():
+                return self.carry_out(parameters, context, feedback or QgsProcessingFeedback())
         except RunError as error:  # of which QGIS hands on only the message
             self.grids_needed = grids_needed(error)
             raise

@@ -84,10 +84,7 @@ class SubtractDem(VectorAlgorithm):
         if layer is None:
             raise RunError(tr("[DEM] is no raster that QGIS can open. Check the path."))
         self._raster = RasterSource(layer, self.parameterAsInt(parameters, "BAND", context) or 1)
-        super().prepareAlgorithm(parameters, context, feedback)
-        if destination := self._output[0]:
-            destination.refuse_to_replace(self._raster.storage)
-        return True
+        return super().prepareAlgorithm(parameters, context, feedback)
 
     def carry_out(
         self, parameters: Parameters, context: QgsProcessingContext, log: QgsProcessingFeedback
@@ -184,7 +181,6 @@ class CompareTracks(Algorithm):
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        from ...core.host.storage import Storage
         from .ends import locate_output, open_input
 
         self._settings = self.read_options(parameters, context)
@@ -194,9 +190,6 @@ class CompareTracks(Algorithm):
         for side in (INPUT_TRACKS, OTHER_TRACKS) if has_other else (INPUT_TRACKS,):
             given, subset = open_input(parameters.get(side.layer), context, side.layer)
             self._inputs.append((given, subset, self._fields_of(side, parameters, context)))
-            storage = Storage(given) if isinstance(given, Path) else given.storage
-            if self._output[0] and storage:
-                self._output[0].refuse_to_replace(storage)
         return True
 
     def carry_out(

@@ -21,12 +21,13 @@ from qgis.core import (
 from ...core.host.compat import open_quietly
 from ...core.host.errors import RunError
 from ...core.host.storage import PROVIDER_URI, Storage
+from ...core.host.virtual_files import is_file
 from ...core.host.wording import named, tr
 from ...core.sinks.file_sink import FileSink
 from ...core.sinks.layer_sink import LayerSink
 from ...core.sinks.sink import Sink
 from ...core.sources.granules.arrays import is_container
-from ...core.sources.inputs import is_file, is_text_file
+from ...core.sources.inputs import is_text_file
 from ...core.sources.snapshot import Snapshot
 from ...core.sources.source import Subset
 from ...core.sources.tables.other_formats import point_cloud_error

@@ -134,8 +134,7 @@ class ReadGranules(ConversionAlgorithm):
         return {"OUTPUT": outcome.output, **counts(outcome.tally)}
 
     def _granules(self, has_variables: bool, log: QgsProcessingFeedback) -> list[Path]:
-        """Each once, and none of them the output."""
-        from ...core.host.storage import Storage
+        """Each once."""
         from ...core.runs.summary import tell
         from ...core.sources.granules.finding import granules_at
 
@@ -144,8 +143,6 @@ class ReadGranules(ConversionAlgorithm):
             poll = partial(stop_if_cancelled, log)
             paths += granules_at(self._path, has_variables, findings, poll)
         tell(findings, log)
-        for path in paths if self._output[0] else ():
-            Storage(*self._output[0] or ()).refuse_to_replace(Storage(path))
         return list({path.resolve(): path for path in paths}.values())
 
     def _extent_crs(self, parameters: Parameters, context: QgsProcessingContext) -> Any:

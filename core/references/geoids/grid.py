@@ -16,6 +16,8 @@ from ...geodesy.elementwise import Array
 from ...geodesy.grids import Grid
 from ...host.errors import RunError
 from ...host.gdal_calls import calling_gdal
+from ...host.run_scope import note_input
+from ...host.storage import Storage
 from ...host.wording import tr
 from ..frames.catalogue import find_frame
 from ..reference import GLOBAL
@@ -42,6 +44,7 @@ class Geoid:
         self.model = model
         self.is_file = file is not None
         self.path = _installed(model) if model and not file else Path(file or "")
+        note_input(Storage(self.path))
         with self._reporting():
             self.header = read_header(self.path)
         self.name = model.name if model and not file else str(self.path)

@@ -22,6 +22,7 @@ from ...host import history
 from ...host.crs import CoordinateSystem
 from ...host.errors import RunError, stop_if_cancelled
 from ...host.gdal_calls import Complaints, calling_gdal
+from ...host.run_scope import refuse_to_replace_inputs
 from ...host.storage import Storage
 from ...host.wording import counted, length, tr
 from ...references import label
@@ -93,8 +94,7 @@ class RasterRun:
         self.output = str(destination)
         if destination.suffix.lower() not in (".tif", ".tiff"):
             raise RunError(tr("The output is a GeoTIFF. Give it a name that ends in .tif."))
-        for name in band.files:
-            Storage(destination).refuse_to_replace(Storage(Path(name)))
+        refuse_to_replace_inputs(Storage(destination))
         unit = label.band_unit(self._account, band.unit, self._new_unit.name)
         with calling_gdal() as complaints, Staging(destination, self._log) as staging:
             with closing(

@@ -18,6 +18,8 @@ from osgeo import gdal
 from ...geodesy.elementwise import Array
 from ...host.errors import RunError
 from ...host.gdal_calls import Complaints, calling_gdal
+from ...host.run_scope import note_input
+from ...host.storage import Storage
 from ...host.wording import tr
 from ...values.batch import Cells
 from ...values.columns import is_fill
@@ -67,6 +69,7 @@ class Container:
     """An open file. Close it, so that GDAL lets go of it under the lock."""
 
     def __init__(self, path: Path) -> None:
+        note_input(Storage(path))
         self.path = path
         self._variables: dict[str, Variable | None] = {}
         if not path.is_file():

@@ -11,6 +11,7 @@ from osgeo import gdal
 
 from ...host.errors import RunError
 from ...host.gdal_calls import calling_gdal, configured
+from ...host.run_scope import close_at_the_end
 from ...host.wording import tr
 from ...values.batch import BATCH_ROWS
 from .finder import Names, find_table
@@ -36,6 +37,7 @@ class SheetTable(Table):
                 raise RunError(
                     tr("GDAL cannot read {0}. Save it again, or as a CSV file.").format(path.name)
                 )
+        close_at_the_end(self._close)
         self._margin = 0
         sample = dict(islice(((n, cells) for n, cells in self._lines() if cells), _SAMPLE_ROWS))
         self._find(sample, likely)
@@ -66,6 +68,9 @@ class SheetTable(Table):
             if (block := self._block((n, cells[:width]) for n, cells in chunk))[0]:
                 taken += block[0]
                 yield block
+
+    def _close(self) -> None:
+        self._layer = self._file = None
 
     def _form(self) -> str:
         return tr("the sheet '{0}'").format(self._layer.GetName())
