@@ -132,6 +132,8 @@ class Converter:
             batch.new_columns[index] = typing.read(batch.column(index))
         for result, index, unit in self._layout.targets:
             values = results[result]
+            if self._plan.operation.replaces and result.replaces:
+                self._spare_ragged_cells(batch, index)
             batch.new_columns[index] = unit.from_base(values) if unit else values
             if unit and self._plan.operation.replaces and (quantity := result.replaces):
                 read = columns[quantity]
@@ -140,6 +142,17 @@ class Converter:
                 before = read.values if keeps_unit else np.full(values.size, np.nan)
                 is_missing = read.faults == Fault.MISSING
                 batch.replacements[index] = Replacement(quantity, unit, before, values, is_missing)
+
+    def _spare_ragged_cells(self, batch: Batch, index: int) -> None:
+        """In a ragged row, the cell that is written over may be another field's."""
+        given = self._reading.given
+        if given.problem_field is None or index >= len(given.names):
+            return
+        text = tr("{0}; '{1}' held {2}")
+        batch.new_columns[given.problem_field] = [
+            note and text.format(note, given.names[index], cell)
+            for note, cell in zip(batch.column(given.problem_field), batch.values(index))
+        ]
 
     def _points(self, from_fields: Mapping[Quantity, Column], faults: np.ndarray) -> Shapes:
         """A point for each row that has a position, whether or not it has a height."""

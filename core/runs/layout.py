@@ -61,6 +61,9 @@ class Layout:
         changes_wkt = reading.given.wkt_field is not None and self.reshape is not Reshape.NOTHING
         if changes_wkt or not (operation.replaces and self.targets):
             self.schema = replace(self.schema, original=None)
+        elif original := self.schema.original:
+            read = [each.index for each in reading.origins.values() if each.index is not None]
+            self.schema = replace(self.schema, original=original._replace(coordinates=read))
 
     @property
     def shifts_z(self) -> bool:

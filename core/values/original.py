@@ -11,10 +11,14 @@ from .units import Unit
 
 
 class Passage(NamedTuple):
-    """Whole lines with their ends. A row has ``cells``, and a title or a comment has none."""
+    """Whole lines with their ends. A row has ``cells``, and a title or a comment has none.
+
+    In a row that ``is_ragged``, the cells may stand under the wrong names.
+    """
 
     text: str
     cells: Sequence[str] | None = None
+    is_ragged: bool = False
 
 
 class Original(NamedTuple):
@@ -24,6 +28,8 @@ class Original(NamedTuple):
     codec: str
     # Empty if the cells stand between spaces.
     delimiter: str
+    # The fields that a run reads as coordinates.
+    coordinates: Sequence[int] = ()
 
 
 class Replacement(NamedTuple):

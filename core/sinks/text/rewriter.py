@@ -21,7 +21,8 @@ from . import notation
 
 # The parts of a cell that stand in its line just as they were read.
 _PIECE = re.compile(r'[^\s"\ufffd]+')
-_NMEA_SENTENCE = re.compile(r"\$(?P<body>[A-Z]{5},[ -)+-~]*)\*(?P<sum>[0-9A-Fa-f]{2})")
+_SET_ASIDE = "# not converted: "
+_NMEA_SENTENCE = re.compile(r"\$(?P<body>[A-Z]{5},[ -#%-)+-~]*)\*(?P<sum>[0-9A-Fa-f]{2})")
 
 
 class Rewriter(Writer):
@@ -36,6 +37,8 @@ class Rewriter(Writer):
         self._original = original = self._schema.original
         self._passages = original.passages()
         self._mark = ""
+        self._log = log
+        self._has_set_aside = False
         try:
             self._file = target.staging.path.open(
                 "w", encoding=original.codec, errors="surrogateescape", newline=""
@@ -49,16 +52,19 @@ class Rewriter(Writer):
         mark = self._decimal_mark(rows, list(batch.replacements))
         texts = []
         row = 0
-        for text, cells in passages:
+        for text, cells, is_ragged in passages:
             if cells is None:
                 texts.append(text)
                 continue
-            texts.append(self._rewritten(text, cells, batch.replacements, row, mark))
+            if is_ragged:
+                texts.append(self._set_aside(text))
+            else:
+                texts.append(self._rewritten(text, cells, batch.replacements, row, mark))
             row += 1
         self._write("".join(texts))
 
     def close(self) -> None:
-        for text, cells in self._passages:
+        for text, cells, _ in self._passages:
             if cells is not None:  # past a limit on the number of rows
                 break
             self._write(text)
@@ -86,14 +92,31 @@ class Rewriter(Writer):
                 count -= 1
         return taken
 
-    def _decimal_mark(self, rows: Sequence[Sequence[str]], fields: Sequence[int]) -> str:
-        """That of the converted fields if they show one, and else that of the others."""
-        own = (cells[index] for cells in rows for index in fields)
-        for column in (own, (cell for cells in rows for cell in cells)):
+    def _set_aside(self, text: str) -> str:
+        """Which cell holds its old height is unknown, so the whole row becomes a comment."""
+        if not self._has_set_aside:
+            self._has_set_aside = True
+            warning = tr(
+                "Rows whose cells do not match the others are kept whole, as comments that begin "
+                "with '{0}'. Mend them in the input, and run again."
+            )
+            self._log.pushWarning(warning.format(_SET_ASIDE.strip()))
+        return "".join(_SET_ASIDE + line for line in re.findall(r"[^\r\n]+[\r\n]*", text))
+
+    def _decimal_mark(self, rows: Sequence[Sequence[str]], converted: Sequence[int]) -> str:
+        """That of the converted fields, else of the other coordinates, else of most fields.
+
+        A name such as 1.1 is no number. So between semicolons, commas win a tie.
+        """
+        original = self._original
+        every_field = range(len(rows[0]) if rows and original.delimiter != "," else 0)
+        for fields in (converted, original.coordinates, every_field):
             if not self._mark:
-                marks = survey(column, enough=100)
-                if marks.point or marks.comma:
-                    self._mark = "." if marks.point else ","
+                marks = [survey((cells[index] for cells in rows), enough=100) for index in fields]
+                lead = sum(each.point for each in marks) - sum(each.comma for each in marks)
+                if fields is every_field and original.delimiter == ";":
+                    lead -= any(each.comma for each in marks)
+                self._mark = "." if lead > 0 else "," if lead < 0 else ""
         return self._mark or "."
 
     def _new_cell(self, cell: str, replacement: Replacement, row: int, mark: str) -> str:
@@ -111,13 +134,15 @@ class Rewriter(Writer):
         row: int,
         mark: str,
     ) -> str:
+        as_it_came = text
         changed = [index for index, each in replacements.items() if _is_changed(each, row)]
         spans = _spans(text, cells[: max(changed, default=-1) + 1])
         for index in sorted(changed, reverse=True):
             start, end = spans[index]
-            cell = self._new_cell(text[start:end], replacements[index], row, mark)
+            old = cells[index].strip() if text.startswith('"', start) else text[start:end]
+            cell = self._new_cell(old, replacements[index], row, mark)
             text = self._put(cell, text[:start], text[end:], end - start)
-        return _with_new_checksum(text) if changed else text
+        return _with_new_checksum(text, as_it_came) if changed else text
 
     def _put(self, cell: str, before: str, after: str, old_length: int) -> str:
         """In padded columns a cell keeps its right edge if there is room, and else its left."""
@@ -150,23 +175,40 @@ def _is_changed(replacement: Replacement, row: int) -> bool:
     return bool(before != after)
 
 
-def _with_new_checksum(line: str) -> str:
-    """An NMEA sentence ends in the exclusive or of its characters, and readers check that."""
-    found = _NMEA_SENTENCE.search(line)
-    if found is None:
+def _with_new_checksum(line: str, old_line: str) -> str:
+    """An NMEA sentence ends in the exclusive or of its characters, and readers check that.
+
+    One that was wrong stays as wrong, so that a damaged sentence is still seen to be so.
+    """
+    new, old = _NMEA_SENTENCE.search(line), _NMEA_SENTENCE.search(old_line)
+    if new is None or old is None:
         return line
-    checksum = reduce(xor, map(ord, found["body"]))
-    return f"{line[: found.start('sum')]}{checksum:02X}{line[found.end('sum') :]}"
+    checksum = reduce(xor, map(ord, new["body"] + old["body"]), int(old["sum"], 16))
+    return f"{line[: new.start('sum')]}{checksum:02X}{line[new.end('sum') :]}"
 
 
 def _spans(text: str, cells: Sequence[str]) -> list[tuple[int, int]]:
-    """Where each cell stands, without its padding and its quotes."""
+    """Where each cell stands, without its padding, and without quotes that enclose all of it."""
     spans = []
     end = 0
     for cell in cells:
         starts = []
         for piece in _PIECE.findall(cell):
-            starts.append(text.index(piece, end))
-            end = starts[-1] + len(piece)
-        spans.append((min(starts, default=end), end))
+            start, end = _span_of(piece, text, end)
+            starts.append(start)
+        start = min(starts, default=end)
+        # As in "100"x, which is read as 100x.
+        closes_early = '"' not in cell and '"' in text[start:end] and text[start - 1] == '"'
+        spans.append((start - closes_early, end))
     return spans
+
+
+def _span_of(piece: str, text: str, after: int) -> tuple[int, int]:
+    """A quotation mark may stand within it."""
+    start = text.index(piece[0], after)
+    while True:
+        if text.startswith(piece, start):
+            return start, start + len(piece)
+        if text[start : start + len(piece) + 1].replace('"', "", 1) == piece:
+            return start, start + len(piece) + 1
+        start = text.index(piece[0], start + 1)

@@ -104,7 +104,8 @@ class TextTable(Table):
             for row in self._numbered_rows():
                 for line in islice(written, row.line - 1 - copied):
                     yield Passage(line)
-                yield Passage("".join(islice(written, self._read - row.line + 1)), row.cells)
+                text = "".join(islice(written, self._read - row.line + 1))
+                yield Passage(text, row.cells, is_ragged=bool(row.problem))
                 copied = self._read
             yield from map(Passage, written)
 

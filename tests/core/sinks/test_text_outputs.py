@@ -48,6 +48,10 @@ LAYOUTS = {
     "a date and a time": "t lat h\n2020-01-01 10:00 0 <10|9.300>\n2020-01-01 10:01 0 <1|0.300>\n",
     "missing values": "lat,h\n0,NA\n0,\n0,-9999\n0,3.4028235e38\n0,<101.2*|>\n0,<1|0.300>\n,<5|>\n",
     "no result between spaces": "lat h\n0 <1|0.300>\n95 <5|NaN>\n",
+    "a cell too many": "n,lat,h\na,0,<1|0.300>\n<|# not converted: >b, c,0,1\nd,0,<1|0.300>\n",
+    "a name like a number": "id;lat;h\n1.1;0,0;<100|99,300>\n1.2;0,0;<1|0,300>\n",
+    "and no other coordinate": "id;lat;h;q\n1.1;0;<100|99,300>;0,5\n1.2;0;<1|0,300>;0,5\n",
+    "a stray quote": 'n,lat,h\n"a"b,0,<"100"x|>\n",5",0,<"10"0|99.300>\nc,0,<1|0.300>\n',
     "a header that comes again": "lat,h\n0,<1|0.300>\nlat,h\n0,<2|1.300>\n# the end\n",
 }
 
@@ -151,3 +155,18 @@ def test_any_text_beside_a_height_stays(scratch, rows, delimiter):
 
     converted = rewritten(scratch, text(lambda h: f"{h}.0"))
     assert converted.decode() == text(lambda h: f"{h - 0.7:.3f}")
+
+
+@pytest.mark.parametrize("error", [0, 0x11])
+def test_a_checksum_is_as_right_as_it_was(tmp_path, error):
+    def sentence(height):
+        body = f"GPGGA,101500,0000.0000,N,07030.7500,W,1,08,0.9,{height},M,22.3,M,,"
+        return f"${body}*{np.bitwise_xor.reduce(list(body.encode())) ^ error:02X}\n" * 2
+
+    fields = {"LATITUDE_FIELD": "field_3", "HEIGHT_FIELD": "field_10", "ANGLE_UNIT": "ddmm.mm"}
+    assert rewritten(tmp_path, sentence("55.4"), **fields).decode() == sentence("54.700")
+
+
+def test_a_ragged_row_loses_no_cell_in_any_format(tmp_path):
+    text = "n,lat,lon,h\na,0,8.1,1\nb, c,0,8.25,100\nd,0,8.1,1\n"
+    assert "8.25" in rewritten(tmp_path, text, suffix=".csv").decode()
