@@ -106,7 +106,10 @@ class Conversion(NamedTuple):
     def table_options(self) -> tuple[Option, ...]:
         """The options about reading and writing a table, which come after its own."""
         reads_position = any(quantity.axis == "lat" for quantity in self.reads)
-        return (options.FIELDS_CRS, *options.COMMON) if reads_position else options.COMMON
+        reads_angles = any(quantity.hemispheres for quantity in self.reads)
+        before = (options.FIELDS_CRS,) if reads_position else ()
+        after = (options.JOIN_ANGLE_CELLS,) if reads_angles else ()
+        return (*before, *options.COMMON, *after)
 
     @property
     def source_option(self) -> Option | None:

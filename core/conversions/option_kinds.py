@@ -126,7 +126,7 @@ class Flag(Option[bool]):
     kind = "flag"
 
     def _parse(self, value: Any) -> bool:
-        text = str(value).strip()
+        text = str(value).strip() or self.start
         if text.lower() not in _TRUTH:
             raise ValueError(tr("'{0}' is neither true nor false. Give one of those.").format(text))
         return _TRUTH[text.lower()]

@@ -183,6 +183,16 @@ MAKE_POINTS = Flag(
     ),
     advanced=True,
 )
+JOIN_ANGLE_CELLS = Flag(
+    "JOIN_ANGLE_CELLS",
+    tr("Read an angle's other cells with it"),
+    tr(
+        "Fields that hold an angle's minutes, seconds or hemisphere are read with it. Switch this "
+        "off to read only the field that you chose."
+    ),
+    advanced=True,
+    start="true",
+)
 COMMON: tuple[Option, ...] = (
     LENGTH_UNIT,
     ANGLE_UNIT,

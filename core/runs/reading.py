@@ -206,11 +206,15 @@ class Reading:
         plain = (name for name in guessed if field_names.plain(name) in USUAL_NAMES)
         wanted = [*self._job.fields.values(), *plain]
         taken = {index, *(i for name in wanted for i in field_names.matching(name, names))}
+        chosen = (name for each, name in self._job.fields.items() if each.is_angle)
+        angles = {i for name in chosen for i in field_names.matching(name, names)}
         unit_label = self.evidence.declared.units.get(Place("field", names[index]), "")
+        if not self._job.settings[options.JOIN_ANGLE_CELLS]:
+            taken = set(range(len(names)))
         with closing(self._source.small_batches()) as batches:
             for batch in batches:
                 self._source.poll()
-                if sample := sample_of(batch, index, names, taken):
+                if sample := sample_of(batch, index, names, taken, angles):
                     return find_completion(sample, index, quantity, unit_label, self.findings)
         return Completion()
 

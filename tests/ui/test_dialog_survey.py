@@ -3,8 +3,8 @@
 from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 from qgis.PyQt.QtWidgets import QLabel
 
-from dialog_user import User
-from support import ROOT, close, column, write
+from dialog_user import User, add
+from support import ROOT, close, column, table, write
 
 INPUTS = ROOT / "tests" / "inputs"
 TO_EGM96 = {"SOURCE_ELLIPSOID": "WGS84", "TARGET_GEOID": "EGM96", "INTERPOLATION": "bilinear"}
@@ -61,3 +61,15 @@ def test_text_is_written_back_and_adds_no_broken_layer(desktop, tmp_path):
     assert "2 converted" in user.run()
     assert " 260.867 " in (tmp_path / "gcp.dat").read_text()
     assert all(layer.isValid() for layer in QgsProject.instance().mapLayers().values())
+
+
+def test_the_cells_of_an_angle_can_be_left_apart(desktop):
+    add(table("lat NS:string lon h", [(10, "S", 20, 5)]))
+    user = User(desktop, to_wgs84=True)
+    assert "JOIN_ANGLE_CELLS" not in user.form.parameters()
+    user.choose(JOIN_ANGLE_CELLS=False)
+    user.run()
+    (result,) = (
+        each for each in QgsProject.instance().mapLayers().values() if "WGS84" in each.name()
+    )
+    assert column(result, "lat_wgs84") == close([10], 1e-6)

@@ -59,7 +59,7 @@ def define(option: Option) -> QgsProcessingParameterDefinition:
         )
     elif option.kind == "flag":
         parameter = QgsProcessingParameterBoolean(
-            name, label, defaultValue=False, optional=optional
+            name, label, defaultValue=option.read(None), optional=optional
         )
     elif option.kind == "crs":
         parameter = QgsProcessingParameterCrs(name, label, optional=True)

@@ -134,11 +134,12 @@ class Form(Rows):
         """The algorithm's parameters that differ from their defaults, but for its two ends."""
         values: dict[str, Any] = {name: box.value() for name, box in self.field_boxes.items()}
         for option in self._own_options:
-            if (value := self.editor(option).value()) != option.default:
+            default = option.read(None) if option.kind == "flag" else option.default
+            if (value := self.editor(option).value()) != default:
                 values[option.name] = value
         if self.input.bands > 1:
             values["BAND"] = self.band.value()
-        return {name: value for name, value in values.items() if value}
+        return {name: value for name, value in values.items() if value != ""}
 
     def question(self) -> str:
         """What the user has still to say before anything can run, if anything."""
@@ -253,7 +254,7 @@ class Form(Rows):
 
     def _first_value(self, option: Option) -> Any:
         if option.kind == "flag":
-            return option in _ON_AT_FIRST
+            return option in _ON_AT_FIRST or option.read(None)
         return self.input.first_values.get(option.name, option.default)
 
     def _account_of_lengths(self) -> Account | None:
@@ -323,6 +324,7 @@ class Form(Rows):
             options.LENGTH_UNIT,
             *own,
             *options.COMMON,
+            options.JOIN_ANGLE_CELLS,
             *options.OF_RASTERS,
         ]
         for option in sorted(in_order, key=_rank):

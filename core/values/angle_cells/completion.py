@@ -79,15 +79,23 @@ def _choose_hemisphere_field(
         findings.warn(*_unread_letter_warnings(sample, index, last, quantity))
         return None
     letters = set(map(hemispheres.letter_of, sample.cells(found.field)))
-    if not found.is_certain:
+    if found.tie is hemispheres.Tie.POSSIBLE:
         if negative in letters:
             findings.warn(
                 tr(
                     "'{0}' may hold the hemisphere of '{1}', but its name does not say so, and it "
-                    "is not read. If it does, rename it to {2}_hemisphere."
+                    "is not read. If it does, rename it to {2}_hemisphere. If it does not, "
+                    "switch [JOIN_ANGLE_CELLS] off."
                 ).format(sample.names[found.field], name, quantity.axis)
             )
         return None
+    if found.tie is hemispheres.Tie.LIKELY:
+        findings.warn(
+            tr(
+                "'{0}' is read as the hemisphere of '{1}', though it may mean something else. If "
+                "it does, switch [JOIN_ANGLE_CELLS] off. If not, rename it to {2}_hemisphere."
+            ).format(sample.names[found.field], name, quantity.axis)
+        )
     if letters == {positive} and _count_minuses(sample, index):
         findings.warn(
             tr(

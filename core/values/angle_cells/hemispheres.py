@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from enum import Enum, auto
 from typing import NamedTuple
 
 from .. import field_names
@@ -16,18 +17,26 @@ _SPELLINGS = {
 }
 _LETTERS = {word: letter for letter, words in _SPELLINGS.items() for word in words.split()}
 # The words of a name that can only be a hemisphere's, and those that may be a road's too.
-_SURE_WORDS = re.compile(r"[nsew]{1,2}|north|south|east|west|or|[nsew]or[nsew]|hem\w*|ind\w*")
+_SURE_WORDS = re.compile(
+    r"[nsew]|ns|ew|we|north|south|east|west|or|[nsew]or[nsew]|hem|hemi\w*|ind|indicator"
+)
 _LOOSE_WORDS = re.compile(r"h|dir|direction|ref|reference|card\w*|sign|letter|quad\w*")
 OTHER_AXIS = {"NS": "EW", "EW": "NS"}
 # The two hemispheres of one position are never further apart than this many fields.
 _REACH = 4
 
 
-class Found(NamedTuple):
-    """A field of hemispheres. One that is not ``is_certain`` may mean something else."""
+class Tie(Enum):
+    """How surely a field of letters belongs to an angle."""
 
+    BEYOND_DOUBT = auto()
+    LIKELY = auto()
+    POSSIBLE = auto()
+
+
+class Found(NamedTuple):
     field: int
-    is_certain: bool
+    tie: Tie
 
 
 def letter_of(cell: str) -> str:
@@ -44,26 +53,20 @@ def holds_hemispheres(sample: Sample, index: int, hemispheres: str) -> bool:
 
 def find_field(sample: Sample, first: int, last: int, hemispheres: str) -> Found | None:
     """The hemispheres of the angle in the fields from ``first`` to ``last``."""
-    for index in (last + 1, first - 1):
-        if holds_hemispheres(sample, index, hemispheres):
-            is_certain = (
-                last > first
-                or _is_named_so(sample.names[index], hemispheres)
-                or _has_partner(sample, index, hemispheres)
-            )
-            return Found(index, is_certain)
-    for index in sorted(range(len(sample.names)), key=lambda index: abs(index - last)):
-        if _may_stand_apart(sample, index, last, hemispheres) and holds_hemispheres(
-            sample, index, hemispheres
-        ):
-            return Found(index, is_certain=True)
-    return None
+    nearest_first = sorted(range(len(sample.names)), key=lambda i: (abs(i - last), i < last))
+    found = (
+        Found(index, tie)
+        for index in nearest_first
+        if (tie := _tie_of(sample, index, first, last, hemispheres))
+    )
+    return min(found, key=lambda each: each.tie.value, default=None)
 
 
 def has_other_axis_beside(sample: Sample, last: int, hemispheres: str) -> bool:
     """Whether the next field holds the other axis's letters, as it does if the two are swapped."""
     other = OTHER_AXIS[hemispheres]
-    return holds_hemispheres(sample, last + 1, other) and _has_partner(sample, last + 1, other)
+    is_there = holds_hemispheres(sample, last + 1, other)
+    return is_there and _has_a_partner(sample, last + 1, last, other)
 
 
 def field_with_odd_letters(sample: Sample, last: int, hemispheres: str) -> int | None:
@@ -81,22 +84,53 @@ def field_with_odd_letters(sample: Sample, last: int, hemispheres: str) -> int |
     return None
 
 
+def _tie_of(sample: Sample, index: int, first: int, last: int, hemispheres: str) -> Tie | None:
+    """Beyond doubt by its name, as in EXIF; or by its place, as in NMEA."""
+    name = sample.names[index]
+    is_beside = index in (last + 1, first - 1)
+    is_named_so = _is_named_so(name, hemispheres)
+    if not (is_beside or is_named_so or (index == last + 2 and sample.is_unnamed(index))):
+        return None
+    follows_another = (
+        index - 1 != last and index > 0 and names_axis(sample.names[index - 1], hemispheres)
+    )
+    if (follows_another and not is_beside) or not holds_hemispheres(sample, index, hemispheres):
+        return None
+    if is_named_so and (is_beside or names_axis(name, hemispheres)):
+        return Tie.BEYOND_DOUBT
+    if index <= last + 2 and _has_a_partner(sample, index, first, hemispheres):
+        return Tie.BEYOND_DOUBT
+    if is_named_so:
+        return Tie.LIKELY
+    # In Spanish, S and N are yes and no.
+    if not is_beside or (hemispheres == "NS" and _is_named_otherwise(sample, index)):
+        return None
+    return Tie.LIKELY if last > first else Tie.POSSIBLE
+
+
 def _is_named_so(name: str, hemispheres: str) -> bool:
     words = words_beside_axis(name, hemispheres)
     if names_axis(name, hemispheres):
         words = [word for word in words if not _LOOSE_WORDS.fullmatch(word)]
-    return bool(field_names.words(name)) and all(map(_SURE_WORDS.fullmatch, words))
+    is_yes_or_no = words == ["s", "n"] and not names_axis(name, hemispheres)
+    has_sure_words = bool(field_names.words(name)) and all(map(_SURE_WORDS.fullmatch, words))
+    return has_sure_words and not is_yes_or_no
 
 
-def _has_partner(sample: Sample, index: int, hemispheres: str) -> bool:
-    near = range(index - _REACH, index + _REACH + 1)
-    return any(holds_hemispheres(sample, other, OTHER_AXIS[hemispheres]) for other in near)
+def _is_named_otherwise(sample: Sample, index: int) -> bool:
+    """A single letter says nothing, and nor does a word that might be a hemisphere's."""
+    words = field_names.split_words(sample.names[index])
+    says_nothing = sample.is_unnamed(index) or len("".join(words)) < 2
+    return not (says_nothing or any(map(_LOOSE_WORDS.fullmatch, words)))
 
 
-def _may_stand_apart(sample: Sample, index: int, last: int, hemispheres: str) -> bool:
-    """As in lat, lon, NS, EW; but not if the field follows another angle of the same axis."""
-    if index > 0 and names_axis(sample.names[index - 1], hemispheres) and index - 1 != last:
-        return False
-    if sample.is_unnamed(index):
-        return index == last + 2 and _has_partner(sample, index, hemispheres)
-    return _is_named_so(sample.names[index], hemispheres)
+def _has_a_partner(sample: Sample, index: int, first: int, hemispheres: str) -> bool:
+    """Whether the other angle has its letters in the same place, counted from ``first``."""
+    other_axis = OTHER_AXIS[hemispheres]
+    for partner in range(index - _REACH, index + _REACH + 1):
+        angle = partner - (index - first)
+        if holds_hemispheres(sample, partner, other_axis) and 0 <= angle < len(sample.names):
+            is_read = angle in sample.angles
+            if is_read or sample.is_unnamed(angle) or names_axis(sample.names[angle], other_axis):
+                return True
+    return False

@@ -19,14 +19,16 @@ _AXIS_NAMES = {"NS": "latitude?|lat", "EW": "longitude?|long|lon|lng"}
 
 
 class Sample:
-    """``taken`` are the fields that are read as other coordinates, and so complete no angle."""
+    """``taken`` are the fields that complete no angle. ``angles`` are read as whole ones."""
 
     def __init__(
         self,
         names: Sequence[str],
         read_column: Callable[[int], Sequence[Any]],
         taken: Collection[int],
+        angles: Collection[int],
     ) -> None:
+        self.angles = angles
         self.names = names
         self._read_column = read_column
         self._taken = taken
@@ -55,7 +57,7 @@ class Sample:
 
 
 def sample_of(
-    batch: Batch, index: int, names: Sequence[str], taken: Collection[int]
+    batch: Batch, index: int, names: Sequence[str], taken: Collection[int], angles: Collection[int]
 ) -> Sample | None:
     """Rows from all over the batch that have a value in this field, if there are any."""
     cells = batch.values(index)
@@ -67,7 +69,7 @@ def sample_of(
         values = batch.values(field)
         return [values[row] for row in rows]
 
-    return Sample(names, read_column, taken) if rows else None
+    return Sample(names, read_column, taken, angles) if rows else None
 
 
 def cell_text(cell: Any) -> str:

@@ -51,7 +51,7 @@ def as_command(command: Command) -> str:
     values |= command.parameters
     values["OUTPUT"] = command.output or f"converted{command.inputs['INPUT'].input.suffix}"
     words = [
-        f"{name}={'true' if each is True else each}"
+        f"{name}={str(each).lower() if isinstance(each, bool) else each}"
         for name, value in values.items()
         for each in (value if isinstance(value, list) else [value])
     ]
