@@ -1,8 +1,12 @@
 """QGIS 4 is not run here, so each Qt name in the source is looked up in the real PyQt6."""
 
 import ast
+import os
 import subprocess
 import sys
+from datetime import datetime, timezone
+
+from ellipsoid_tools.core.runs.tracks.times import with_a_zone
 
 from support import SOURCES
 
@@ -43,3 +47,20 @@ def test_every_qt_name_exists_in_qt6():
     moved = {"QtWidgets.QUndoStack", "QtCore.Qt.AlignLeft"}  # to show that the check can fail
     assert len(names) > 50
     assert missing_in_qt6(names | moved) == RESTORED | moved
+
+
+IN_THE_GAP = """
+import sys
+from PyQt6.QtCore import QDateTime, Qt
+for text in sys.argv[1:]:
+    print(QDateTime.fromString(text, Qt.DateFormat.ISODateWithMs).toSecsSinceEpoch())
+"""
+
+
+def test_a_time_that_the_clocks_skip_stays_as_it_is():
+    texts = "2021-03-28T02:30:00", "2021/03/28 02:30", "2021-03-28T04:30:00+02:00", "2021-03-28"
+    command = [sys.executable, "-c", IN_THE_GAP, *map(with_a_zone, texts)]
+    environment = {**os.environ, "TZ": "Europe/Berlin"}
+    printed = subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
+    midnight = datetime(2021, 3, 28, tzinfo=timezone.utc).timestamp()
+    assert [int(each) - midnight for each in printed.stdout.split()] == [9000, 9000, 9000, 0]

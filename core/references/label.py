@@ -18,7 +18,7 @@ from .frames.catalogue import find_frame, is_same_frame
 from .geoids.height_systems import vertical_code_of
 from .geoids.lookup import is_same_system
 from .geoids.models import GLOBAL_MODELS
-from .record import ELLIPSOIDAL, Entry, Record, with_record
+from .record import ELLIPSOIDAL, UNKNOWN, Entry, Record, with_record
 from .reference import GLOBAL, Place, Reference, is_same_surface
 from .witnessing.claims import DIFFERENCE, NO_GEOID, PARTS_OF_A_REFERENCE, SEA, Aspect
 from .witnessing.evidence import Evidence
@@ -38,11 +38,15 @@ class CrsLabel(NamedTuple):
 
 def entry_for_input(account: Account, reference: Reference) -> Entry | None:
     """What the record may say of heights that were read and left as they are."""
-    if account.recorded:
-        return account.recorded
+    recorded = account.recorded
+    if recorded and recorded.state != UNKNOWN:
+        return recorded
     if account.doubt(*PARTS_OF_A_REFERENCE) or not _are_heights(account):
-        return None
-    return Entry(reference, unit=_unit_if_known(account, account.unit))
+        return recorded
+    entry = recorded or Entry(reference)
+    return entry._replace(
+        reference=reference, state="whole", unit=_unit_if_known(account, account.unit)
+    )
 
 
 def entry_for_result(account: Account, made: Entry, unit: str) -> Entry | None:

@@ -8,7 +8,8 @@ The record is JSON under a keyword of the metadata, and so travels as the histor
      "ocean_tide": "kept", "came_on": ["TOPEX", 6378136.3, 298.257], "latitudes": {"in":
      [["field", "lat"]], "ellipsoid": ["WGS84", 6378137.0, 298.257223563], "unit": "deg"},
      "linear_eccentricity": null, "came_in": "global", "ocean_tides": {},
-     "products": {"": "ATL06"}, "rows": 2000, "lost_field": "", "has_new_rows": false}]}
+     "products": {"": "ATL06"}, "description": "", "rows": 2000, "lost_field": "",
+     "has_new_rows": false}]}
 
 The keys from "frame" on came after release 0.2, and those from "came_on" on after 0.3. They may
 be lacking. "grid" is such as {"tide": "tide-free", "interpolation": "spline"}, and up to release
@@ -38,6 +39,7 @@ REMOVED = "removed"
 MIXED = "mixed"
 OCEAN_TIDES = ("", KEPT, REMOVED, MIXED)
 ELLIPSOIDAL = "ellipsoidal"
+UNKNOWN = "unknown"
 SOME_ROWS = " Only some of the layer's rows."
 # The first release kept no record. Its line of history gives the ellipsoid alone.
 _FIRST_FORM = re.compile(
@@ -79,6 +81,9 @@ class Entry(NamedTuple):
     ``rows`` counts those of the layer. An entry is stale once the layer ``has_new_rows``, or has
     a ``lost_field`` that was written after it, which may have taken this one's name.
 
+    Heights from a product that is not recognised are in the ``state`` unknown, and their
+    ``reference`` means nothing. Their ``description`` has the variable's name and attributes.
+
     The u of ellipsoidal coordinates has an entry too, for its ``linear_eccentricity``. It is no
     height, and its ``state`` is ellipsoidal.
     """
@@ -96,6 +101,7 @@ class Entry(NamedTuple):
     came_in: str | None = None
     ocean_tides: tuple[tuple[str, str], ...] = ()
     products: tuple[tuple[str, str], ...] = ()
+    description: str = ""
     rows: int | None = None
     lost_field: str = ""
     has_new_rows: bool = False
@@ -181,6 +187,7 @@ def _from_json(heights: dict[str, Any]) -> Entry:
         came_in=heights.get("came_in"),
         ocean_tides=tuple(dict(heights.get("ocean_tides", {})).items()),
         products=tuple(dict(heights.get("products", {})).items()),
+        description=str(heights.get("description", "")),
         rows=None if heights.get("rows") is None else int(heights["rows"]),
         lost_field=heights.get("lost_field", ""),
         has_new_rows=bool(heights.get("has_new_rows")),
@@ -225,6 +232,7 @@ def _as_json(place: Place, entry: Entry) -> dict[str, Any]:
         "came_in": entry.came_in,
         "ocean_tides": dict(entry.ocean_tides),
         "products": dict(entry.products),
+        "description": entry.description,
         "rows": entry.rows,
         "lost_field": entry.lost_field,
         "has_new_rows": entry.has_new_rows,

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Generator, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from qgis.core import QgsExpression, QgsLayerMetadata, QgsProcessingFeedback
 
+from ..host.compat import is_text
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.run_scope import note_input
 from ..host.storage import Storage
@@ -16,6 +18,7 @@ from ..host.wording import tr
 from ..references.record import checked_against
 from ..references.reference import Reference
 from ..references.vertical_crs import gather_evidence
+from ..references.witnessing.descriptions import describes_others
 from ..references.witnessing.evidence import Declared, Evidence
 from ..values.batch import Batch
 from ..values.schema import Schema
@@ -100,9 +103,22 @@ class Source:
     def evidence(self) -> Evidence:
         """All that it shows of what its heights are on."""
         names = self.schema.names
-        evidence = gather_evidence(self.schema.crs, self.metadata, self.declared, names)
+        declared = self.declared._replace(texts=self._describing_texts)
+        evidence = gather_evidence(self.schema.crs, self.metadata, declared, names)
         rows = max(self.count, self.whole_count)
         return evidence._replace(record=checked_against(dict(evidence.record), names, rows))
+
+    @cached_property
+    def _describing_texts(self) -> dict[str, str]:
+        fields = enumerate(self.schema.fields)
+        indices = [i for i, field in fields if is_text(field) and describes_others(field.name())]
+        if not indices:
+            return {}
+        with closing(self.small_batches()) as batches:
+            for batch in batches:
+                firsts = (next(filter(None, batch.values(index)), "") for index in indices)
+                return {self.schema.names[i]: str(first) for i, first in zip(indices, firsts)}
+        return {}
 
     def cells(self, index: int) -> Iterator[Any]:
         """The values of one field, for a look ahead that a cancel can stop."""

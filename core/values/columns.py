@@ -23,6 +23,8 @@ from .quantity import Quantity
 from .units import Unit
 
 _INTEGER_FILLS = (2147483647, -2147483648)
+# SWOT's, also as Float32 holds it.
+_LONG_FILLS = (-999999999999, -999999995904)
 # Files print these to anything from 6 to 17 digits.
 _FLOAT_FILLS = (sys.float_info.max, 3.4028235e38, 9.969209968386869e36)
 _TWO_POINTS = re.compile(r"\.\d\d\d\.")
@@ -45,7 +47,8 @@ def is_fill(numbers: Array) -> Mask:
     """Where a number is one of the trade's fill values."""
     found = (numbers == _INTEGER_FILLS[0]) | (numbers == _INTEGER_FILLS[1])
     size = np.abs(numbers)
-    if (size > 1e36).any():
+    if (size > 1e11).any():
+        found |= np.isin(numbers, _LONG_FILLS)
         for fill in _FLOAT_FILLS:
             found |= np.abs(size / fill - 1) < 1e-5
     return found

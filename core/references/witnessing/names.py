@@ -27,6 +27,11 @@ _HEIGHT_SYSTEMS = (
 _ELLIPSOIDAL = r"ell|ellps|ellips?|ellipsoid\w*|hae"
 _DEPTH = r"depths?|soundings?|tiefe|profondeur|profundidad|diepte"
 _DIFFERENCE = r"ssha|sla|dh|dz|dhdt|anomaly|anom|diff|difference|residual|freeboard"
+_ANOMALY = (
+    r"ssha|sla|anomaly|anomalies|freeboard|(height|elevation) (difference|change)"
+    r"|(relative to|above|wrt|with respect to|minus) (the |a )?(\w+ )?(mean sea surface|mss)"
+    r"|sea surface height above (mean )?sea level"
+)
 _SEA_SURFACE = r"ssh|mssh?|mean sea surf\w*|sea surface|(dtu|cls)\d*mss"
 _ALTITUDE = r"alt|altitude"
 _SATELLITE = r"sat|satellite|orbit|orb|spacecraft|sc"
@@ -61,6 +66,11 @@ def says_ellipsoidal(name: str) -> bool:
     return _has(name, _ELLIPSOIDAL)
 
 
+def says_ellipsoidal_height(name: str) -> bool:
+    """Unlike dh_ell, which is a change, and an error ellipse's axis."""
+    return _has(name, r"ellipsoid\w*|ellip|ellps") and _has(name, "height|ht|h|elevation|elev")
+
+
 def ellipsoid_in(name: str) -> Ellipsoid | None:
     """The one ellipsoid that a name mentions, as h_wgs84 and h_grs_80 do."""
     words = field_names.words(name)
@@ -72,7 +82,7 @@ def ellipsoid_in(name: str) -> Ellipsoid | None:
 def tide_in(name: str) -> str:
     """The tide system in which the name of one of our own fields ends."""
     for tide, suffix in TIDE_SUFFIXES.items():
-        if suffix and re.fullmatch(rf"(.*_)?h_\w+{suffix}", name):
+        if suffix and name.endswith(suffix) and re.search(r"(^|_)h_\w", name[: -len(suffix)]):
             return tide
     return ""
 
@@ -102,6 +112,15 @@ def says_depth(name: str) -> bool:
 
 def says_difference(name: str) -> bool:
     return _has(name, _DIFFERENCE)
+
+
+def describes_an_anomaly(text: str) -> bool:
+    """Of a whole phrase. In CF's names, the sea's height above sea level is its anomaly."""
+    return _has(text, _ANOMALY)
+
+
+def says_elevation(name: str) -> bool:
+    return _has(name, "elev|elevation")
 
 
 def says_satellite_altitude(name: str, neighbours: Sequence[str]) -> bool:

@@ -12,14 +12,14 @@ from collections.abc import Iterator
 from ...geodesy import get_ellipsoid
 from ...geodesy.catalogue import WGS84
 from ...host.ellipsoids import different_bodies
-from ...host.wording import tr
+from ...host.wording import shortened, tr
 from ...values import field_names
-from ...values.units import LENGTH_UNITS, length_unit_among
+from ...values.units import LENGTH_UNITS, length_unit_among, unit_named
 from ..frames.catalogue import find_frame
 from ..geoids.models import GLOBAL_MODELS
-from ..record import ELLIPSOIDAL
+from ..record import ELLIPSOIDAL, UNKNOWN
 from ..reference import GLOBAL, Named, Place, short_name
-from . import names
+from . import descriptions, names
 from .claims import ALTITUDE, DIFFERENCE, NO_GEOID, SEA, SOME_GEOID, Aspect, Claim, Strength, Voice
 from .evidence import Evidence
 
@@ -38,13 +38,15 @@ def the_record(evidence: Evidence, place: Place) -> Claims:
         yield _in_unit(voice, entry.unit)
     if entry.state == ELLIPSOIDAL:
         return
-    if entry.is_stale:
+    if entry.is_stale and entry.state != UNKNOWN:
         since = tr("rows have been added since")
         if entry.lost_field:
             since = tr("the field '{0}', which was written later, is gone").format(entry.lost_field)
         yield voice.says(Aspect.STALENESS, since, tr("are on {0}").format(reference))
     if entry.surface == DIFFERENCE:
         yield _differences(voice)
+    elif entry.state == UNKNOWN:
+        return
     elif entry.state == "partial":
         saying = tr("are on {0} already").format(reference)
         yield voice.says(Aspect.MIXTURE, entry.state, saying)
@@ -224,6 +226,7 @@ def a_title_line(evidence: Evidence, place: Place) -> Claims:
         line
         for line in evidence.declared.preamble.splitlines()
         if re.search(r"(?i)\b(height|elev|altitude|level|vertical|datum|unit)", line)
+        and not descriptions.field_described_by(line, evidence.field_names)
     ]
     for line in lines:
         denies_geoid = re.search(r"(?i)\b(none|no geoid)\b", line)
@@ -234,6 +237,51 @@ def a_title_line(evidence: Evidence, place: Place) -> Claims:
         is_in_metres = re.search(r"(?i)(height|elevation)s? (are )?in met(re|er)s", line)
         if unit in _FEET and not (is_in_metres or field_names.unit_in(place.name)):
             yield _in_unit(voice, unit or "")
+
+
+def a_description(evidence: Evidence, place: Place) -> Claims:
+    """It is heard much as a name is."""
+    for text in descriptions.descriptions_of(evidence, place):
+        voice = Voice(tr("the description '{0}'").format(shortened(text, 80)), Strength.SUGGESTION)
+        if names.describes_an_anomaly(text):
+            yield _differences(voice)
+        elif (
+            place.is_field and not names.says_ellipsoidal(text) and (geoid := names.geoid_in(text))
+        ):
+            yield _above_geoid(voice, geoid)
+        if (unit := field_names.unit_in(text)) in _FEET:
+            yield _in_unit(voice, unit or "")
+
+
+def other_cells(evidence: Evidence, place: Place) -> Claims:
+    """Receivers and services repeat the unit, or the name of the CRS, in every row."""
+    if not place.is_field:
+        return
+    texts, of_crs = evidence.declared.texts, descriptions.crs_fields(evidence)
+
+    def voice(name: str) -> Voice:
+        witness = tr("the field '{0}', which says '{1}',").format(name, shortened(texts[name], 80))
+        return Voice(witness, Strength.SUGGESTION)
+
+    units = [(name, unit_named(texts[name])) for name in descriptions.unit_fields(evidence, place)]
+    # Of a compound CRS, the last part is that of the heights.
+    units += [(name, field_names.unit_in(f"_ {texts[name].rpartition('+')[2]}")) for name in of_crs]
+    found = next(((name, unit) for name, unit in units if unit in LENGTH_UNITS), None)
+    if found and not field_names.unit_in(place.name):
+        yield _in_unit(voice(found[0]), found[1] or "")
+    if not (names.says_ellipsoidal(place.name) or names.ellipsoid_in(place.name)):
+        for name in of_crs:
+            if geoid := names.geoid_in(texts[name]):
+                yield _above_geoid(voice(name), geoid)
+
+
+def an_ellipsoidal_neighbour(evidence: Evidence, place: Place) -> Claims:
+    """A table that has both an elevation and an ellipsoidal height means two things by them."""
+    if place.is_field and names.says_elevation(place.name) and not names.mission_of(place.name):
+        others = list(filter(names.says_ellipsoidal_height, evidence.field_names))
+        if others and not names.says_ellipsoidal(place.name):
+            witness = tr("the field '{0}' beside them").format(others[0])
+            yield _above_geoid(Voice(witness, Strength.SUGGESTION), SOME_GEOID)
 
 
 def the_gpx_format(evidence: Evidence, place: Place) -> Claims:
@@ -315,6 +363,9 @@ WITNESSES = (
     icesats_raw_elevation,
     a_files_name,
     a_files_meaning_by_name,
+    a_description,
+    other_cells,
+    an_ellipsoidal_neighbour,
     a_title_line,
     the_gpx_format,
     the_nmea_format,

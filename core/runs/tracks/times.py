@@ -16,6 +16,7 @@ from ...values.batch import Cells
 SECONDS_A_DAY = 86_400
 MILLISECONDS_A_DAY = 1000 * SECONDS_A_DAY
 _TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?Z?")
+_ZONE = re.compile(r"(?i)(Z|[-+]\d\d(:?\d\d)?)$")
 
 
 class TimeKind(Enum):
@@ -62,6 +63,14 @@ def as_dates(milliseconds: Array) -> np.ndarray:
     return np.where(np.isnan(milliseconds), np.datetime64("NaT", "ms"), dates)
 
 
+def with_a_zone(text: str) -> str:
+    """Qt 6 would take it for a local time, and move one that the clocks skip by an hour."""
+    text = text.strip().replace("/", "-")
+    if ":" not in text:
+        return text + "T00:00Z" if len(text) == len("2020-01-31") else text
+    return text if _ZONE.search(text) else text + "Z"
+
+
 def _as_number(cell: Any) -> float:
     try:
         return float(cell)
@@ -83,7 +92,7 @@ def _in_milliseconds(cell: Any) -> float:
     """A time without a zone counts as UTC."""
     time = cell
     if isinstance(cell, str):
-        time = QDateTime.fromString(cell.strip().replace("/", "-"), Qt.DateFormat.ISODateWithMs)
+        time = QDateTime.fromString(with_a_zone(cell), Qt.DateFormat.ISODateWithMs)
     elif isinstance(cell, QDate):
         time = QDateTime(cell, QTime(0, 0), Qt.TimeSpec.UTC)
     if not isinstance(time, QDateTime) or time.isNull():

@@ -183,6 +183,8 @@ class Variable:
         self._offset = float(_attribute(array, "add_offset") or _or_none(array.GetOffset) or 0)
         self.units = str(_attribute(array, "units") or _or_none(array.GetUnit) or "")
         self.comment = str(_attribute(array, "comment") or "")
+        own_names = (_attribute(array, name) for name in ("long_name", "standard_name"))
+        self.description = "; ".join(map(str, filter(None, own_names)))
         fills = (_attribute(array, name) for name in ("_FillValue", "missing_value"))
         self._fills = [fill for fill in fills if isinstance(fill, (int, float))]
         stored = array.GetDataType()

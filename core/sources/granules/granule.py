@@ -76,9 +76,21 @@ class Granule:
         if not name:
             return SEA if product.is_of_the_sea else ""
         is_own_anomaly = product.is_of_the_sea and name == hints.name_of(product.heights[0])
-        if is_own_anomaly or names.says_difference(name):
+        if (
+            is_own_anomaly
+            or names.says_difference(name)
+            or names.describes_an_anomaly(self.description)
+        ):
             return DIFFERENCE
-        return SEA if names.says_sea_surface(name) else ""
+        return SEA if names.says_sea_surface(self.description) else ""
+
+    @property
+    def description(self) -> str:
+        """Of a height that the user has named: that name, and what its attributes call it."""
+        if not self._wanted.height:
+            return ""
+        described = self.tracks[0].heights[0].description if self.tracks else ""
+        return "; ".join(filter(None, [hints.name_of(self._wanted.height), described]))
 
     @property
     def ocean_tide(self) -> str:

@@ -16,11 +16,12 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...geodesy.catalogue import WGS84
 from ...geodesy.elementwise import Array, Mask
 from ...geodesy.trigonometry import east
 from ...host.compat import BOOLEAN, DATE_TIME, DOUBLE, LONG, TEXT, as_fields, new_field
 from ...host.wording import Findings, counted, tr
-from ...references.record import KEPT, MIXED, REMOVED, Entry, Record, with_record
+from ...references.record import KEPT, MIXED, REMOVED, UNKNOWN, Entry, Record, with_record
 from ...references.reference import Place, Reference
 from ...references.witnessing.claims import DIFFERENCE, PHOTONS, SEA
 from ...values import field_names
@@ -57,6 +58,7 @@ class About(NamedTuple):
     kinds: list[list[type]]
     surface: str
     ocean_tide: str
+    description: str
 
 
 def inspect(path: Path, wanted: Wanted) -> About:
@@ -72,15 +74,17 @@ def inspect(path: Path, wanted: Wanted) -> About:
             kinds=[[variable.kind for variable in track.more] for track in granule.tracks],
             surface=granule.surface,
             ocean_tide=granule.ocean_tide,
+            description=granule.description,
         )
 
 
 def record_of(granules: Sequence[About]) -> Record:
-    """What the field h is on. It is empty if no product is recognised."""
+    """What is known of the field h."""
     references = list(dict.fromkeys(about.reference for about in reversed(granules)))
     known = next(filter(None, references), None)
-    if known is None:
+    if not granules:
         return {}
+    state = UNKNOWN if known is None else "whole" if len(references) == 1 else "mixed"
     surfaces = {about.surface for about in granules}
     ocean_tides = {about.ocean_tide for about in granules}
     if {KEPT, REMOVED} <= ocean_tides:
@@ -92,8 +96,9 @@ def record_of(granules: Sequence[About]) -> Record:
     entry = Entry(
         products=tuple(products.items()),
         ocean_tides=by_granule if MIXED in ocean_tides else (),
-        reference=known,
-        state="whole" if len(references) == 1 else "mixed",
+        reference=known or Reference(WGS84),
+        state=state,
+        description=granules[0].description if known is None else "",
         unit="m",
         epoch=_middle_year([date for about in granules for date in about.dates]),
         surface=next(

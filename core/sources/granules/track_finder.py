@@ -177,12 +177,21 @@ class TrackFinder:
     def _clock(self, time: Variable) -> Clock | None:
         """A time's own units win over the product's epoch."""
         product = self._product
+        is_tai = product.is_tai and not _is_utc(time)
         if clock := Clock.from_units(time.units):
-            return clock._replace(is_tai=product.is_tai and "UTC" not in time.units)
+            return clock._replace(is_tai=is_tai)
         years = set(re.findall(r"\b\d{4}\b", time.units))
         if not product.time or years - {product.epoch[:4]}:
             return None
-        return Clock(np.datetime64(product.epoch, "ms"), is_tai=product.is_tai)
+        return Clock(np.datetime64(product.epoch, "ms"), is_tai=is_tai)
+
+
+def _is_utc(time: Variable) -> bool:
+    """CryoSat-2's ice products count in TAI, and its ocean products, which have time_01, in UTC."""
+    for text in (time.units, time.description, time.comment):
+        if len(scales := set(re.findall(r"\b(?:UTC|TAI)\b", text))) == 1:
+            return scales == {"UTC"}
+    return hints.name_of(time.path) == "time_01"
 
 
 def _size(variable: Variable) -> str:
