@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -24,7 +25,7 @@ from ..host.errors import RunError
 from ..host.wording import tr
 from ..references.vertical_crs import axis_of_crs
 from ..values.batch import Batch
-from ..values.shapes import Shapes
+from ..values.shapes import DEEPEST_NESTING, Shapes
 from .source import Amended, Source
 
 # PostGIS's form. Its code 0 means that the CRS is unknown, as no code does.
@@ -109,7 +110,16 @@ def _parse(cell: Any) -> tuple[int, QgsGeometry]:
     text = cell[prefix.end() if prefix else 0 :].strip().rstrip(";")
     # QGIS would take a cell that was cut short, perhaps within a number, or has a note at its end.
     is_whole = text.count("(") == text.count(")") and text[-5:].upper().endswith((")", "EMPTY"))
-    return code, QgsGeometry.fromWkt(text) if is_whole else QgsGeometry()
+    return code, QgsGeometry.fromWkt(text) if is_whole and not _is_too_deep(text) else QgsGeometry()
+
+
+def _is_too_deep(text: str) -> bool:
+    """QGIS would take minutes over it, or crash."""
+    if text.count("(") <= DEEPEST_NESTING:
+        return False
+    characters = np.frombuffer(text.encode("ascii", "ignore"), np.uint8)
+    depths = np.cumsum(characters == ord("(")) - np.cumsum(characters == ord(")"))
+    return bool(depths.max() > DEEPEST_NESTING)
 
 
 def _crs_by_code(

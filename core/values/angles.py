@@ -37,7 +37,8 @@ def parse_angle(text: str, hemispheres: str, marks: Marks | None = None) -> Angl
         except BadValueError as error:
             if error.fault is not Fault.NO_NUMBER:
                 raise
-    text = _LETTER_IN_BRACKETS.sub(r"\1", text)
+    # The patterns would try every way to share out a run of spaces.
+    text = _LETTER_IN_BRACKETS.sub(r"\1", " ".join(filter(None, text.split(" "))))
     match = _WITH_LETTER.fullmatch(_SECONDS_LETTER.sub(r'\1\2"', text))
     if not match:
         raise BadValueError(Fault.NO_NUMBER)

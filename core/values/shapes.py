@@ -9,7 +9,11 @@ from typing import Any
 import numpy as np
 
 from ..geodesy.elementwise import Array, Mask
+from ..host.errors import RunError
+from ..host.wording import tr
 
+# GDAL reads no more than 32 levels.
+DEEPEST_NESTING = 100
 _POINT, _LINES, _RINGED = 1, (2, 8), (3, 17)
 _OLD_Z_FLAG = 0x80000000
 _read_count = struct.Struct("=I").unpack_from
@@ -142,8 +146,17 @@ def _dimensions(code: np.ndarray | int) -> tuple[np.ndarray | bool, np.ndarray |
     return (code >= _OLD_Z_FLAG) | (thousands % 2 == 1), thousands >= 2
 
 
-def _walk(wkb: bytearray, at: int, owner: int, runs: list[tuple[int, int, int, int]]) -> int:
+def _walk(
+    wkb: bytearray, at: int, owner: int, runs: list[tuple[int, int, int, int]], depth: int = 0
+) -> int:
     """Note each run of vertices of the geometry that starts here, and return where it ends."""
+    if depth > DEEPEST_NESTING:
+        raise RunError(
+            tr(
+                "A geometry has collections within collections more than {0} deep, which is the "
+                "limit. Remove that row, or flatten its geometry."
+            ).format(DEEPEST_NESTING)
+        )
     (code,) = _read_count(wkb, at + 1)
     shape, size = (code & ~_OLD_Z_FLAG) % 1000, 16 + 8 * int(sum(_dimensions(code)))
     at += 5
@@ -159,5 +172,5 @@ def _walk(wkb: bytearray, at: int, owner: int, runs: list[tuple[int, int, int, i
             runs.append((owner, at + 4, count, code))
             at += 4 + count * size
         else:
-            at = _walk(wkb, at, owner, runs)
+            at = _walk(wkb, at, owner, runs, depth + 1)
     return at

@@ -178,7 +178,8 @@ def _has_accuracies(dataset: Any) -> bool:
 
 def _isg_header(start: str) -> dict[str, str]:
     head = start.partition("begin_of_head")[2].partition("end_of_head")[0]
-    pairs = re.findall(r"^\s*([a-z ]+?)\s*[:=]\s*(.*?)\s*$", head, re.MULTILINE | re.IGNORECASE)
+    parts = (re.split("[:=]", line, maxsplit=1) for line in head.splitlines())
+    pairs = (map(str.strip, each) for each in parts if len(each) == 2)
     return {key.lower(): value for key, value in pairs if value.strip("-")}
 
 

@@ -40,6 +40,8 @@ from .points import TrackPoints
 from .tangles import parting_fields
 from .times import TimeKind, is_empty, kind_of, past_midnights, times_in
 
+# Comparing them takes about 20 GB.
+MOST_POINTS = 50_000_000
 _PRODUCTS = {product.name: product for product in PRODUCTS}
 
 
@@ -116,6 +118,12 @@ class TrackLayer:
                 "or 'Create points layer from table'."
             )
             raise RunError(problem.format(self._about))
+        if source.count > MOST_POINTS:
+            problem = tr(
+                "{0} has {1:,} points, and the limit is {2:,}, since all are held in memory. "
+                "Compare a smaller area, or fewer tracks, at a time."
+            )
+            raise RunError(problem.format(self._about, source.count, MOST_POINTS))
         names = source.schema.names
         height = (
             {HEIGHT: names[self._index(fields.height, options.height)]} if fields.height else {}

@@ -48,7 +48,7 @@ class _Trial(NamedTuple):
 
 def checked_encoding(data_type: str, text: str, findings: Findings) -> Encoding:
     """An option that GDAL refuses raises ``RunError``, and one that loses digits is warned of."""
-    encoding = Encoding(data_type, re.sub(r"\s*=\s*", "=", text).replace("|", " ").split())
+    encoding = Encoding(data_type, re.sub(r"(?<!\s)\s*=\s*", "=", text).replace("|", " ").split())
     if not encoding.options:
         return encoding
     trial = _tried(encoding)

@@ -77,26 +77,41 @@ class Aligned:
         if len(rows) < (1 - 2 * _STRAYS) * len(lines):
             return False
         for column, cells in zip(self._columns, zip(*rows)):
-            parts = [cell.split() for cell in cells if cell]
-            if not parts or 2 * sum(
-                re.search(r"\d", words[0]) is not None for words in parts
-            ) < len(parts):
-                continue
-            ((size, _),) = Counter(map(len, parts)).most_common(1)
-            typical = next(words for words in parts if len(words) == size)
-            if size > 1 and not _is_one_value(typical, column.words, likely):
+            typical = _typical_words(cells)
+            if len(typical) > 1 and not _is_one_value(typical, column.words, likely):
                 return False
-            column.size = size
+            column.size = len(typical)
+        if self._has_a_coordinate_above_text(likely):
+            return False
         self.has_single_words = all(cell and " " not in cell for cells in rows for cell in cells)
-        if any(likely.count(each.words) and not each.size for each in self._columns):
-            return False  # the name of a coordinate stands above text, or above nothing
+        self._let_free_text_end_the_line(rows, likely)
+        self._cut_by_count_if_all_are_full(rows)
+        return True
+
+    def _has_a_coordinate_above_text(self, likely: Names) -> bool:
+        """Or above nothing."""
+        return any(likely.count(column.words) and not column.size for column in self._columns)
+
+    def _let_free_text_end_the_line(self, rows: Sequence[list[str]], likely: Names) -> None:
         last = self._columns[-1]
         if not likely.count(last.words) and not all(is_value(cells[-1] or "0") for cells in rows):
             last.size = 0
+
+    def _cut_by_count_if_all_are_full(self, rows: Sequence[list[str]]) -> None:
+        """That is quicker than placing each word."""
         if all(column.size for column in self._columns) and all(map(all, rows)):
             ends = np.cumsum([column.size for column in self._columns]).tolist()
             self._cuts = list(map(slice, [0, *ends], ends))
-        return True
+
+
+def _typical_words(cells: Sequence[str]) -> list[str]:
+    """Those of a cell of the commonest size. There are none in a column that is mostly text."""
+    parts = [cell.split() for cell in cells if cell]
+    with_digits = sum(re.search(r"\d", words[0]) is not None for words in parts)
+    if not parts or 2 * with_digits < len(parts):
+        return []
+    ((size, _),) = Counter(map(len, parts)).most_common(1)
+    return next(words for words in parts if len(words) == size)
 
 
 def align(header: str, lines: Sequence[str], likely: Names) -> Aligned | None:
@@ -203,7 +218,7 @@ def _pair(columns: list[_Column], index: int, likely: Names) -> bool:
 
 def _ends_early(words: Sequence[str]) -> bool:
     """A unit in brackets ends a name, so what follows it is another."""
-    return any(re.search(r"\w[(\[].*[)\]]$", word) for word in words[:-1])
+    return any(word[-1] in ")]" and re.search(r"\w[(\[]", word) for word in words[:-1])
 
 
 def _is_one_value(words: Sequence[str], name: Sequence[str], likely: Names) -> bool:

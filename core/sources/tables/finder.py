@@ -16,7 +16,7 @@ from ...values.numbers import LONGEST_CELL, MISSING_WORDS, split_unit, tidy
 from ...values.units import unit_named
 
 Rows = Mapping[int, list[str]]
-_BRACKETS = re.compile(r"\s*[(\[].*")
+_BRACKETS = re.compile(r"[(\[]")
 
 
 class Names:
@@ -33,7 +33,11 @@ class Names:
     def count(self, cells: Sequence[str]) -> int:
         """How many of the cells are such names, with or without a unit in brackets."""
         names = list(map(field_names.plain, cells))
-        bare = names if self.are_numbers else [_BRACKETS.sub("", name) for name in names]
+        bare = (
+            names
+            if self.are_numbers
+            else [_BRACKETS.split(name, maxsplit=1)[0].rstrip() for name in names]
+        )
         return sum(a in self._likely or b in self._likely for a, b in zip(names, bare))
 
 
