@@ -9,11 +9,11 @@ from pathlib import Path
 
 from qgis.core import QgsLayerMetadata, QgsProcessingFeedback
 
-from ..host import datasets, history
 from ..host.errors import RunError, stop_if_cancelled
+from ..host.files import datasets, history
+from ..host.files.run_scope import refuse_to_replace_inputs
+from ..host.files.storage import Storage
 from ..host.gdal_calls import calling_gdal
-from ..host.run_scope import refuse_to_replace_inputs
-from ..host.storage import Storage
 from ..host.wording import tr
 from ..references.label import lost_height_axis
 from ..references.vertical_crs import axis_in_layer

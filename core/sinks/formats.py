@@ -32,7 +32,7 @@ from ..host.compat import (
 )
 from ..host.crs import CoordinateSystem, is_same_crs, read_prj
 from ..host.errors import RunError
-from ..host.suffixes import TEXT_OUTPUTS
+from ..host.files.suffixes import TEXT_OUTPUTS
 from ..host.wording import tr
 from ..references.vertical_crs import crs_that_keeps_heights, store_in_geopackage
 from ..values import field_names

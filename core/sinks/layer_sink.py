@@ -16,8 +16,8 @@ from qgis.core import (
 
 from ..host.compat import UNWRITABLE_TYPES, as_fields, open_quietly
 from ..host.errors import RunError
-from ..host.run_scope import refuse_to_replace_inputs
-from ..host.storage import PROVIDER_URI, Storage
+from ..host.files.run_scope import refuse_to_replace_inputs
+from ..host.files.storage import PROVIDER_URI, Storage
 from ..host.wording import tr
 from ..references.label import lost_height_axis
 from ..references.vertical_crs import crs_that_keeps_heights

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from qgis.core import QgsLayerMetadata, QgsProcessingFeedback
 
-from ..host.storage import Storage
+from ..host.files.storage import Storage
 from ..values.batch import Batch
 from ..values.schema import Schema
 

@@ -19,8 +19,8 @@ from typing import ClassVar
 from qgis.core import QgsProcessingFeedback
 from qgis.PyQt.QtCore import QLockFile
 
-from ..host import datasets
 from ..host.errors import RunError, stop_if_cancelled
+from ..host.files import datasets
 from ..host.wording import tr
 
 _DISK_ERRORS = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EIO)

@@ -21,12 +21,12 @@ from qgis.core import (
 )
 
 from ..geodesy.elementwise import Array, Mask
-from ..host import history
-from ..host.datasets import same_file
 from ..host.errors import RunError
+from ..host.files import history
+from ..host.files.datasets import same_file
+from ..host.files.run_scope import close_at_the_end, note_input
+from ..host.files.storage import Storage
 from ..host.gdal_calls import epoch_of
-from ..host.run_scope import close_at_the_end, note_input
-from ..host.storage import Storage
 from ..host.wording import tr
 from ..references.reference import Place
 from ..references.vertical_crs import axis_in_raster, gather_evidence

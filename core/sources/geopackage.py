@@ -16,7 +16,7 @@ import numpy as np
 from ..host.compat import BOOLEAN
 from ..host.database import IS_UTC, quoted, read_only, sql
 from ..host.errors import RunError
-from ..host.storage import Storage
+from ..host.files.storage import Storage
 from ..host.wording import tr
 from ..values.batch import BATCH_ROWS, Batch, Cells
 from ..values.shapes import Shapes

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
-from ..host import datasets
 from ..host.crs import is_same_crs, read_prj
-from ..host.suffixes import TEXT_SUFFIXES
-from ..host.virtual_files import is_file
+from ..host.files import datasets
+from ..host.files.suffixes import TEXT_SUFFIXES
+from ..host.files.virtual_files import is_file
 from ..host.wording import tr
 from .geopackage import GeoPackageSource
 from .layer import LayerSource

@@ -16,8 +16,8 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
 )
 
-from ..host import history
-from ..host.storage import Storage
+from ..host.files import history
+from ..host.files.storage import Storage
 from .source import Subset
 
 

@@ -12,8 +12,8 @@ from qgis.core import QgsExpression, QgsLayerMetadata, QgsProcessingFeedback
 
 from ..host.compat import is_text
 from ..host.errors import RunError, stop_if_cancelled
-from ..host.run_scope import note_input
-from ..host.storage import Storage
+from ..host.files.run_scope import note_input
+from ..host.files.storage import Storage
 from ..host.wording import tr
 from ..references.record import checked_against
 from ..references.reference import Reference

@@ -92,7 +92,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Parameters:
-        from ...core.host.run_scope import running
+        from ...core.host.files.run_scope import running
 
         try:
             with running():

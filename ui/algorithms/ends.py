@@ -20,8 +20,8 @@ from qgis.core import (
 
 from ...core.host.compat import open_quietly
 from ...core.host.errors import RunError
-from ...core.host.storage import PROVIDER_URI, Storage
-from ...core.host.virtual_files import is_file
+from ...core.host.files.storage import PROVIDER_URI, Storage
+from ...core.host.files.virtual_files import is_file
 from ...core.host.wording import named, tr
 from ...core.sinks.file_sink import FileSink
 from ...core.sinks.layer_sink import LayerSink

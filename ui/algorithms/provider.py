@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ...core.conversions.catalogue import CONVERSIONS, RASTER_CONVERSIONS
 from ...core.conversions.differences.track_options import CROSSOVERS, REPEATS
-from ...core.host.suffixes import TEXT_OUTPUTS
+from ...core.host.files.suffixes import TEXT_OUTPUTS
 from ..resources import icon
 from .compare import CompareEllipsoids
 from .differences import CompareTracks, SubtractDem

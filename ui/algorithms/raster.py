@@ -41,7 +41,7 @@ class RasterAlgorithm(ConversionAlgorithm):
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        from ...core.host.storage import Storage
+        from ...core.host.files.storage import Storage
         from ...core.sources.band import RasterSource
         from ...core.sources.tables.other_formats import refuse_point_cloud
         from .ends import names_file

@@ -9,8 +9,8 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QGroupBox, QMessageBox, QRadioButton, QWidget
 
-from ...core.host.storage import Storage
-from ...core.host.suffixes import TEXT_OUTPUTS
+from ...core.host.files.storage import Storage
+from ...core.host.files.suffixes import TEXT_OUTPUTS
 from ...core.host.wording import tr
 
 

@@ -15,9 +15,9 @@ from ...geodesy.catalogue import WGS84
 from ...geodesy.elementwise import Array
 from ...geodesy.grids import Grid
 from ...host.errors import RunError
+from ...host.files.run_scope import note_input
+from ...host.files.storage import Storage
 from ...host.gdal_calls import calling_gdal
-from ...host.run_scope import note_input
-from ...host.storage import Storage
 from ...host.wording import tr
 from ..frames.catalogue import find_frame
 from ..reference import GLOBAL

@@ -18,12 +18,12 @@ from ...conversions.option_kinds import Settings
 from ...conversions.quantities import HEIGHT, LATITUDE, LONGITUDE
 from ...conversions.reference_options import WRITE_VERTICAL_CRS
 from ...geodesy.elementwise import Array
-from ...host import history
 from ...host.crs import CoordinateSystem
 from ...host.errors import RunError, stop_if_cancelled
+from ...host.files import history
+from ...host.files.run_scope import refuse_to_replace_inputs
+from ...host.files.storage import Storage
 from ...host.gdal_calls import Complaints, calling_gdal
-from ...host.run_scope import refuse_to_replace_inputs
-from ...host.storage import Storage
 from ...host.wording import counted, length, tr
 from ...references import label
 from ...references.record import Entry

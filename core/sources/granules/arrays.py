@@ -17,9 +17,9 @@ from osgeo import gdal
 
 from ...geodesy.elementwise import Array
 from ...host.errors import RunError
+from ...host.files.run_scope import note_input
+from ...host.files.storage import Storage
 from ...host.gdal_calls import Complaints, calling_gdal
-from ...host.run_scope import note_input
-from ...host.storage import Storage
 from ...host.wording import tr
 from ...values.batch import Cells
 from ...values.columns import is_fill

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingFeedback
 
-from ...host import history
 from ...host.compat import DOUBLE, INTEGER, LONG, is_text, open_quietly
 from ...host.crs import read_prj
 from ...host.errors import RunError, stop_if_cancelled
-from ...host.storage import Storage
+from ...host.files import history
+from ...host.files.storage import Storage
 from ...host.wording import counted, tr
 from ...values import field_names
 from ..filtered import by_expression, without_empty_rows

@@ -12,7 +12,7 @@ from qgis.core import (
 
 from ...host.compat import TEXT, as_fields, new_field
 from ...host.errors import RunError
-from ...host.storage import Storage
+from ...host.files.storage import Storage
 from ...host.wording import tr
 from ...values import field_names
 from ...values.batch import Batch

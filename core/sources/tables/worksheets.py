@@ -10,8 +10,8 @@ from typing import Any
 from osgeo import gdal
 
 from ...host.errors import RunError
+from ...host.files.run_scope import close_at_the_end
 from ...host.gdal_calls import calling_gdal, configured
-from ...host.run_scope import close_at_the_end
 from ...host.wording import tr
 from ...values.batch import BATCH_ROWS
 from .finder import Names, find_table

@@ -5,8 +5,8 @@ import json
 import pytest
 from qgis.gui import QgsMetadataWidget
 
-from ellipsoid_tools.core.host.history import metadata_of
-from ellipsoid_tools.core.host.storage import Storage
+from ellipsoid_tools.core.host.files.history import metadata_of
+from ellipsoid_tools.core.host.files.storage import Storage
 from ellipsoid_tools.core.references.record import KEYWORD, read_record
 
 from support import XYZ, change, change_fields, run, table

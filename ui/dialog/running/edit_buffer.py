@@ -15,10 +15,10 @@ from qgis.core import (
 from qgis.PyQt import QtGui, QtWidgets, sip
 
 from ....core.conversions.operation import Reshape
-from ....core.host import history
 from ....core.host.compat import is_double, new_field
 from ....core.host.errors import RunError
-from ....core.host.storage import Storage
+from ....core.host.files import history
+from ....core.host.files.storage import Storage
 from ....core.host.wording import tr
 from ....core.references.label import after_run
 from ....core.references.record import KEYWORD, SOME_ROWS, Record, with_count

@@ -12,12 +12,12 @@ from typing import NamedTuple
 from osgeo import gdal
 from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
+from ..database import inspect_before_writing
+from ..errors import RunError
+from ..gdal_calls import calling_gdal
+from ..wording import tr
 from . import datasets
-from .database import inspect_before_writing
-from .errors import RunError
-from .gdal_calls import calling_gdal
 from .virtual_files import files_behind
-from .wording import tr
 
 # Processing's form of a table's address. Three letters or more, so that a drive is no provider.
 PROVIDER_URI = re.compile(r"([A-Za-z0-9]{3,}):(?://)?(.*)", re.DOTALL)

@@ -15,8 +15,8 @@ from typing import NamedTuple
 from osgeo import gdal
 from qgis.PyQt.QtXml import QDomDocument
 
-from .errors import RunError
-from .gdal_calls import calling_gdal
+from ..errors import RunError
+from ..gdal_calls import calling_gdal
 from .suffixes import TEXT_SUFFIXES
 
 

@@ -13,9 +13,9 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
-from .errors import RunError
+from ..errors import RunError
+from ..wording import tr
 from .storage import Storage
-from .wording import tr
 
 
 class _Scope(NamedTuple):

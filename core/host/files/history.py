@@ -8,8 +8,8 @@ from pathlib import Path
 from qgis.core import QgsLayerMetadata, QgsMapLayer
 from qgis.PyQt.QtXml import QDomDocument
 
+from ..compat import open_quietly
 from . import datasets
-from .compat import open_quietly
 
 
 def metadata_of(layer: QgsMapLayer, path: Path | None) -> QgsLayerMetadata:
