@@ -104,7 +104,8 @@ class Converter:
             for target in self._layout.targets:
                 if target.result.replaces:
                     had_value |= ~np.isnan(inputs[target.result.replaces])
-            tally.blanked += int(np.count_nonzero(had_value & (faults != Fault.NONE)))
+            is_lost = (faults != Fault.NONE) & (faults != Fault.RAGGED_ROW)
+            tally.blanked += int(np.count_nonzero(had_value & is_lost))
 
     def _write_geometry(
         self,
