@@ -61,7 +61,7 @@ def core() -> None:
 
 def measure(*arguments: object) -> dict[str, float]:
     """One piece of work in a process of its own, so that its peak memory is its own too."""
-    command = [sys.executable, "-m", f"{__package__}.bench_worker", *map(str, arguments)]
+    command = [sys.executable, "-m", f"{__package__}.benchmarks", *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True)
     if not done.stdout.strip():
         sys.exit(done.stderr)
@@ -69,7 +69,7 @@ def measure(*arguments: object) -> dict[str, float]:
 
 
 def layers(folder: Path) -> None:
-    measure("prepare", folder)
+    measure("inputs.prepare", folder)
     print("\nchangeellipsoid beside native:fieldcalculator adding one height column")
     for title, source, how, output in (
         ("memory layer to memory, 100,000 points", "small.gpkg", "loaded", "memory:"),
@@ -82,34 +82,64 @@ def layers(folder: Path) -> None:
         ("the same with the latitude from the geometry", "medium.gpkg", "latitude", "out.gpkg"),
         ("CSV to CSV, 300,000 rows", "medium.csv", "fields", "out.csv"),
     ):
-        times = measure("race", folder, source, how, output)
+        times = measure("layers.race", folder, source, how, output)
         compare(title, times["ours"], times["theirs"], "calculator")
 
     print("\nGeoids, tables and granules")
-    existing = "into_existing", folder
+    existing = "layers.into_existing", folder
     for title, yardstick, *work in (
-        ("EGM96 at 1 million points, bilinear", "vgridshift", "geoid_grid", "bilinear"),
-        ("the same by spline", "vgridshift", "geoid_grid", "spline"),
-        ("ICESat to EGM96, GeoPackage of 300,000 points", "changeellipsoid", "geoid_run", folder),
-        ("with a frame step, 300,000 points", "without", "frame_run", folder, "national.gpkg"),
-        ("the same on 3,600 × 3,600 cells", "without", "frame_run", folder, "tile.tif"),
-        ("1 million points on tracks minus a DEM", "sampling", "dem_run", folder, "tracks"),
-        ("the same with scattered points", "sampling", "dem_run", folder, "scattered"),
-        ("crossovers of 1 million points", "reading", "crossover_run", folder, "1"),
-        ("crossovers of 10 million points", "reading", "crossover_run", folder, "10"),
-        ("repeat tracks of 1 million points", "reading", "repeat_run", folder),
-        ("1,000 cycles of 1,000 points, repeats", "100", "cycle_run", folder, "comparerepeats"),
-        ("the same, crossovers", "100", "cycle_run", folder, "findcrossovers"),
+        ("EGM96 at 1 million points, bilinear", "vgridshift", "grids.geoid_grid", "bilinear"),
+        ("the same by spline", "vgridshift", "grids.geoid_grid", "spline"),
+        (
+            "ICESat to EGM96, GeoPackage of 300,000 points",
+            "changeellipsoid",
+            "layers.geoid_run",
+            folder,
+        ),
+        (
+            "with a frame step, 300,000 points",
+            "without",
+            "layers.frame_run",
+            folder,
+            "national.gpkg",
+        ),
+        ("the same on 3,600 × 3,600 cells", "without", "layers.frame_run", folder, "tile.tif"),
+        ("1 million points on tracks minus a DEM", "sampling", "tracks.dem_run", folder, "tracks"),
+        ("the same with scattered points", "sampling", "tracks.dem_run", folder, "scattered"),
+        ("crossovers of 1 million points", "reading", "tracks.crossover_run", folder, "1"),
+        ("crossovers of 10 million points", "reading", "tracks.crossover_run", folder, "10"),
+        ("repeat tracks of 1 million points", "reading", "tracks.repeat_run", folder),
+        (
+            "1,000 cycles of 1,000 points, repeats",
+            "100",
+            "tracks.cycle_run",
+            folder,
+            "comparerepeats",
+        ),
+        ("the same, crossovers", "100", "tracks.cycle_run", folder, "findcrossovers"),
         ("into an existing GeoPackage, 300,000 points", "new file", *existing, "medium.gpkg"),
         ("the same with 1,000 lines of 1,000 vertices", "new file", *existing, "lines.gpkg"),
-        ("CSV to GeoPackage points, 300,000 rows", "ogr2ogr", "to_points", folder, "medium.csv"),
-        ("granule to GeoPackage, 1 million points", "ogr2ogr", "to_points", folder, "1.h5"),
+        (
+            "CSV to GeoPackage points, 300,000 rows",
+            "layers.ogr2ogr",
+            "layers.to_points",
+            folder,
+            "medium.csv",
+        ),
+        (
+            "granule to GeoPackage, 1 million points",
+            "layers.ogr2ogr",
+            "layers.to_points",
+            folder,
+            "1.h5",
+        ),
     ):
         times = measure(*work)
         compare(title, times["ours"], times["theirs"], yardstick)
     for millions in (1, 10):
         report(
-            f"granule of {millions} million points", measure("granule", folder, f"{millions}.h5")
+            f"granule of {millions} million points",
+            measure("layers.granule", folder, f"{millions}.h5"),
         )
 
     print("\nTime and peak memory of changeellipsoid, from file to file")
@@ -123,10 +153,10 @@ def layers(folder: Path) -> None:
         ("1,000 lines of 1,000 vertices, in Z", "lines.gpkg", "z"),
         ("the same in polar stereographic", "polar.gpkg", "z"),
     ):
-        report(title, measure("vector", folder, source, how))
+        report(title, measure("layers.vector", folder, source, how))
     print("\nchangerasterellipsoid, 10,000 × 10,000 cells")
     for title, source in (("geographic", "4326.tif"), ("polar stereographic", "3031.tif")):
-        report(title, measure("raster", folder, source))
+        report(title, measure("rasters.raster", folder, source))
     loading = min(measure("load")["seconds"] for _ in range(5))
     print(f"\nLoading the plugin, numpy aside: {loading * 1000:.0f} ms")
 
@@ -140,10 +170,13 @@ def dems(folder: Path) -> None:
             ("from a national grid, with a frame step", "national"),
             ("from EGM96, both into compressed Float32", "EGM96", "compressed"),
         ):
-            times = measure("warp_race", folder, code, *work)
+            times = measure("rasters.warp_race", folder, code, *work)
             compare(f"{grid}, {title}", times["ours"], times["theirs"], "gdalwarp")
         for side in (3600, 11400):
-            report(f"{grid}, {side:,} × {side:,} cells", measure("dem_memory", folder, code, side))
+            report(
+                f"{grid}, {side:,} × {side:,} cells",
+                measure("rasters.dem_memory", folder, code, side),
+            )
 
 
 def report(title: str, found: dict[str, float]) -> None:
