@@ -94,6 +94,12 @@ def steps_along(points: Array) -> Steps:
     return Steps(arcs_between(start, end), poles, _courses(poles), are_steady)
 
 
+def under_way(steps: Steps) -> Array:
+    """The arcs of the steps that stay steady. A long halt has a few steady ones by chance."""
+    lasting = _sum_around(steps.are_steady, 2) == 5 if steps.arcs.size else steps.are_steady
+    return steps.arcs[lasting if lasting.any() else steps.are_steady]
+
+
 def turns_back(steps: Steps) -> Mask:
     """At each point between two steps."""
     return dot(steps.poles[:, :-1], steps.poles[:, 1:]) < 0
@@ -107,7 +113,7 @@ def outside_halts(points: Array, steps: Steps, pace: float) -> Mask:
     are_short = steps.arcs < pace / 4
     if steps.are_steady.all() and not are_short.any():
         return np.ones(points.shape[1], bool)
-    is_slow = steps.are_steady & (_sum_around(are_short, _STEADY_STEPS) > 2 * _STEADY_STEPS - 1)
+    is_slow = _sum_around(steps.are_steady & are_short, _STEADY_STEPS) > 2 * _STEADY_STEPS
     are_still = (are_short & ~is_slow) | _are_jitter(points, steps, pace)
     are_kept = np.concatenate([[True], ~are_still])
     edges = np.flatnonzero(np.diff(are_still, prepend=False, append=False))

@@ -8,7 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geodesy.elementwise import Array, Mask
-from ...geodesy.tracks import Steps, Tracks, outside_halts, steps_along, turns_back, unit_vectors
+from ...geodesy.tracks import (
+    Steps,
+    Tracks,
+    outside_halts,
+    steps_along,
+    turns_back,
+    under_way,
+    unit_vectors,
+)
 from ...host.errors import RunError
 from ...host.wording import Findings, counted, length, tr
 from .points import TrackPoints
@@ -155,10 +163,7 @@ def _drop_halts(
     by_track: Sequence[Sequence[_Pass]], rules: JoiningRules, poll: Callable[[], None]
 ) -> None:
     """A track's pace is the spacing of its steady steps, however long it halts."""
-    steady = [
-        np.concatenate([each.steps.arcs[each.steps.are_steady] for each in passes])
-        for passes in by_track
-    ]
+    steady = [np.concatenate([under_way(each.steps) for each in passes]) for passes in by_track]
     for passes, pace in zip(by_track, _spacings(steady, by_track, rules)):
         poll()
         arcs = _arcs_of(passes)
