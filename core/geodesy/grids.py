@@ -7,17 +7,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .elementwise import FINITE, LATITUDE, Array, apply, choose
+from .elementwise import FINITE, LATITUDE, Array, Mask, apply, choose
+from .tiles import MOST_BYTES, Tiles, TileShape
 from .trigonometry import east
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-TILE = 128
-# A tile holds this many more nodes all round, so that no stencil spans two.
-_MARGIN = 3
-_SIDE = TILE + 2 * _MARGIN
-_MOST_BYTES = 200e6
+# Each interpolation takes a square of this many nodes a side.
+_SIDES = {"bilinear": 2, "spline": 6}
 # In cells: files round their origins and spacings.
 _SLACK = 1e-6
 
@@ -44,9 +42,10 @@ class Grid:
         lattice: Lattice,
         read: Callable[[slice, slice], np.ndarray],
         dtype: type = np.float64,
-        most_bytes: float = _MOST_BYTES,
+        most_bytes: float = MOST_BYTES,
+        shape: TileShape | None = None,
     ) -> None:
-        self._lattice, self._read = lattice, read
+        self._lattice = lattice
         turn = 360 / lattice.lon_step
         is_global = abs(turn - round(turn)) < 0.01 and lattice.columns >= round(turn)
         self._period = round(turn) if is_global else 0
@@ -58,9 +57,8 @@ class Grid:
             else None
             for pole, end in zip(poles, (0, lattice.rows - 1))
         ]
-        self._slots = np.full((lattice.rows // TILE + 2, lattice.columns // TILE + 1), -1)
-        capacity = min(self._slots.size, int(most_bytes / _SIDE**2 / np.dtype(dtype).itemsize))
-        self._tiles, self._used = np.empty((capacity, _SIDE, _SIDE), dtype), 0
+        columns = self._period or lattice.columns
+        self.tiles = Tiles(lattice.rows, columns, read, dtype, shape or TileShape(), most_bytes)
 
     @property
     def is_global(self) -> bool:
@@ -72,12 +70,12 @@ class Grid:
         ``spline`` is the natural cubic spline through 6 × 6 nodes. Where some of the outer ones
         are lacking, it gives way to ``bilinear``.
         """
-        weigh = choose({"bilinear": _bilinear, "spline": _spline}, method, "interpolation")
-        return apply(lambda x, y: (self._values(x, y, weigh),), (lon, FINITE), (lat, LATITUDE))[0]
+        side = choose(_SIDES, method, "interpolation")
+        return apply(lambda x, y: (self._values(x, y, side),), (lon, FINITE), (lat, LATITUDE))[0]
 
     def between_nodes(self, row: Array, column: Array, method: str = "bilinear") -> Array:
         """The values at these fractional indices, whatever the nodes' positions."""
-        return self._at_indices(row, column, _spline if method == "spline" else _bilinear)
+        return self._at_indices(row, column, _SIDES[method])
 
     def indices(self, lon: Array, lat: Array) -> tuple[Array, Array]:
         """The fractional rows and columns of nearby positions. The columns run on past any seam."""
@@ -109,8 +107,7 @@ class Grid:
         first, last, last_column = self._limits()
         inside = (i >= np.floor(first)) & (i < np.ceil(last)) & (j >= 0) & (j < last_column)
         found = np.full((*i.shape, 6, 6), np.nan)
-        unused = np.zeros(np.count_nonzero(inside))
-        found[inside] = self._in_cells(i[inside] + 1, j[inside], unused, unused, _stencils)
+        found[inside] = self._nodes_around(i[inside], j[inside], _SIDES["spline"])
         return found
 
     def _limits(self) -> tuple[float, float, int]:
@@ -120,102 +117,96 @@ class Grid:
         last = self._lattice.rows - 1 if bottom is None else bottom
         return first, last, self._period or self._lattice.columns - 1
 
-    def _values(self, lon: Array, lat: Array, weigh: Callable[..., Array]) -> Array:
+    def _values(self, lon: Array, lat: Array, side: int) -> Array:
         lattice = self._lattice
         turns = (lon - lattice.lon) / 360 + _SLACK * lattice.lon_step / 360
         column = (turns - np.floor(turns)) * (self._period or 360 / lattice.lon_step) - _SLACK
-        return self._at_indices((lat - lattice.lat) / lattice.lat_step, column, weigh)
+        return self._at_indices((lat - lattice.lat) / lattice.lat_step, column, side)
 
-    def _at_indices(self, row: Array, column: Array, weigh: Callable[..., Array]) -> Array:
+    def _at_indices(self, row: Array, column: Array, side: int) -> Array:
         first, last, last_column = self._limits()
         inside = (row >= first - _SLACK) & (row <= last + _SLACK)
         inside &= (column >= -2 * _SLACK) & (column <= last_column + _SLACK)
         values = np.full(row.size, np.nan)
         if not inside.all():
             row, column = row[inside], column[inside]
-        # The cell's corner, kept off the last row and column. Tiles count rows from -1.
+        # The cell's corner, kept off the last row and column.
         i = np.clip(np.floor(row), np.floor(first), np.ceil(last) - 1)
         j = np.clip(np.floor(column), 0, last_column - 1)
-        values[inside] = self._in_cells(
-            i.astype(np.intp) + 1, j.astype(np.intp), row - i, column - j, weigh
-        )
+        cells = i.astype(np.intp), j.astype(np.intp)
+        values[inside] = self._in_cells(*cells, row - i, column - j, side)
         return values
 
     def _in_cells(
-        self, i: np.ndarray, j: np.ndarray, down: Array, across: Array, weigh: Callable[..., Array]
+        self, i: np.ndarray, j: np.ndarray, down: Array, across: Array, side: int
     ) -> Array:
-        tiles = i // TILE * self._slots.shape[1] + j // TILE
-        slots = self._slots.take(tiles)
-        if slots.min(initial=0) < 0:
-            wanted = np.unique(tiles)
-            if wanted.size > len(self._tiles):
-                halves = zip(*(np.array_split(each, 2) for each in (i, j, down, across)))
-                return np.concatenate([self._in_cells(a, b, c, d, weigh) for a, b, c, d in halves])
-            self._load(wanted)
-            slots = self._slots.take(tiles)
-        corners = (slots * _SIDE + (i & TILE - 1) + _MARGIN) * _SIDE + (j & TILE - 1) + _MARGIN
-        return weigh(self._tiles.reshape(-1), corners, down, across)
+        """Most points have all their nodes in one tile. The others' are gathered one by one."""
+        tiles, before = self.tiles, side // 2 - 1
+        top, left = i - before, j - before
+        is_plain = _fits(top, side, tiles.height, self._lattice.rows)
+        is_plain &= _fits(left, side, tiles.width, self._period or self._lattice.columns)
+        values = np.empty(i.size)
+        plain, others = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
+        for some, firsts in tiles.find(top[plain], left[plain]) if plain.size else ():
+            own = plain[some]
+            values[own] = _weighed(tiles.nodes, firsts, tiles.width, side, down[own], across[own])
+        if others.size:
+            nodes = self._nodes_around(i[others], j[others], side).reshape(-1)
+            firsts = np.arange(others.size) * side**2
+            values[others] = _weighed(nodes, firsts, side, side, down[others], across[others])
+        return values
 
-    def _load(self, wanted: np.ndarray) -> None:
-        slots = self._slots.reshape(-1)
-        if self._used + np.count_nonzero(slots[wanted] < 0) > len(self._tiles):
-            slots[:], self._used = -1, 0
-        for tile in wanted[slots[wanted] < 0].tolist():
-            down, across = divmod(tile, self._slots.shape[1])
-            span = np.arange(_SIDE) - _MARGIN
-            self._tiles[self._used] = self._nodes(down * TILE - 1 + span, across * TILE + span)
-            slots[tile], self._used = self._used, self._used + 1
-
-    def _nodes(self, rows: np.ndarray, columns: np.ndarray) -> Array:
-        """The nodes at these indices, which may lie beyond the grid's edges and poles."""
-        nodes, count = np.full((rows.size, columns.size), np.nan), self._lattice.rows
-        sides = [((rows >= 0) & (rows < count), rows, 0)]
+    def _nodes_around(self, i: np.ndarray, j: np.ndarray, side: int) -> Array:
+        """The square of nodes around each cell, which may reach past the grid's edges and poles."""
+        offsets = np.arange(side) - (side // 2 - 1)
+        rows, count = i[:, np.newaxis] + offsets, self._lattice.rows
+        turned = np.zeros_like(rows)
         for pole, beyond in zip(self._poles, (rows < 0, rows >= count)):
             if pole is not None:
-                mirrored = round(2 * pole) - rows
-                is_near = (
-                    beyond
-                    & (np.abs(rows - pole) <= 2 * _MARGIN)
-                    & (mirrored >= 0)
-                    & (mirrored < count)
-                )
-                sides.append((is_near, mirrored, self._period // 2))
-        for chosen, stored_rows, shift in sides:
-            stored = (columns + shift) % self._period if self._period else columns
-            exist = np.flatnonzero((stored >= 0) & (stored < self._lattice.columns))
-            # A wrapped run of columns is read in its two pieces.
-            for run in np.split(exist, np.flatnonzero(np.diff(stored[exist]) != 1) + 1):
-                if run.size and chosen.any():
-                    own, left = stored_rows[chosen], int(stored[run[0]])
-                    top = int(own.min())
-                    block = self._read(slice(top, int(own.max()) + 1), slice(left, left + run.size))
-                    nodes[np.ix_(chosen, run)] = block[own - top]
+                rows = np.where(beyond, round(2 * pole) - rows, rows)
+                turned[beyond] = self._period // 2
+        columns = (j[:, np.newaxis] + turned)[:, :, np.newaxis] + offsets
+        columns = columns % self._period if self._period else columns
+        rows = np.broadcast_to(rows[:, :, np.newaxis], columns.shape)
+        exist = (rows >= 0) & (rows < count) & (columns >= 0) & (columns < self._lattice.columns)
+        nodes = np.full(columns.shape, np.nan)
+        nodes[exist] = self.tiles.values(rows[exist], columns[exist])
         return nodes
 
 
-def _stencils(nodes: np.ndarray, corners: np.ndarray, down: Array, across: Array) -> Array:
-    around = np.arange(-2, 4)
-    return nodes.take(corners[:, np.newaxis, np.newaxis] + around[:, np.newaxis] * _SIDE + around)
+def _fits(first: np.ndarray, count: int, tile: int, size: int) -> Mask:
+    """Whether so many nodes from the first on lie in one tile, along an axis of this size."""
+    last = first + (count - 1)
+    return (first // tile == last // tile) & (first >= 0) & (last < size)
 
 
-def _bilinear(nodes: np.ndarray, corners: np.ndarray, down: Array, across: Array) -> Array:
+def _weighed(
+    nodes: np.ndarray, firsts: np.ndarray, width: int, side: int, down: Array, across: Array
+) -> Array:
+    """Of the squares that start at ``firsts``, among nodes whose rows are ``width`` long."""
+    if side == _SIDES["bilinear"]:
+        return _bilinear(nodes, firsts, width, down, across)
+    along, total = spline_weights(across), np.zeros(firsts.size)
+    for row, weight in enumerate(spline_weights(down)):
+        in_row = np.zeros(firsts.size)
+        for column, each in enumerate(along):
+            in_row += each * nodes[row * width + column :][firsts]
+        total += weight * in_row
+    if (lacking := np.isnan(total)).any():
+        corners = firsts[lacking] + 2 * width + 2
+        total[lacking] = _bilinear(nodes, corners, width, down[lacking], across[lacking])
+    return total
+
+
+def _bilinear(
+    nodes: np.ndarray, corners: np.ndarray, width: int, down: Array, across: Array
+) -> Array:
+    # Indexing is used since take() is three times as slow in numpy 2.2.
     upper, lower = (
-        nodes[start:].take(corners) * (1 - across) + nodes[start + 1 :].take(corners) * across
-        for start in (0, _SIDE)
+        nodes[start:][corners] * (1 - across) + nodes[start + 1 :][corners] * across
+        for start in (0, width)
     )
     return upper + (lower - upper) * down
-
-
-def _spline(nodes: np.ndarray, corners: np.ndarray, down: Array, across: Array) -> Array:
-    first, along = corners - 2 * _SIDE - 2, spline_weights(across)
-    total: Array = sum(
-        weight
-        * sum(w * nodes[row * _SIDE + column :].take(first) for column, w in enumerate(along))
-        for row, weight in enumerate(spline_weights(down))
-    )
-    if (lacking := np.isnan(total)).any():
-        total[lacking] = _bilinear(nodes, corners[lacking], down[lacking], across[lacking])
-    return total
 
 
 def spline_weights(t: Array) -> list[Array]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from osgeo import gdal, ogr, osr
 
+from ..geodesy.tiles import TileShape
 from .errors import RunError
 
 _SHARED_OPTIONS = threading.RLock()
@@ -88,3 +89,13 @@ def first_layer(dataset: Any) -> Any:
         layer = dataset.GetLayer(0)
         layer.GetLayerDefn()
     return layer
+
+
+def tile_shape(dataset: Any, band: Any) -> TileShape:
+    """A file that is not compressed gives any window as quickly as one of its own blocks."""
+    columns, rows = band.GetBlockSize()
+    is_compressed = dataset.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE")
+    is_in_strips = columns >= dataset.RasterXSize
+    if is_in_strips and not is_compressed:
+        return TileShape.for_any_window(dataset.RasterYSize, dataset.RasterXSize)
+    return TileShape.for_blocks(rows, columns)

@@ -26,7 +26,7 @@ from ..host.files import history
 from ..host.files.datasets import same_file
 from ..host.files.run_scope import close_at_the_end, note_input
 from ..host.files.storage import Storage
-from ..host.gdal_calls import epoch_of
+from ..host.gdal_calls import epoch_of, tile_shape
 from ..host.wording import tr
 from ..references.reference import Place
 from ..references.vertical_crs import axis_in_raster, gather_evidence
@@ -91,6 +91,7 @@ class Band:
                 tr("Band {0} holds transparency, not heights. Check [BAND].").format(raster.band)
             )
         self.unit = band.GetUnitType()
+        self.tile_shape = tile_shape(file, band)
         self._scale, self._offset = band.GetScale() or 1, band.GetOffset() or 0
         self._nodata = None if raster.ignores_nodata else band.GetNoDataValue()
         # GDAL's mask stands for one of these alone, and for alpha only in some types (RFC 15).

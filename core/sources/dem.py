@@ -10,7 +10,7 @@ from osgeo import gdal
 from qgis.core import QgsProcessingFeedback
 
 from ..geodesy.elementwise import Array, Mask
-from ..geodesy.grids import TILE, Grid, Lattice
+from ..geodesy.grids import Grid, Lattice
 from ..host.cells import RasterCells
 from ..host.errors import RunError, stop_if_cancelled
 from ..host.gdal_calls import calling_gdal
@@ -20,8 +20,6 @@ from .band import Band, RasterSource
 
 _BYTES_OF_TILES = 60e6
 _BYTES_IN_GDALS_CACHE = 40e6
-# One batch of points that touches more tiles than this would have them read again and again.
-_SCATTERED = 200
 _POINTS_AT_ONCE = 16_384
 
 
@@ -34,6 +32,7 @@ class Dem:
         self._log = log
         with calling_gdal():
             self.band = Band(raster, log)
+            shape = self.band.tile_shape
             self.evidence = self.band.evidence()
             self._geotransform = self.band.dataset.GetGeoTransform(can_return_null=True)
         self.system = self.evidence.system
@@ -55,7 +54,9 @@ class Dem:
         self._lattice = self._lattice_in_degrees()
         # For any other raster the grid is asked by rows and columns, and no step matters.
         flat = Lattice(0, 0, 1 / self._columns, 1 / self._rows, self._rows, self._columns)
-        self._grid = Grid(self._lattice or flat, self._read, most_bytes=_BYTES_OF_TILES)
+        self._grid = Grid(
+            self._lattice or flat, self._read, most_bytes=_BYTES_OF_TILES, shape=shape
+        )
 
     @property
     def box(self) -> Box:
@@ -82,7 +83,9 @@ class Dem:
         first = next(chunks, None)
         if first is None or self._rows * self._columns * 8 < _BYTES_OF_TILES:
             return
-        if np.unique(self._tiles_of(*self._cells.indices(*first))).size <= _SCATTERED:
+        # Unless several batches' tiles can be held at once, they would be read again and again.
+        touched = np.unique(self._tiles_of(*self._cells.indices(*first))).size
+        if 2 * touched <= self._grid.tiles.capacity:
             return
         lon, lat = map(np.concatenate, zip(*chain([first], chunks)))
         rows, columns = self._cells.indices(lon, lat)
@@ -99,8 +102,9 @@ class Dem:
             return self._grid.between_nodes(rows, columns)
 
     def _tiles_of(self, rows: Array, columns: Array) -> Array:
-        down = np.clip(np.nan_to_num(rows + 1), 0, self._rows) // TILE
-        return down * self._columns + np.clip(np.nan_to_num(columns), 0, self._columns) // TILE
+        i = np.clip(np.nan_to_num(rows), 0, self._rows - 1).astype(np.intp)
+        j = np.clip(np.nan_to_num(columns), 0, self._columns - 1).astype(np.intp)
+        return self._grid.tiles.numbers_of(i, j)
 
     def _lattice_in_degrees(self) -> Lattice | None:
         """A grid along the meridians may go round the globe, and over a pole."""

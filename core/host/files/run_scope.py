@@ -54,9 +54,11 @@ def note_input(storage: Storage | None) -> None:
         scope.inputs[storage] = None
 
 
-def close_at_the_end(close: Callable[[], None]) -> None:
+def close_at_the_end(close: Callable[[], None]) -> bool:
+    """Whether there is a run that will."""
     if scope := _SCOPE.get():
         scope.closing.callback(close)
+    return scope is not None
 
 
 def refuse_to_replace_inputs(output: Storage, companions: Sequence[Path] = ()) -> None:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from osgeo import gdal
@@ -15,7 +16,7 @@ from ...geodesy.catalogue import WGS84
 from ...geodesy.elementwise import Array
 from ...geodesy.grids import Grid
 from ...host.errors import RunError
-from ...host.files.run_scope import note_input
+from ...host.files.run_scope import close_at_the_end, note_input
 from ...host.files.storage import Storage
 from ...host.gdal_calls import calling_gdal
 from ...host.wording import tr
@@ -51,7 +52,9 @@ class Geoid:
         self.ellipsoid, self.frame = self._ellipsoid_and_frame()
         header, lattice = self.header, self.header.lattice
         is_plain = header.is_single and header.scale == 1 and header.offset == 0
-        self.grid = Grid(lattice, self._read, np.float32 if is_plain else np.float64)
+        self._dataset: Any = None
+        kind = np.float32 if is_plain else np.float64
+        self.grid = Grid(lattice, self._read, kind, shape=header.tile_shape)
         if header.guesses_datum and self.grid.is_global:
             self.frame = self.frame or GLOBAL
         # A download that broke off lacks one of these.
@@ -106,7 +109,8 @@ class Geoid:
     def read_through(self) -> None:
         """Read every node, so that damage anywhere shows."""
         lattice = self.header.lattice
-        step = max(_NODES_A_READ // lattice.columns, 1)
+        rows = self.header.tile_shape.rows
+        step = rows * max(_NODES_A_READ // (lattice.columns * rows), 1)
         for top in range(0, lattice.rows, step):
             self._read(slice(top, min(top + step, lattice.rows)), slice(0, lattice.columns))
 
@@ -130,21 +134,36 @@ class Geoid:
         return header.ellipsoid, ""
 
     def _read(self, rows: slice, columns: slice) -> Array:
-        """The file is opened anew each time, so that GDAL keeps none of it in its cache."""
         width, height = columns.stop - columns.start, rows.stop - rows.start
         with self._reporting(), calling_gdal() as complaints:
-            dataset = open_dataset(self.path)
+            dataset = self._opened()
             window = columns.start, rows.start, width, height
             raw = dataset.GetRasterBand(1).ReadRaster(*window, buf_type=gdal.GDT_Float64)
+            dataset.FlushCache()  # or GDAL would keep a second copy of the tiles
             if raw is None or complaints.errors:
                 raise DamagedGridError(self.path, tr("it is cut short, or a part cannot be read"))
             return self._in_metres(np.frombuffer(raw, np.float64).reshape(height, width))
+
+    def _opened(self) -> Any:
+        """It stays open only in a run, which closes it."""
+        if self._dataset is not None:
+            return self._dataset
+        dataset = open_dataset(self.path)
+        if close_at_the_end(self._close):
+            self._dataset = dataset
+        return dataset
+
+    def _close(self) -> None:
+        self._dataset = None
 
     def _in_metres(self, stored: Array) -> Array:
         header = self.header
         nodata = np.nan if header.nodata is None else header.nodata
         # Exactly, and as it is stored: a node of EGM96 lies 1.3 mm from GTX's no-data value.
         missing = stored == (float(np.float32(nodata)) if header.is_single else nodata)
+        is_plain = (header.scale, header.offset) == (1, 0)
+        if is_plain and -_HIGHEST <= stored.min() <= stored.max() <= _HIGHEST and not missing.any():
+            return stored
         values = stored * header.scale + header.offset
         missing |= ~(np.abs(values) < 1e5) | np.isin(np.abs(values), _UNDECLARED_FILLS)
         values[missing] = np.nan

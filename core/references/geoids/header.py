@@ -13,10 +13,11 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...geodesy import Ellipsoid
 from ...geodesy.grids import Lattice
 from ...geodesy.tides import TIDE_SYSTEMS
+from ...geodesy.tiles import TileShape
 from ...host.cells import RasterCells
 from ...host.crs import CoordinateSystem
 from ...host.ellipsoids import recognise
-from ...host.gdal_calls import calling_gdal
+from ...host.gdal_calls import calling_gdal, tile_shape
 from ...host.wording import tr
 from ...values.positions import Box
 from ...values.units import LENGTH_UNITS, length_unit_named
@@ -56,6 +57,7 @@ class Header(NamedTuple):
     is_of_proj: bool
     # For a grid in a projected CRS, whose lattice then only counts its rows and columns.
     on_map: RasterCells | None
+    tile_shape: TileShape
 
     @property
     def box(self) -> Box:
@@ -100,6 +102,7 @@ def read_header(path: Path) -> Header:
         return Header(
             lattice=_lattice_of(path, dataset),
             on_map=_cells_on_map(dataset),
+            tile_shape=tile_shape(dataset, band),
             scale=(band.GetScale() or 1) * metres,
             offset=(band.GetOffset() or 0) * metres,
             nodata=band.GetNoDataValue(),

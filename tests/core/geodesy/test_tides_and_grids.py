@@ -1,9 +1,12 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 
-from ellipsoid_tools.core.geodesy import grids, permanent_tide_shift
+from ellipsoid_tools.core.geodesy import permanent_tide_shift
 from ellipsoid_tools.core.geodesy.grids import Grid, Lattice
 from ellipsoid_tools.core.geodesy.smooth import at_many
+from ellipsoid_tools.core.geodesy.tiles import TileShape
 
 
 @pytest.mark.parametrize(
@@ -34,7 +37,7 @@ def smooth(lon, lat):
     return 50 * np.cos(lat) * np.sin(lon + 1) + 30 * np.sin(lat)
 
 
-def grid_of(lattice, function=smooth):
+def grid_of(lattice, function=smooth, **tiling):
     lon = lattice.lon + lattice.lon_step * np.arange(lattice.columns)
     lat = lattice.lat + lattice.lat_step * np.arange(lattice.rows)[:, np.newaxis]
     nodes, read = function(lon, lat), []
@@ -43,7 +46,7 @@ def grid_of(lattice, function=smooth):
         read.append(nodes[rows, columns].size)
         return nodes[rows, columns]
 
-    return Grid(lattice, window), nodes, read
+    return Grid(lattice, window, **tiling), nodes, read
 
 
 @pytest.mark.parametrize(
@@ -54,12 +57,11 @@ def grid_of(lattice, function=smooth):
         Lattice(0.5, -89.5, 1, 1, 180, 360),
     ],
 )
-def test_a_global_grid_wraps_and_crosses_the_poles(lattice, monkeypatch):
-    monkeypatch.setattr(grids, "_MOST_BYTES", 3.5 * 8 * grids._SIDE**2)
+def test_a_global_grid_wraps_and_crosses_the_poles(lattice):
     lon, lat = np.random.default_rng(1).uniform((-360, -90), (360, 90), (300, 2)).T
     lon = np.append(lon, [0, 180, -180, 359.9, 360, 10, 200, 30, 40])
     lat = np.append(lat, [0, 1, 2, 3, 4, 90, -90, 89.8, -89.8])
-    grid = grid_of(lattice)[0]
+    grid = grid_of(lattice, most_bytes=3.5 * 8 * 32**2, shape=TileShape(32, 32))[0]
     assert np.abs(grid.at(lon, lat) - smooth(lon, lat)).max() < 5e-3
     assert np.abs(grid.at(lon, lat, "spline") - smooth(lon, lat)).max() < 3e-4
 
@@ -75,9 +77,32 @@ def test_a_regional_grid_across_the_antimeridian_with_a_hole(method):
 
 
 def test_one_track_reads_a_small_part():
-    grid, nodes, read = grid_of(Lattice(-180, 90, 1 / 12, -1 / 12, 2161, 4320))
+    grid, nodes, read = grid_of(
+        Lattice(-180, 90, 1 / 12, -1 / 12, 2161, 4320), shape=TileShape(128, 128)
+    )
     grid.at(np.linspace(10, 30, 5000), np.linspace(-60, 60, 5000), "spline")
     assert sum(read) < nodes.size / 25
+
+
+def test_each_node_is_read_once_however_the_points_come():
+    grid, nodes, read = grid_of(Lattice(-180, 90, 0.25, -0.25, 721, 1440))
+    for lon, lat in (
+        np.random.default_rng(1).uniform((-180, -90), (180, 90), (9, 200, 2)).transpose(0, 2, 1)
+    ):
+        grid.at(lon, lat, "spline")
+    assert sum(read) == nodes.size
+
+
+def test_a_vast_grid_takes_no_more_memory_than_its_tiles():
+    def window(rows, columns):
+        return np.ones((rows.stop - rows.start, columns.stop - columns.start))
+
+    tracemalloc.start()
+    grid = Grid(Lattice(0, 0, 1e-6, 1e-6, 2_000_000, 2_000_000), window, most_bytes=5e6)
+    value = grid.at(1.5, 1.5)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert value == 1 and peak < 10e6
 
 
 @pytest.mark.parametrize("has_step", [False, True])

@@ -83,7 +83,6 @@ def test_the_dem_is_read_in_its_own_frame(tmp_path):
 
 def test_scattered_points_are_read_ahead_with_the_same_result(tmp_path, monkeypatch):
     monkeypatch.setattr(dem_source, "_BYTES_OF_TILES", 500_000)
-    monkeypatch.setattr(dem_source, "_SCATTERED", 3)
     rows, columns = np.mgrid[:400, :400]
     dem = raster(tmp_path / "dem.tif", rows + 2 * columns, (-0.005, 0.01, 0, 0.005, 0, -0.01))
     lon, lat = np.random.default_rng(1).uniform((0, -3.9), (3.9, 0), (300, 2)).T
