@@ -36,6 +36,7 @@ class FieldValues:
         }
         self._given = given
         self._has_begun = False
+        self._plain: dict[int | None, Array] = {}
         # Those that hold numbers.
         self._fields: list[int] = []
         # By the index of the field that each reads.
@@ -56,11 +57,20 @@ class FieldValues:
         columns = {
             quantity: self._read_one(origin, batch) for quantity, origin in self._origins.items()
         }
+        self._plain = {
+            origin.index: columns[quantity].numbers
+            for quantity, origin in self._origins.items()
+            if origin.completion.is_empty and not np.isnan(columns[quantity].numbers).any()
+        }
         for quantity, origin in self._origins.items():
             if origin.plane is not None and quantity is not LONGITUDE:
                 easting, northing = columns[LONGITUDE], columns[quantity]
                 columns[LONGITUDE], columns[quantity] = _as_angles(origin.plane, easting, northing)
         return columns
+
+    def floats(self, index: int) -> Array | None:
+        """The numbers in a field of the last batch, if it was read and held only plain ones."""
+        return self._plain.get(index)
 
     def _read_one(self, origin: Origin, batch: Batch) -> Column:
         """A quantity that is nowhere to be read counts as 0."""

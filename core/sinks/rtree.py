@@ -68,8 +68,10 @@ class RTree:
             return nodes
         bounds = cells["bounds"].astype(np.float32)
         order = np.argsort(bounds[:, _LEAST_X])
-        slices = np.arange(cells.size) // (math.ceil(math.sqrt(count)) * self._capacity)
-        order = order[np.lexsort((bounds[order, _LEAST_Y], slices))]
+        in_a_slice = math.ceil(math.sqrt(count)) * self._capacity
+        for first in range(0, cells.size, in_a_slice):
+            own = order[first : first + in_a_slice]
+            own[:] = own[np.argsort(bounds[own, _LEAST_Y])]
         starts = np.arange(count) * self._capacity
         nodes["id"] = self._next_node + np.arange(count)
         nodes["bounds"][:, _LOW] = np.minimum.reduceat(bounds[order, _LOW], starts)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..geodesy.elementwise import Array
 from ..host.compat import DOUBLE, INTEGER, LONG, as_fields, is_text, new_field
 from ..values.batch import Batch, Cells
 from ..values.columns import is_fill
@@ -17,10 +18,11 @@ from ..values.faults import BadValueError
 from ..values.numbers import CODE, LONGEST_CELL, MISSING_WORDS, Marks, parse_number, readings, tidy
 from .source import Amended, Source
 
-# No leading zero, and no more digits before the point than a double holds.
-_WHOLE = r"-?(?:[1-9]\d{0,14}|0)"
-_INTEGERS = re.compile(rf"(?:{_WHOLE}\n|\n)*", re.ASCII)
-_DECIMALS = re.compile(rf"(?:{_WHOLE}(?:\.\d+(?:[eE][-+]?\d+)?)?\n|\n)*", re.ASCII)
+# A column's cells come in few shapes, in which 9 stands for any digit.
+_TO_SHAPE = bytes.maketrans(b"012345678", b"999999999")
+# No more digits before the point than a double holds.
+_PLAIN_SHAPE = re.compile(rb"(-?9{1,15}(\.9+([eE][-+]?9+)?)?)?")
+_LEADING_ZERO = re.compile(r"\n-?0\d")
 
 
 @dataclass
@@ -40,32 +42,30 @@ class Typing:
 
     def watch(self, cells: Sequence[Any]) -> bool:
         """Whether the column can still be numbers."""
-        text = "\n".join(filter(None, cells)) + "\n"
+        filled = list(filter(None, cells))
+        text = "\n".join(filled) + "\n"
         if not text.strip():
             return True
         self.has_minus_zero |= "-0\n" in text
         self.has_minus |= "-" in text and bool(re.search(r"-\d", text))
-        if text.count("\n") == sum(map(bool, cells)):  # else a cell has several lines
-            if _INTEGERS.fullmatch(text):
-                self._widen(LONG if re.search(r"\d{10}", text) else INTEGER)
-                return True
-            if _DECIMALS.fullmatch(text) and re.search(r"\.(?!\d{3}\n)", text):
-                self._widen(DOUBLE)
-                self.marks = self.marks._replace(point=True)
-                return True
-        return all(map(self._watch_one, set(filter(None, cells))))
+        has_one_line_each = text.count("\n") == len(filled)
+        if has_one_line_each and self._watch_shapes(text):
+            return True
+        return all(map(self._watch_one, set(filled)))
 
-    def read(self, cells: Sequence[Any]) -> Cells:
-        """Missing values become NULL. Integers that are fills elsewhere may be ids here."""
+    def read(self, cells: Sequence[Any], floats: Array | None = None) -> Cells:
+        """Missing values become NULL. Integers that are fills elsewhere may be ids here.
+
+        ``floats`` are the cells' numbers, if all of them have been read already.
+        """
         if self.kind != DOUBLE:
             with suppress(ValueError, TypeError):
                 return list(map(int, cells))
             return [self._read_one(cell) for cell in cells]
-        numbers = None
-        with suppress(ValueError, TypeError):
-            numbers = (
-                None if self.marks.comma else np.fromiter(map(float, cells), float, len(cells))
-            )
+        numbers = None if self.marks.comma else floats
+        if numbers is None and not self.marks.comma:
+            with suppress(ValueError, TypeError):
+                numbers = np.fromiter(map(float, cells), float, len(cells))
         if numbers is None:
             numbers = np.array([self._read_one(cell) for cell in cells], dtype=float)
         with np.errstate(invalid="ignore"):
@@ -85,6 +85,21 @@ class Typing:
         if self.has_minus_zero:
             return False
         return self.kind is not None and (self.has_minus or not self.has_plus)
+
+    def _watch_shapes(self, text: str) -> bool:
+        """Whether these lines are plain numbers that need no closer look."""
+        shapes = set(text.encode(errors="replace").translate(_TO_SHAPE).split(b"\n"))
+        if not all(map(_PLAIN_SHAPE.fullmatch, shapes)) or _LEADING_ZERO.search("\n" + text):
+            return False
+        decimals = {shape.partition(b".")[2] for shape in shapes} - {b""}
+        if not decimals:
+            self._widen(LONG if any(b"9" * 10 in shape for shape in shapes) else INTEGER)
+        elif decimals == {b"999"}:  # which may be thousands
+            return False
+        else:
+            self._widen(DOUBLE)
+            self.marks = self.marks._replace(point=True)
+        return True
 
     def _watch_one(self, cell: str) -> bool:
         text = tidy(cell[: LONGEST_CELL + 1])

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import chain, islice, repeat
+from itertools import chain, count, islice, repeat
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -46,6 +46,8 @@ class TextTable(Table):
     ) -> None:
         super().__init__(path, limit, poll)
         self.encoding, self._read, self._has_quotes_in_cells = encoding, 0, False
+        # By their number, the rows and characters of the chunks that need no closer look.
+        self._plain_chunks: dict[int, tuple[int, int]] = {}
         csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
         refuse_point_cloud(path)
         sample = self._sample()
@@ -90,12 +92,36 @@ class TextTable(Table):
         with self._open() as file:
             lines = iter(partial(file.readline, LONGEST_LINE + 1), "")
             self._read = sum(1 for _ in islice(lines, self.layout.skip))
-            while left and (chunk := _take(lines, int(min(left, BATCH_ROWS)))):
+            for number in count():
                 self._poll()
-                block = self._split_if_regular(chunk) or self._block(self._records(chunk, lines))
+                block = self._next_block(number, file, lines, left) if left else None
+                if block is None:
+                    return
                 if block[0]:
                     left -= block[0]
                     yield block
+
+    def _next_block(
+        self, number: int, file: TextIO, lines: Iterator[str], left: float
+    ) -> Block | None:
+        """None at the file's end. Lines that were found plain before are not checked again."""
+        if number in self._plain_chunks:
+            rows, characters = self._plain_chunks[number]
+            text = file.read(characters)
+            cells = self._cells_without_quotes(text)
+            if len(cells) != rows * len(self.layout.names):
+                raise RunError(tr("The input has changed while it was read. Run it again."))
+            return self._regular_block(cells, text)
+        chunk = _take(lines, int(min(left, BATCH_ROWS)))
+        if not chunk:
+            return None
+        text = "".join(chunk)
+        cells = self._cells_if_regular(chunk, text)
+        if not cells:
+            return self._block(self._records(chunk, lines))
+        if not self.by_spaces and '"' not in text:
+            self._plain_chunks[number] = len(chunk), len(text)
+        return self._regular_block(cells, text)
 
     def _passages(self) -> Generator[Passage, None, None]:
         codec = self.encoding.exact_codec(self.path)
@@ -127,28 +153,34 @@ class TextTable(Table):
     def _joined(self, cells: Sequence[str]) -> str:
         return self._delimiter.join(cells)
 
-    def _split_if_regular(self, chunk: list[str]) -> Block | None:
-        """Cut many lines at once, if none needs a closer look."""
-        width, text = len(self.layout.names), "".join(chunk)
+    def _cells_if_regular(self, chunk: list[str], text: str) -> list[str]:
+        """Cut many lines at once. There are no cells if any line needs a closer look."""
+        width = len(self.layout.names)
         if width < 2 or max(map(len, chunk)) > LONGEST_LINE or any(s in text for s in "#%\0\x1a"):
-            return None
-        if not (cells := self._cells_in_a_run(chunk, text, width)):
-            return None
+            return []
+        cells = self._cells_in_a_run(chunk, text, width)
         # A title, or a header that comes again, shows in the first cell or the last two.
-        firsts, lasts = set(map(str.strip, cells[::width])), cells[width - 1 :: width]
+        names = {*self.layout.names, *filter(None, self.layout.units[:1])}
+        if not names.isdisjoint(map(str.strip, cells[::width])):
+            return []
+        lasts = cells[width - 1 :: width]
         ends = map(str.__add__, lasts, cells[max(width - 2, 1) :: width])
-        if not firsts.isdisjoint([*self.layout.names, *filter(None, self.layout.units[:1])]):
-            return None
-        if not all(map(str.strip, lasts)) and not all(map(str.strip, ends)):
-            return None
-        self._read += len(chunk)
+        return cells if all(map(str.strip, lasts)) or all(map(str.strip, ends)) else []
+
+    def _regular_block(self, cells: list[str], text: str) -> Block:
+        width = len(self.layout.names)
+        rows = len(cells) // width
+        self._read += rows
         is_padded = not text.isascii() or " " in text or "\t" in text
 
         def column(index: int) -> list[str]:
-            found = cells[index::width] if index < width else [""] * len(chunk)
+            found = cells[index::width] if index < width else [""] * rows
             return list(map(str.strip, found)) if is_padded and self.trims else found
 
-        return len(chunk), column
+        return rows, column
+
+    def _cells_without_quotes(self, text: str) -> list[str]:
+        return text.removesuffix("\n").replace("\n", self._delimiter).split(self._delimiter)
 
     def _cells_in_a_run(self, chunk: list[str], text: str, width: int) -> list[str]:
         """All cells in one list; none unless each line has just as many as the header."""
@@ -163,7 +195,7 @@ class TextTable(Table):
                 rows = list(reader)
                 self._has_quotes_in_cells |= '"' in "".join(chain.from_iterable(rows))
         elif set(map(str.count, chunk, repeat(delimiter))) == {width - 1}:
-            return text.removesuffix("\n").replace("\n", delimiter).split(delimiter)
+            return self._cells_without_quotes(text)
         is_regular = len(rows) == len(chunk) and all(rows) and set(map(len, rows)) == {width}
         return list(chain.from_iterable(rows)) if is_regular else []
 
@@ -273,11 +305,11 @@ class TextTable(Table):
         )
 
 
-def _take(lines: Iterator[str], count: int) -> list[str]:
+def _take(lines: Iterator[str], most: int) -> list[str]:
     """That many lines, or fewer if they are long."""
     chunk: list[str] = []
     size = 0
-    while size <= LONGEST_LINE and (more := list(islice(lines, min(count - len(chunk), 64)))):
+    while size <= LONGEST_LINE and (more := list(islice(lines, min(most - len(chunk), 64)))):
         chunk += more
         size += sum(map(len, more))
     return chunk
