@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -179,6 +180,27 @@ def dems(folder: Path) -> None:
             )
 
 
+def large_grids(folder: Path) -> None:
+    print("\nA grid of EGM2008's size and layout, by spline")
+    for title, yardstick, *work in (
+        ("what it adds to 300,000 points of an orbit", "vgridshift", "grids.orbit", folder),
+        ("10,000 stations round the world", "reading it", "grids.stations", folder, 10_000),
+        ("3 stations", "reading it", "grids.stations", folder, 3),
+        ("a global raster of 0.1°", "reading it", "grids.global_raster", folder),
+    ):
+        times = measure(*work)
+        compare(title, times["ours"], times["theirs"], yardstick)
+    report("one point minus a mosaic of 2 million cells a side", measure("grids.mosaic", folder))
+
+
+def beside_gmt(folder: Path) -> None:
+    if shutil.which("gmt"):
+        times = measure("tracks.beside_gmt", folder)
+        compare("crossovers of 40 tracks of 2,500 points", times["ours"], times["theirs"], "GMT")
+    else:
+        print("GMT is not installed, so crossovers are not raced against x2sys_cross.")
+
+
 def report(title: str, found: dict[str, float]) -> None:
     memory = f"peak {found['peak']:.0f} MB, of which QGIS at rest {found['rest']:.0f} MB"
     print(f"{title:58} {found['seconds']:7.3f} s  {memory}")
@@ -190,3 +212,5 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as name:
             layers(Path(name))
             dems(Path(name))
+            large_grids(Path(name))
+            beside_gmt(Path(name))

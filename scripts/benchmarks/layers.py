@@ -94,7 +94,7 @@ def to_points(folder: str, source: str) -> dict[str, float]:
         columns = "-oo X_POSSIBLE_NAMES=lon -oo Y_POSSIBLE_NAMES=lat -oo AUTODETECT_TYPE=YES"
         algorithm, arguments = "changeellipsoid", [source, "-a_srs", "EPSG:4326", *columns.split()]
     return least(
-        [(timed(f"ellipsoidtools:{algorithm}", ends), ogr2ogr(*arguments)) for _ in range(2)]
+        [(timed(f"ellipsoidtools:{algorithm}", ends), ogr2ogr(*arguments)) for _ in range(4)]
     )
 
 

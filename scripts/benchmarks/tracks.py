@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import subprocess
 import time
 from pathlib import Path
 
@@ -11,7 +13,7 @@ from qgis.core import (
 )
 
 from .. import synthetic
-from .timing import timed
+from .timing import command, least, timed
 
 
 def tracks_file(folder: str, millions: float) -> str:
@@ -82,3 +84,26 @@ def cycle_run(folder: str, algorithm: str) -> dict[str, float]:
     many, few = (cycles_file(folder, cycles, 1000) for cycles in (1000, 100))
     ours, theirs = (beside_reading(algorithm, path, folder)["ours"] for path in (many, few))
     return {"ours": ours, "theirs": theirs}
+
+
+def beside_gmt(folder: str) -> dict[str, float]:
+    """Forty tracks of 2,500 points, half of which cross the other half."""
+    home = Path(folder) / "gmt"
+    home.mkdir(exist_ok=True)
+    os.chdir(home)
+    os.environ["X2SYS_HOME"] = str(home)
+    along = np.linspace(-1, 1, 2500)
+    names, granules = [], []
+    for number, offset in enumerate(np.linspace(-0.9, 0.9, 40)):
+        lon, lat = (along, offset + 0.05 * along) if number % 2 else (offset + 0.05 * along, along)
+        names.append(f"{number}.geoz")
+        np.savetxt(names[-1], np.column_stack([lon, lat, lon]), header="lon lat z")
+        granules.append(
+            str(synthetic.atl06(home / f"{number}.h5", lon, lat, lon, 6e3 * number + along))
+        )
+    ends = {"INPUT": str(home / "tracks.gpkg"), "OUTPUT": str(home / "out.gpkg")}
+    timed("ellipsoidtools:readgranules", {"INPUT": granules, "OUTPUT": ends["INPUT"]})
+    subprocess.check_output(["gmt", "x2sys_init", "BENCH", "-Dgeoz", "-Egeoz", "-F", "-Gd"])
+    theirs = ["x2sys_cross", *names, "-TBENCH", "-Qe"]
+    algorithm = "ellipsoidtools:findcrossovers"
+    return least([(timed(algorithm, ends), command("gmt", *theirs)) for _ in range(2)])
