@@ -3,6 +3,8 @@ PYTHON ?= /usr/bin/python3
 BIN := .venv/bin
 # The clone can have any name. This folder holds a link to it called ellipsoid_tools.
 IMPORTS := .venv/imports
+# numpy's types differ from version to version, so mypy gets one of its own.
+TYPES := .venv/types
 export PYTHON
 export QT_QPA_PLATFORM ?= offscreen
 RUN := PYTHONPATH="$(CURDIR)/$(IMPORTS)" $(BIN)/python -m ellipsoid_tools.scripts
@@ -30,10 +32,10 @@ test-newest:
 	sh scripts/newest.sh --database python -m pytest $(READING_THE_DATABASE)
 
 # QGS105 bars passing iface, which QGIS itself does. The QGS2 rules guess by a method's name alone.
-lint: environment
+lint: environment $(TYPES)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	MYPYPATH=$(IMPORTS) $(BIN)/mypy -p ellipsoid_tools
+	MYPYPATH=$(IMPORTS):$(TYPES) $(BIN)/mypy -p ellipsoid_tools
 	$(BIN)/flake8 --select=QGS --extend-ignore=QGS105,QGS2 __init__.py plugin.py core ui
 	$(BIN)/bandit -q -r __init__.py plugin.py core ui
 
@@ -66,4 +68,9 @@ environment:
 	$(PYTHON) -m venv --system-site-packages .venv
 	$(PYTHON) -c "import numpy; print('numpy==' + numpy.__version__)" > .venv/constraints.txt
 	$(BIN)/python -m pip install -q -c .venv/constraints.txt -r requirements-dev.txt
+	touch $@
+
+$(TYPES)/installed: requirements-types.txt | environment
+	rm -rf $(TYPES)
+	$(BIN)/python -m pip install -q --no-deps --target $(TYPES) -r requirements-types.txt
 	touch $@

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..geodesy import Ellipsoid, ellipsoid_shift, shift
-from ..geodesy.elementwise import Array
+from ..geodesy.elementwise import Array, Numbers
 from ..geodesy.method_errors import WorstError, worst_shift_error
 from ..geodesy.results import Shift
 from ..host.ellipsoids import field_suffix
@@ -49,7 +49,7 @@ class EllipsoidChange(HeightChange):
             Result(IN_ALL.field, part=IN_ALL),
         ]
 
-    def shift(self, lon: Array, lat: Array, h: Array) -> Shift:
+    def shift(self, lon: Numbers, lat: Array, h: Numbers) -> Shift:
         return ellipsoid_shift(lat, h, self.ellipsoid, self.target, self.method)
 
     def apply(self, *inputs: Array) -> Sequence[Array]:

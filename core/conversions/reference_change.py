@@ -19,7 +19,7 @@ from ..references.latitudes import displacement
 from ..references.record import Entry, heights_in
 from ..references.reference import Reference, Z
 from ..references.sides import pair_warnings
-from ..references.steps import IN_ALL, USUAL_PARTS, Change
+from ..references.steps import IN_ALL, USUAL_PARTS, Change, total_of
 from ..references.witnessing.claims import Aspect
 from ..references.witnessing.names import TIDE_SUFFIXES
 from ..values.faults import Fault
@@ -75,7 +75,7 @@ class ReferenceChange(HeightChange):
             self.results.insert(0, Result(name, is_angle=True, replaces=LATITUDE, is_latitude=True))
 
     def shift(self, lon: Array, lat: Array, h: Array) -> Shift:
-        dh = sum(self.change.by_part(lon, lat, h).values())
+        dh = self.change.in_all(lon, lat, h)
         return Shift(0 * dh, dh)
 
     def smooth_shift(self, lon: Array, lat: Array, h: Array) -> Array:
@@ -84,7 +84,7 @@ class ReferenceChange(HeightChange):
     def apply(self, *inputs: Array) -> Sequence[Array]:
         lon, lat, h = inputs
         parts = self.change.by_part(lon, lat, h).values()
-        dh = sum(parts)
+        dh = total_of(parts)
         if not self.places_points:
             return h + dh, *parts, dh
         ellipsoidal = h + self.change.source.geoid_heights(lon, lat)
@@ -124,7 +124,7 @@ class _ReferenceStory(Story):
             chosen = by_latitude[:: max(by_latitude.size // _MOST_PLOTTED, 1)]
             lon, lat = lon[chosen], lat[chosen]
         else:
-            lon, lat = np.nan, EVERY_LATITUDE
+            lon, lat = np.zeros_like(EVERY_LATITUDE), EVERY_LATITUDE
         added = change.by_part(lon, lat, np.zeros(lat.size))
         changes = {step.part.name: added[step.part] for step in change.steps}
         return Curves(lat, changes, is_worldwide=not change.needs_longitude)

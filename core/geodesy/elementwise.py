@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, Union
 
 import numpy as np
 
@@ -21,6 +21,9 @@ else:  # numpy 1.20 has no NDArray
     Array = Mask = np.ndarray
 
 T = TypeVar("T")
+# Where one number may stand for all; and where the result is of the argument's kind.
+Numbers = Union[Array, float]
+ArrayOrFloat = TypeVar("ArrayOrFloat", Array, float)
 Bounds = tuple[float, float]
 
 FINITE: Bounds = (-sys.float_info.max, sys.float_info.max)

@@ -223,7 +223,7 @@ def _curvatures() -> Array:
     """The natural spline's second derivatives at the middle two nodes, per unit of each node."""
     system = 4 * np.eye(4) + np.eye(4, k=1) + np.eye(4, k=-1)
     differences = np.eye(4, 6) - 2 * np.eye(4, 6, k=1) + np.eye(4, 6, k=2)
-    return np.linalg.solve(system, 6 * differences)[1:3]
+    return np.linalg.solve(system, 6 * differences)[1:3].astype(np.float64)
 
 
 _CURVATURES = _curvatures()

@@ -52,7 +52,9 @@ class Tiles:
         self._across = -(-columns // self.width)
         count = -(-rows // self.height) * self._across
         fitting = int(most_bytes / (self.height * self.width * np.dtype(dtype).itemsize))
-        self._store = np.empty((max(min(count, fitting), 1), self.height, self.width), dtype)
+        self._store: np.ndarray = np.empty(
+            (max(min(count, fitting), 1), self.height, self.width), dtype
+        )
         self.nodes = self._store.reshape(-1)
         # The numbers of the tiles that are held, in order, and the place of each in the store.
         # The last is no tile's, so that a search always finds something.

@@ -196,7 +196,7 @@ def _neighbours(starts: np.ndarray, passes: np.ndarray) -> Iterator[tuple[np.nda
 
 
 def _sum_around(values: Array | Mask, reach: int) -> Array:
-    return np.convolve(values, np.ones(2 * reach + 1))[reach:-reach]
+    return np.convolve(values, np.ones(2 * reach + 1))[reach:-reach].astype(np.float64, copy=False)
 
 
 def _of_length_one(vectors: Array) -> Array:

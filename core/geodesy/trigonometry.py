@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from .elementwise import Array, Mask
+from .elementwise import Array, Mask, Numbers
 
 RADIAN = 180 / math.pi
 DEGREE = math.pi / 180
@@ -40,7 +40,7 @@ def longitude_of(x: Array, y: Array) -> Array:
     return np.copysign(_measured_back(angle, 180, x < 0), y + 0.0)
 
 
-def east(lon: Array) -> Array:
+def east(lon: Numbers) -> Array:
     """A longitude of ±360° in (-180°, 180°], as those computed from X and Y are."""
     return np.where(lon > 180, lon - 360, np.where(lon <= -180, lon + 360, lon))
 

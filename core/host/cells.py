@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from osgeo import gdal
 
-from ..geodesy.elementwise import Array
+from ..geodesy.elementwise import Array, ArrayOrFloat
 from .crs import CoordinateSystem
 
 
@@ -53,6 +53,8 @@ class RasterCells:
         return 9 * float(steps[0]) if steps[-1] - steps[0] < 1e-9 * steps[0] else 0.0
 
 
-def _mapped(transform: tuple[float, ...], across: Array, down: Array) -> tuple[Array, Array]:
+def _mapped(
+    transform: tuple[float, ...], across: ArrayOrFloat, down: ArrayOrFloat
+) -> tuple[ArrayOrFloat, ArrayOrFloat]:
     x0, x_across, x_down, y0, y_across, y_down = transform
     return x0 + across * x_across + down * x_down, y0 + across * y_across + down * y_down

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geodesy import Ellipsoid, ellipsoid_shift
-from ..geodesy.elementwise import Array
+from ..geodesy.elementwise import Numbers
 from ..host.ellipsoids import different_bodies, field_suffix
 from ..host.wording import tr
 from .record import Latitudes
@@ -75,7 +75,7 @@ def ellipsoid_of(evidence: Evidence, place: Place, heights: Place | None) -> Lat
     return LatitudesOn(came_on, by_record) if came_on else None
 
 
-def displacement(first: Ellipsoid, second: Ellipsoid, lat: Array = 45) -> float:
+def displacement(first: Ellipsoid, second: Ellipsoid, lat: Numbers = 45) -> float:
     """The most metres by which points move if latitudes on one ellipsoid are read on the other."""
     if first == second or different_bodies(first, second):
         return 0.0

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from ..geodesy import Ellipsoid, permanent_tide_shift
 from ..geodesy.catalogue import WGS84
 from ..geodesy.elementwise import Array
@@ -54,13 +56,13 @@ class Side(NamedTuple):
 
     def grid_values(self, lon: Array, lat: Array) -> Array:
         if self.geoid is None:
-            return 0.0
+            return np.zeros(())
         return self.geoid.heights(*self.positions_in_grid(lon, lat), self.use.interpolation)
 
     def grid_tide_shift(self, lat: Array) -> Array:
         """What takes the grid's values into the side's own tide system."""
         if self.geoid is None or self.reference.tide in ("", self.use.tide):
-            return 0.0
+            return np.zeros(())
         return permanent_tide_shift(lat, self.use.tide, self.reference.tide, "geoid")
 
     @property

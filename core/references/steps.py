@@ -6,7 +6,8 @@ write its function and list it in ``STEPS``.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,9 @@ def between_frames(source: Side, target: Side) -> Step | None:
         return None
 
     def dh(lon: Array, lat: Array, h: Array) -> Array:
-        old, new = (side.tie.offset(lon, lat, h) if side.tie else 0.0 for side in (source, target))
+        old, new = (
+            side.tie.offset(lon, lat, h) if side.tie else np.zeros(()) for side in (source, target)
+        )
         return new - old
 
     return Step(BY_FRAME, dh, needs_longitude=True)
@@ -108,6 +111,10 @@ STEPS = (
 )
 
 
+def total_of(parts: Iterable[Array]) -> Array:
+    return reduce(np.add, parts)
+
+
 class Change:
     """The steps that lead from one side to the other."""
 
@@ -128,6 +135,9 @@ class Change:
             added[step.part] = added[step.part] + dh
             h = h + dh
         return added
+
+    def in_all(self, lon: Array, lat: Array, h: Array) -> Array:
+        return total_of(self.by_part(lon, lat, h).values())
 
     def smooth_part(self, lon: Array, lat: Array, h: Array) -> Array:
         """The metres that all adds but the grids, to heights with the source's grid added."""

@@ -130,7 +130,7 @@ class Converter:
         self, batch: Batch, columns: Mapping[Quantity, Column], results: Results
     ) -> None:
         for index, typing in self._layout.types.items():
-            batch.new_columns[index] = typing.read(batch.column(index), self._fields.floats(index))
+            batch.new_columns[index] = typing.read(batch.values(index), self._fields.floats(index))
         for result, index, unit in self._layout.targets:
             values = results[result]
             if self._plan.operation.replaces and result.replaces:

@@ -22,6 +22,8 @@ from ..values.shapes import Shapes
 from ..values.units import DEGREE, shifted
 from .plan import Plan
 
+_UNUSED = np.array(np.nan)
+
 
 class _Shifts(NamedTuple):
     """The position and the height of every vertex, and what is added to the last two."""
@@ -98,7 +100,7 @@ class BatchGeometry:
         are_rows_points = self._reading.given.has_points and vertices.is_points
         if are_rows_points and not self._plan.operation.moves_vertices:
             dh = next(values for result, values in results.items() if result.part == IN_ALL)
-            shifts = _Shifts(np.nan, np.nan, self._heights(inputs), np.nan, dh[vertices.owner])
+            shifts = _Shifts(_UNUSED, _UNUSED, self._heights(inputs), _UNUSED, dh[vertices.owner])
         else:
             shifts = self._shifts(inputs)
         z = self._shifted_z(shifts, faults) if self._reading.reads_z else vertices.z
@@ -131,7 +133,7 @@ class BatchGeometry:
         if self._reading.given.has_points and not change.moves_vertices:
             owner = self._vertices.owner
             lat = inputs[LATITUDE][owner]
-            lon = inputs[LONGITUDE][owner] if change.needs_longitude else np.nan
+            lon = inputs[LONGITUDE][owner] if change.needs_longitude else _UNUSED
         else:
             lon, lat = self._column(LONGITUDE).values, self._column(LATITUDE).values
         h = self._heights(inputs)

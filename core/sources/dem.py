@@ -133,7 +133,7 @@ class _Remembered:
         self._lon = lon[order]
         self._values = values[order]
 
-    def look_up(self, lon: Array, lat: Array) -> tuple[Array, Array]:
+    def look_up(self, lon: Array, lat: Array) -> tuple[Array, Mask]:
         """The values, NaN where none is remembered, and where one is."""
         keys = self._keys_of(lon, lat)
         nearest = np.minimum(np.searchsorted(self._keys, keys), self._keys.size - 1)

@@ -141,7 +141,7 @@ def detect_types(source: Source) -> dict[int, Typing]:
     with closing(source.batches(list(found))) as batches:
         while found and (batch := next(batches, None)):
             source.poll()
-            found = {i: each for i, each in found.items() if each.watch(batch.column(i))}
+            found = {i: each for i, each in found.items() if each.watch(batch.values(i))}
     beside_commas = any(each.marks.comma and not each.marks.point for each in found.values())
     return {index: each for index, each in found.items() if each.settle(beside_commas)}
 
@@ -151,7 +151,7 @@ def with_types(source: Source, kinds: Mapping[int, Any]) -> Source:
     types = {index: Typing(kind, Marks(point=True)) for index, kind in kinds.items()}
 
     def amend(batch: Batch) -> Batch:
-        batch.new_columns.update({i: each.read(batch.column(i)) for i, each in types.items()})
+        batch.new_columns.update({i: each.read(batch.values(i)) for i, each in types.items()})
         return batch
 
     fields = as_fields(

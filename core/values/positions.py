@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..geodesy.elementwise import Array, Mask
+from ..geodesy.elementwise import Array, Mask, Numbers
 from ..geodesy.trigonometry import east
 
 if TYPE_CHECKING:
@@ -36,8 +36,10 @@ class Box(NamedTuple):
     def centre(self) -> Position:
         return self.west + self.width / 2, (self.south + self.north) / 2
 
-    def holds(self, lon: Array, lat: Array) -> Mask:
-        return ((lon - self.west) % 360 <= self.width) & (lat >= self.south) & (lat <= self.north)
+    def holds(self, lon: Numbers, lat: Numbers) -> Mask:
+        return (
+            (np.mod(lon - self.west, 360) <= self.width) & (lat >= self.south) & (lat <= self.north)
+        )
 
     def widened(self, degrees: float) -> Box:
         is_all_round = self.width + 2 * degrees >= 360
@@ -89,7 +91,7 @@ class DataPositions:
         self.system = system
 
     @staticmethod
-    def of_point(lon: Array, lat: Array) -> DataPositions:
+    def of_point(lon: Numbers, lat: Numbers) -> DataPositions:
         return DataPositions(lambda: [(np.ravel(lon), np.ravel(lat))])
 
     def chunks(self) -> Iterator[tuple[Array, Array]]:

@@ -75,8 +75,9 @@ class Shapes:
         """The same geometries on new coordinates; null ones in the rows that are not to keep."""
         rows = np.full((4, self.count), np.nan)
         rows[:, self.owner] = x, y, z, self.m
-        z, m = (rows[2] if self.has_z.any() else None), (rows[3] if self.has_m.any() else None)
-        return Shapes(keep & self.present, rows[0], rows[1], z, m)
+        new_z = rows[2] if self.has_z.any() else None
+        new_m = rows[3] if self.has_m.any() else None
+        return Shapes(keep & self.present, rows[0], rows[1], new_z, new_m)
 
 
 class _WkbShapes(Shapes):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geodesy.elementwise import Array
+from ..geodesy.elementwise import Array, ArrayOrFloat
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,12 @@ class Unit:
     def in_base(self) -> float:
         return self.size / self.count
 
-    def to_base(self, values: Array) -> Array:
+    def to_base(self, values: ArrayOrFloat) -> ArrayOrFloat:
         """In metres or degrees. NaN where packed minutes or seconds reach 60."""
         values = values if self.size == self.count else values * self.size / self.count
         return _rebase(values, 100, 60, self.places) if self.places else values
 
-    def from_base(self, values: Array) -> Array:
+    def from_base(self, values: ArrayOrFloat) -> ArrayOrFloat:
         """From metres or degrees."""
         values = _rebase(values, 60, 100, self.places) if self.places else values
         return values if self.size == self.count else values * self.count / self.size
@@ -124,7 +124,8 @@ def split_places(values: Array, base: int, places: int) -> list[Array]:
     return [*parts, ticks / ticks_a_last_place]
 
 
-def _rebase(values: Array, old: int, new: int, places: int) -> Array:
-    degrees, *smaller = split_places(values, old, places)
+def _rebase(values: ArrayOrFloat, old: int, new: int, places: int) -> ArrayOrFloat:
+    degrees, *smaller = split_places(np.asarray(values), old, places)
     total = degrees + sum(part / new**place for place, part in enumerate(smaller, start=1))
-    return np.where(np.maximum.reduce(smaller) < 60, np.copysign(total, values), np.nan)
+    rebased = np.where(np.maximum.reduce(smaller) < 60, np.copysign(total, values), np.nan)
+    return rebased if isinstance(values, np.ndarray) else float(rebased)

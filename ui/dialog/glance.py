@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -68,7 +68,7 @@ def of_rows(outcome: Outcome, result: QgsVectorLayer) -> Glance:
         sentence=_sentence(outcome.story, tally.changes, tally, is_sample),
         counts=counts.format(tally.total, tally.converted, tally.missing, tally.invalid),
         curves=_curves(outcome.story, inputs) if is_wide else None,
-        lat=inputs.get(LATITUDE),
+        lat=inputs.get(LATITUDE, np.zeros(0)),
         is_sample=is_sample,
         rows=[str(row + 1) for row in rows],
         columns=[*_read_columns(outcome, rows), *_new_columns(outcome, result, rows)],
@@ -140,7 +140,7 @@ def _curves(story: Story, inputs: Inputs) -> Curves | None:
     lat = inputs.get(LATITUDE)
     if lat is None or np.isnan(lat).all():
         return None
-    return story.curves(inputs.get(LONGITUDE), lat)
+    return story.curves(inputs.get(LONGITUDE, np.full(lat.size, np.nan)), lat)
 
 
 def _width_of(inputs: Inputs) -> float:
@@ -165,7 +165,7 @@ def _width_on_map(layer: QgsVectorLayer) -> float:
     return _width_of(dict(zip((LONGITUDE, LATITUDE), system.to_degrees(x, y))))
 
 
-def _texts(values: Sequence[Any], digits: int) -> list[str]:
+def _texts(values: Iterable[Any], digits: int) -> list[str]:
     """Four digits are a tenth of a millimetre, and so are nine of a degree."""
     return [
         "NULL" if type(value) in NULL_TYPES or value != value else f"{value + 0:.{digits}f}"

@@ -82,7 +82,7 @@ class DemSubtraction(Operation):
     def apply(self, *inputs: Array) -> Sequence[Array]:
         lon, lat, h = inputs
         own = self._unit.to_base(self.dem.values(*self._placing(lon, lat)))
-        shift: Array = sum(self._change.by_part(lon, lat, own).values())
+        shift = self._change.in_all(lon, lat, own)
         dh = h - (own + shift)
         self.misses += int(np.count_nonzero(np.isnan(own) & ~np.isnan(lon + lat + h)))
         rows = np.flatnonzero(~np.isnan(dh))

@@ -15,7 +15,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ...geodesy import ellipsoid_shift
 from ...geodesy.catalogue import GRS80
-from ...geodesy.elementwise import Array
+from ...geodesy.elementwise import Array, Numbers
 from ...geodesy.smooth import Function, at_many
 from ...geodesy.trigonometry import east
 from ...host.crs import CoordinateSystem, wkt_of
@@ -48,10 +48,10 @@ class Tie:
             return False
         return position is None or not math.isnan(self.offset(*position, 0.0))
 
-    def offset(self, lon: Array, lat: Array, h: Array) -> Array:
+    def offset(self, lon: Numbers, lat: Numbers, h: Numbers) -> Array:
         """The height in the frame minus that in ITRF2014, on one ellipsoid. NaN off its grids."""
-        lon, lat, h = np.broadcast_arrays(lon, lat, h)
-        return at_many(self._exact_offset, lon, lat, h, _HEIGHT_TOLERANCE)
+        x, y, z = np.broadcast_arrays(lon, lat, h)
+        return at_many(self._exact_offset, x, y, z, _HEIGHT_TOLERANCE)
 
     def movement(self, lon: float, lat: float) -> Array:
         """How many metres east and north a position lies in the frame."""
@@ -117,10 +117,10 @@ class DatumShift:
         """In metres; NaN if PROJ knows no shift."""
         if self._transform is None:
             return math.nan
-        new_lon, new_lat = self.positions(lon, lat)
+        new_lon, new_lat = map(float, self.positions(lon, lat))
         return float(np.hypot(*_in_metres(new_lon - lon, new_lat - lat, lat)))
 
-    def positions(self, lon: Array, lat: Array) -> tuple[Array, Array]:
+    def positions(self, lon: Numbers, lat: Numbers) -> tuple[Array, Array]:
         return _moved_by(self._eastwards, self._northwards, lon, lat, self._tolerance)
 
     def _eastwards(self, lon: Array, lat: Array, h: Array) -> Array:
@@ -141,12 +141,12 @@ class DatumShift:
 
 
 def _moved_by(
-    eastwards: Function, northwards: Function, lon: Array, lat: Array, tolerance: float
+    eastwards: Function, northwards: Function, lon: Numbers, lat: Numbers, tolerance: float
 ) -> tuple[Array, Array]:
-    lon, lat, zeros = np.broadcast_arrays(lon, lat, 0.0)
-    dlon = at_many(eastwards, lon, lat, zeros, tolerance)
-    dlat = at_many(northwards, lon, lat, zeros, tolerance)
-    return lon + dlon, np.clip(lat + dlat, -90, 90)
+    x, y, zeros = np.broadcast_arrays(lon, lat, 0.0)
+    dlon = at_many(eastwards, x, y, zeros, tolerance)
+    dlat = at_many(northwards, x, y, zeros, tolerance)
+    return x + dlon, np.clip(y + dlat, -90, 90)
 
 
 def _new_transform(source: str, target: str) -> Any:

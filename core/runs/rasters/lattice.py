@@ -66,9 +66,9 @@ def _surface(factors: Array, height: int, width: int) -> Surface:
 @lru_cache(maxsize=64)
 def _terms(count: int, degree: int) -> Array:
     """Chebyshev's polynomials, at evenly spaced points from one end of a side to the other."""
-    return chebvander(np.linspace(-1, 1, count), degree)
+    return chebvander(np.linspace(-1, 1, count), degree).astype(np.float64)
 
 
 @lru_cache(maxsize=16)
 def _fitter(count: int, degree: int) -> Array:
-    return np.linalg.pinv(_terms(count, degree))
+    return np.linalg.pinv(_terms(count, degree)).astype(np.float64)

@@ -201,7 +201,7 @@ class TrackRun:
     def _shift(self, lon: Array, lat: Array, fixed: Array, moved: Array) -> Array:
         """What puts the other layer's heights, at these positions, on the first one's reference."""
         change = self._change(DataPositions.of_point(lon, lat))
-        shift: Array = sum(change.by_part(lon, lat, moved).values())
+        shift = change.in_all(lon, lat, moved)
         known = ~np.isnan(shift)
         if not known.all():
             self._findings.warn(tr("Some pairs lie off a geoid's grid, and so have no dh."))

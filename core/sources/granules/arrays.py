@@ -49,6 +49,12 @@ def _attribute(owner: Any, name: str) -> Any:
     return value.strip() if isinstance(value, str) else value
 
 
+def _with_nulls(whole: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    cells = whole.astype(object)
+    cells[missing] = None
+    return cells
+
+
 def is_container(path: Path) -> bool:
     """Whether the file begins as HDF5 or netCDF does. HDF5 may have a user's block first."""
     with suppress(OSError, ValueError), path.open("rb") as file:
@@ -234,7 +240,7 @@ class Variable:
         missing = np.isin(whole.astype(np.float64), self._fills) | (
             whole.astype(np.float64) >= 2**63
         )
-        return np.where(missing, None, whole.astype(object)) if missing.any() else whole
+        return _with_nulls(whole, missing) if missing.any() else whole
 
     def _unless_rounded(self, values: Array) -> Cells:
         """GDAL before 3.5 gives 64-bit integers as floats. A rounded id would be another's."""
@@ -243,8 +249,7 @@ class Variable:
         values[may_be_rounded] = np.nan
         if self.kind is float:
             return values
-        whole = np.nan_to_num(values).astype(np.int64).astype(object)
-        return np.where(np.isnan(values), None, whole)
+        return _with_nulls(np.nan_to_num(values).astype(np.int64), np.isnan(values))
 
     def _read(self, start: int, stop: int, as_type: int | None) -> Any:
         rest = self.shape[1:]

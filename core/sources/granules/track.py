@@ -53,10 +53,10 @@ class Layout(NamedTuple):
         """Of a flag with several columns for one point, one good column suffices."""
         passed = check.passes(*span)
         if not self.fits(check.variable):
-            passed = passed.reshape(len(passed), -1).any(axis=1)
+            passed = np.logical_or.reduce(passed.reshape(len(passed), -1), axis=1)
         return self._by_point(passed, span)
 
-    def _by_point(self, values: Array, span: Span) -> Array:
+    def _by_point(self, values: np.ndarray, span: Span) -> np.ndarray:
         is_by_row = values.size == span[1] - span[0] and self.points_a_row > 1
         return np.repeat(values, self.points_a_row) if is_by_row else values.ravel()
 
@@ -80,12 +80,13 @@ class Track(NamedTuple):
 
     def metres(self, span: Span) -> Array:
         """The sum of the heights."""
-        return sum(
+        first, *others = (
             LENGTH_UNITS[length_unit_named(height.units) or "m"].to_base(
                 self.layout.numbers(height, span)
             )
             for height in self.heights
         )
+        return sum(others, first)
 
     def times(self, span: Span) -> np.ndarray:
         if self.timing is None:
