@@ -50,7 +50,7 @@ _USES = """
 """
 
 
-class Request(NamedTuple):
+class GridRequest(NamedTuple):
     file: str
     kind: str
     name: str
@@ -60,7 +60,7 @@ class Request(NamedTuple):
     expected: float
 
 
-class _Log(QgsProcessingFeedback):
+class _SweepLog(QgsProcessingFeedback):
     def __init__(self) -> None:
         super().__init__(False)
         self.warnings: list[str] = []
@@ -103,7 +103,7 @@ def place_in(path: Path, box: tuple[float, ...]) -> tuple[float, float, float] |
     return (float(lon[good[0]]), float(lat[good[0]]), heights[good[0]]) if good.size else None
 
 
-def requests_for(path: Path, database: sqlite3.Connection) -> Iterator[Request]:
+def requests_for(path: Path, database: sqlite3.Connection) -> Iterator[GridRequest]:
     dataset = gdal.Open(str(path))
     if dataset.GetMetadataItem("TYPE") != "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL":
         return
@@ -133,15 +133,15 @@ def requests_for(path: Path, database: sqlite3.Connection) -> Iterator[Request]:
             ("model", model),
         ):
             if name:
-                yield Request(path.name, kind, name, frame, lon, lat, expected)
+                yield GridRequest(path.name, kind, name, frame, lon, lat, expected)
         if system:
             base = "EPSG:4979" if frame == "ITRF" else frame
             expected = by_height_system(base, system, lon, lat)
             for name in (system, title.removesuffix(" height")):
-                yield Request(path.name, "height system", name, frame, lon, lat, expected)
+                yield GridRequest(path.name, "height system", name, frame, lon, lat, expected)
 
 
-def by_plugin(request: Request) -> tuple[float, list[str]]:
+def by_plugin(request: GridRequest) -> tuple[float, list[str]]:
     layer = QgsVectorLayer("None?field=lon:double&field=lat:double&field=h:double", "a", "memory")
     feature = QgsFeature(layer.fields())
     feature.setAttributes([request.lon, request.lat, HEIGHT])
@@ -159,7 +159,7 @@ def by_plugin(request: Request) -> tuple[float, list[str]]:
     }
     registry = QgsApplication.processingRegistry()
     algorithm = registry.createAlgorithmById("ellipsoidtools:changeheightreference")
-    log, context = _Log(), QgsProcessingContext()
+    log, context = _SweepLog(), QgsProcessingContext()
     results, has_run = algorithm.run(parameters, context, log)
     if not has_run:
         return math.nan, log.warnings

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 
 from ellipsoid_tools.core.host.wording import LABELS
 
@@ -56,3 +57,10 @@ def test_every_parameter_in_a_message_has_a_label(plugin):
     used = {name for each in texts for name in re.findall(r"\[([A-Z_]{4,})[=\]]", str(each))}
     assert "HEIGHT_FIELD" in used
     assert used - {"NSEW"} <= set(LABELS)  # but for a pattern of hemispheres
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in SOURCES)
+    nodes = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef))
+    counts = Counter(node.name.lstrip("_") for node in nodes)
+    assert [name for name, count in counts.items() if count > 1] == []

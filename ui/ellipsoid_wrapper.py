@@ -25,7 +25,7 @@ class EllipsoidWidget:
         if hasattr(dialog, "childId"):
             wrapper = _modeler_widget(parameter, dialog)
         else:
-            wrapper = _Wrapper(parameter)
+            wrapper = _BoxWrapper(parameter)
         wrapper.setDialog(dialog)
         return wrapper
 
@@ -57,7 +57,7 @@ class HeldWrapper(QgsAbstractProcessingParameterWidgetWrapper):
         self.widgetValueHasChanged.emit(self)
 
 
-class _Wrapper(HeldWrapper):
+class _BoxWrapper(HeldWrapper):
     def create_editor(self) -> QWidget:
         self._box = _box_for(self.parameterDefinition())
         self._box.currentTextChanged.connect(self.announce)

@@ -28,7 +28,7 @@ class FilesWidget:
         if hasattr(dialog, "childId"):
             wrapper = _ModelerWidget(dialog.model, dialog.childId, parameter, dialog.context)
         else:
-            wrapper = _Wrapper(parameter)
+            wrapper = _FilesWrapper(parameter)
         wrapper.setDialog(dialog)
         return wrapper
 
@@ -61,7 +61,7 @@ class _Files(QgsFileWidget):
         self.setFilePath(paths[0] if len(paths) == 1 else " ".join(f'"{path}"' for path in paths))
 
 
-class _Wrapper(HeldWrapper):
+class _FilesWrapper(HeldWrapper):
     def create_editor(self) -> QWidget:
         self._files = _Files(self.parameterDefinition().name())
         self._files.fileChanged.connect(self.announce)

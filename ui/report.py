@@ -30,7 +30,7 @@ pre, .warning { padding: .7em; background: #f3f3f3; white-space: pre-wrap }
 """
 
 
-class Report:
+class EllipsoidReport:
     """The figures for a pair, at height 0."""
 
     def __init__(self, source: Ellipsoid, target: Ellipsoid) -> None:

@@ -46,7 +46,7 @@ class Repeats(NamedTuple):
     arc: Array
 
 
-class _Lattice:
+class _SegmentCells:
     """Segments by cell. ``size`` is no less than any side of their boxes."""
 
     def __init__(
@@ -113,7 +113,7 @@ class _Search:
         margin = self._reach[starts] + self.lengths[starts] ** 2 / 4 + _SAME_POINT
         low, high = np.minimum(start, end) - margin, np.maximum(start, end) + margin
         report(0)
-        lattice = _Lattice(low, high, 2 * float((high - low).max()), report)
+        lattice = _SegmentCells(low, high, 2 * float((high - low).max()), report)
         report(0)
         listed, times = starts[lattice.segments], arrival[starts]
         for first in range(0, later.size, _POINTS_AT_ONCE):

@@ -33,7 +33,7 @@ from .witnessing.claims import Aspect
 _SAME_DATUM = 5
 
 
-class _Grid(NamedTuple):
+class _OpenedGrid(NamedTuple):
     """An open grid, and the record's entry for the heights above it, if there is one."""
 
     geoid: Geoid
@@ -48,7 +48,7 @@ class Planner:
         self._positions = positions
         self._findings = findings
         # Both sides' are opened before either is used, since each one's frame may depend on both.
-        self._grids: list[_Grid] = []
+        self._grids: list[_OpenedGrid] = []
 
     def change(self, account: Account, wanted: Stated) -> Change:
         wanted_frame = wanted.ellipsoid.frame if wanted.ellipsoid and not wanted.geoid else ""
@@ -89,7 +89,7 @@ class Planner:
             self._findings.warn(*uplift_warnings(source, target, self._positions))
         return Change(source, target)
 
-    def _side_of(self, account: Account, grid: _Grid | None, needs_tide: bool) -> Side:
+    def _side_of(self, account: Account, grid: _OpenedGrid | None, needs_tide: bool) -> Side:
         if grid is None:
             reference = Reference(required_ellipsoid(account), account.tide, frame=account.frame)
             return Side(reference, parameters=account.stated.parameters)
@@ -100,7 +100,7 @@ class Planner:
             tide = side.use.tide  # in which a national grid gives ellipsoidal heights
         return side._replace(reference=side.reference._replace(tide=tide))
 
-    def _target(self, wanted: Stated, grid: _Grid | None, source: Reference) -> Side:
+    def _target(self, wanted: Stated, grid: _OpenedGrid | None, source: Reference) -> Side:
         """Whatever is not asked for stays as the source has it, but for the geoid."""
         if grid:
             side = self._above(grid, wanted)
@@ -133,7 +133,7 @@ class Planner:
             raise RunError(tr("Tide systems are defined for the Earth alone. Leave both at auto."))
         return tide
 
-    def _open_for(self, account: Account, frame: str) -> _Grid | None:
+    def _open_for(self, account: Account, frame: str) -> _OpenedGrid | None:
         if not account.geoid:
             return None
         try:
@@ -148,7 +148,7 @@ class Planner:
                 )
             ) from None
 
-    def _open(self, name: str, frame: str, recorded: Entry | None = None) -> _Grid:
+    def _open(self, name: str, frame: str, recorded: Entry | None = None) -> _OpenedGrid:
         """``frame`` is that of the other side, if its heights are above an ellipsoid."""
         if recorded:
             made = recorded.reference
@@ -157,10 +157,10 @@ class Planner:
         else:
             geoid = GridChoice(self._positions, self._findings, frame).open(name)
         self._findings.warn(*grid_warnings(geoid))
-        self._grids.append(_Grid(geoid, recorded))
+        self._grids.append(_OpenedGrid(geoid, recorded))
         return self._grids[-1]
 
-    def _above(self, grid: _Grid, stated: Stated) -> Side:
+    def _above(self, grid: _OpenedGrid, stated: Stated) -> Side:
         """The side of heights above a geoid, beside which the user may have stated more."""
         geoid, beside, parameters = grid.geoid, stated.ellipsoid, stated.parameters
         ellipsoid, frame = self._datum_of(grid, parameters)
@@ -189,7 +189,7 @@ class Planner:
             reference, geoid, use, self._shift_to_grid(frame, ellipsoid), parameters=parameters
         )
 
-    def _use_of(self, grid: _Grid) -> GridUse:
+    def _use_of(self, grid: _OpenedGrid) -> GridUse:
         """A grid is taken off heights just as it was put on them, whatever this run's settings."""
         used = grid.recorded.grid if grid.recorded else None
         if used is None:
@@ -198,7 +198,7 @@ class Planner:
         self._findings.note(note.format(grid.geoid.path.name, *used))
         return GridUse(used.tide, used.interpolation)
 
-    def _datum_of(self, grid: _Grid, parameters: Parameters) -> tuple[Ellipsoid, str]:
+    def _datum_of(self, grid: _OpenedGrid, parameters: Parameters) -> tuple[Ellipsoid, str]:
         """The ellipsoid and the frame to which a grid's values refer."""
         geoid, recorded = grid
         if _is_settled(grid) and recorded:
@@ -310,7 +310,7 @@ def _ellipsoidal_frame(account: Account) -> str:
     return "" if account.geoid else account.frame
 
 
-def _is_settled(grid: _Grid) -> bool:
+def _is_settled(grid: _OpenedGrid) -> bool:
     """Whether the plugin has put heights above it, in a frame that the record gives."""
     return bool(grid.recorded and grid.recorded.grid and grid.recorded.reference.frame)
 

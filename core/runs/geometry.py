@@ -25,7 +25,7 @@ from .plan import Plan
 _UNUSED = np.array(np.nan)
 
 
-class _Shifts(NamedTuple):
+class _VertexShifts(NamedTuple):
     """The position and the height of every vertex, and what is added to the last two."""
 
     lon: Array
@@ -51,7 +51,7 @@ class BatchGeometry:
         self._batch = batch
         self._from_fields = from_fields
         self._missing_z = missing_z
-        self._known_shifts: _Shifts | None = None
+        self._known_shifts: _VertexShifts | None = None
         self._columns: dict[Quantity, Column] = {}
         self.lost_z = 0
 
@@ -100,7 +100,9 @@ class BatchGeometry:
         are_rows_points = self._reading.given.has_points and vertices.is_points
         if are_rows_points and not self._plan.operation.moves_vertices:
             dh = next(values for result, values in results.items() if result.part == IN_ALL)
-            shifts = _Shifts(_UNUSED, _UNUSED, self._heights(inputs), _UNUSED, dh[vertices.owner])
+            shifts = _VertexShifts(
+                _UNUSED, _UNUSED, self._heights(inputs), _UNUSED, dh[vertices.owner]
+            )
         else:
             shifts = self._shifts(inputs)
         z = self._shifted_z(shifts, faults) if self._reading.reads_z else vertices.z
@@ -115,7 +117,7 @@ class BatchGeometry:
             x, y = np.where(stays, x, new_x), np.where(stays, y, new_y)
         return vertices.rebuilt(x, y, z, keep)
 
-    def _shifted_z(self, shifts: _Shifts, faults: np.ndarray) -> Array:
+    def _shifted_z(self, shifts: _VertexShifts, faults: np.ndarray) -> Array:
         """A fill stays. A Z that could not be converted must not stay and pass for one that was."""
         vertices = self._vertices
         dh = np.where(faults[vertices.owner] <= Fault.MISSING, shifts.dh, np.nan)
@@ -126,7 +128,7 @@ class BatchGeometry:
         self.lost_z = np.unique(vertices.owner[lost]).size
         return z
 
-    def _shifts(self, inputs: Mapping[Quantity, Array]) -> _Shifts:
+    def _shifts(self, inputs: Mapping[Quantity, Array]) -> _VertexShifts:
         if self._known_shifts is not None:
             return self._known_shifts
         change = cast(HeightChange, self._plan.operation)
@@ -139,7 +141,7 @@ class BatchGeometry:
         h = self._heights(inputs)
         # The latitude hardly depends on the height, so a vertex without one still moves.
         dlat, dh = change.shift(lon, lat, np.nan_to_num(h))
-        self._known_shifts = _Shifts(lon, lat, h, dlat, dh)
+        self._known_shifts = _VertexShifts(lon, lat, h, dlat, dh)
         return self._known_shifts
 
     def _heights(self, inputs: Mapping[Quantity, Array]) -> Array:

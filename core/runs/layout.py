@@ -24,10 +24,10 @@ from ..values.schema import Schema
 from ..values.units import Unit
 from .job import Job
 from .origin import Origin
-from .reading import Reading
+from .reading import InputMapping
 
 
-class Target(NamedTuple):
+class ResultField(NamedTuple):
     """The index of the output's field for a result. With no ``unit``, metres or degrees."""
 
     result: Result
@@ -35,11 +35,16 @@ class Target(NamedTuple):
     unit: Unit | None = None
 
 
-class Layout:
+class OutputLayout:
     """``schema`` is the output's. What was chosen for the user is added to the findings."""
 
     def __init__(
-        self, job: Job, source: Source, reading: Reading, operation: Operation, findings: Findings
+        self,
+        job: Job,
+        source: Source,
+        reading: InputMapping,
+        operation: Operation,
+        findings: Findings,
     ) -> None:
         self._job = job
         self._reading = reading
@@ -55,7 +60,7 @@ class Layout:
         self.types: dict[int, Typing] = {}
         if job.settings[options.DETECT_TYPES] or source.has_numbers_as_text:
             self.types = detect_types(source)
-        self.targets: list[Target] = []
+        self.targets: list[ResultField] = []
         self._is_relabelled = False
         self.schema = replace(self._with_new_geometry(), fields=as_fields(self._plan_fields()))
         changes_wkt = reading.given.wkt_field is not None and self.reshape is not Reshape.NOTHING
@@ -152,7 +157,7 @@ class Layout:
             elif origin and origin.index is not None:
                 fields[origin.index] = new_field(origin.name)
                 unit = self._unit_asked_for(result) or origin.unit
-                self.targets.append(Target(result, origin.index, unit))
+                self.targets.append(ResultField(result, origin.index, unit))
                 if unit != origin.unit:
                     self._warn_of_outdated_unit(origin, unit)
         if not self.targets and self.reshape is not Reshape.SHIFT:
@@ -191,7 +196,7 @@ class Layout:
             if name != wished:
                 note = tr("The name '{0}' is taken, so the new field is '{1}'.")
                 self._findings.note(note.format(wished, name))
-            self.targets.append(Target(result, len(fields), self._unit_asked_for(result)))
+            self.targets.append(ResultField(result, len(fields), self._unit_asked_for(result)))
             fields.append(new_field(name))
 
 

@@ -12,9 +12,9 @@ from ..references.reference import GEOMETRY, Place, Z
 from ..sources.source import Source
 from ..values.units import DEGREE, METRE
 from .job import Job
-from .layout import Layout
+from .layout import OutputLayout
 from .origin import require
-from .reading import Reading
+from .reading import InputMapping
 
 
 class Plan:
@@ -23,7 +23,7 @@ class Plan:
     def __init__(self, job: Job, source: Source) -> None:
         self.conversion = job.conversion
         self.settings = job.settings
-        self.reading = Reading(job, source)
+        self.reading = InputMapping(job, source)
         setup = job.conversion.settle(job.settings, self.reading.subject)
         self.operation = setup.operation
         self.story = setup.story
@@ -34,7 +34,7 @@ class Plan:
         for origin in self.reading.origins.values():
             if origin.quantity not in self.operation.dispensable:
                 require(origin, source.schema)
-        self.layout = Layout(job, source, self.reading, self.operation, self.findings)
+        self.layout = OutputLayout(job, source, self.reading, self.operation, self.findings)
         self.findings.notes[:0] = self.reading.findings.notes
         self.findings.warnings[:0] = self.reading.findings.warnings
 

@@ -41,7 +41,7 @@ from .origin import Origin, field_index
 _SAMPLE_ROWS = 200
 
 
-class Reading:
+class InputMapping:
     """``accounts`` has one for each length that is read. ``account`` is that of the heights."""
 
     def __init__(self, job: Job, source: Source) -> None:

@@ -315,7 +315,7 @@ class Csv(Format):
         return int(self.fields.count()) - 1
 
 
-class _Text(Csv):
+class _TextFile(Csv):
     """Cells between tabs; or, where the schema has an original, that file's own layout."""
 
     def warnings(self) -> Iterator[str]:
@@ -368,7 +368,7 @@ _FORMATS: dict[str, type[Format]] = {
     "GPKG": GeoPackage,
     SHAPEFILE: _Shapefile,
     "CSV": Csv,
-    TEXT_DRIVER: _Text,
+    TEXT_DRIVER: _TextFile,
     "GeoJSON": _GeoJson,
     "GeoJSONSeq": _GeoJsonLines,
     "FlatGeobuf": _FlatGeobuf,

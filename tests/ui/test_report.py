@@ -5,7 +5,7 @@ from qgis.core import QgsExpression
 
 from ellipsoid_tools.core.conversions.story import height_sentence
 from ellipsoid_tools.core.geodesy import Ellipsoid, get_ellipsoid
-from ellipsoid_tools.ui.report import Report
+from ellipsoid_tools.ui.report import EllipsoidReport
 
 import oracle
 from support import close, execute
@@ -38,7 +38,7 @@ def test_the_formula_runs_in_the_field_calculator(tmp_path, shape):
 
 def test_names_stay_text_and_numbers_show_without_matplotlib(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
-    page = Report(get_ellipsoid("WGS84"), Ellipsoid(6378136.3, 298.257, "<b>&")).html([])
+    page = EllipsoidReport(get_ellipsoid("WGS84"), Ellipsoid(6378136.3, 298.257, "<b>&")).html([])
     assert "<b>" not in page
     assert "needs matplotlib" in page
     assert "706.8349 mm" in page

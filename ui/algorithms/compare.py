@@ -60,7 +60,7 @@ class CompareEllipsoids(Algorithm):
     ) -> Parameters:
         from ...core.references.sides import frame_warnings, pair_warnings
         from ...core.sinks.staging import Staging
-        from ..report import Report
+        from ..report import EllipsoidReport
 
         values = self.read_options(parameters, context)
         source, target = (values.required(option) for option in options.PAIR)
@@ -68,7 +68,7 @@ class CompareEllipsoids(Algorithm):
         warnings = [*pair_warnings(*pair), *frame_warnings(source.frame, target.frame)]
         for warning in warnings:
             log.pushWarning(warning)
-        report = Report(*pair)
+        report = EllipsoidReport(*pair)
         output = self.parameterAsFileOutput(parameters, "OUTPUT", context)
         with Staging(Path(output).absolute(), log) as staging:
             staging.path.write_text(report.html(warnings), encoding="utf-8")

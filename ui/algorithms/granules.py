@@ -76,7 +76,7 @@ class ReadGranules(ConversionAlgorithm):
     def prepareAlgorithm(
         self, parameters: Parameters, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        from ...core.sources.granules.window import Window
+        from ...core.sources.granules.window import AreaFilter
         from .ends import locate_output
 
         self._settings, self._window = self.read_options(parameters, context), None
@@ -97,7 +97,7 @@ class ReadGranules(ConversionAlgorithm):
                 raise RunError(
                     tr("[EXTENT] holds no area. Give xmin,xmax,ymin,ymax, or leave it empty.")
                 )
-            self._window = Window(box, self._extent_crs(parameters, context))
+            self._window = AreaFilter(box, self._extent_crs(parameters, context))
         self._output = locate_output(self, parameters, context)
         return True
 

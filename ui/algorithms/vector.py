@@ -20,7 +20,7 @@ from .base import ConversionAlgorithm, Parameters, counts
 from .parameters import evaluate
 
 
-class _Input(QgsProcessingParameterFeatureSource):
+class _InputParameter(QgsProcessingParameterFeatureSource):
     """Also takes a file that QGIS cannot open by itself."""
 
     def checkValueIsAcceptable(self, value: object, context: object = None) -> bool:
@@ -34,7 +34,7 @@ class VectorAlgorithm(ConversionAlgorithm):
         super().__init__(conversion, conversion.table_options)
 
     def initAlgorithm(self, configuration: Parameters | None = None) -> None:
-        source = _Input("INPUT", tr("Input layer"), [QgsProcessing.SourceType.TypeVector])
+        source = _InputParameter("INPUT", tr("Input layer"), [QgsProcessing.SourceType.TypeVector])
         self.add_described(
             source,
             tr(

@@ -31,7 +31,7 @@ _LEAST_PLOTTED_DEGREES = 0.1
 Inputs = Mapping[Quantity, Array]
 
 
-class Column(NamedTuple):
+class PreviewColumn(NamedTuple):
     """A few rows as text. In a narrow table, those of the highest ``spare`` rank give way first."""
 
     heading: str
@@ -48,7 +48,7 @@ class Glance(NamedTuple):
     lat: Array
     is_sample: bool
     rows: Sequence[str]
-    columns: Sequence[Column]
+    columns: Sequence[PreviewColumn]
 
 
 def of_rows(outcome: Outcome, result: QgsVectorLayer) -> Glance:
@@ -87,7 +87,9 @@ def of_raster(run: RasterRun) -> Glance:
     good = np.flatnonzero(~np.isnan(heights))
     cells = good[:: max(good.size // _SHOWN_ROWS, 1)][:_SHOWN_ROWS]
     columns = [
-        Column(each.label, _texts(values[cells], 5 if each.is_angle else 4), int(each.is_angle))
+        PreviewColumn(
+            each.label, _texts(values[cells], 5 if each.is_angle else 4), int(each.is_angle)
+        )
         for each, values in inputs.items()
     ]
     counts = tr(
@@ -100,11 +102,11 @@ def of_raster(run: RasterRun) -> Glance:
         lat=inputs[LATITUDE],
         is_sample=True,
         rows=[""] * cells.size,
-        columns=[*columns, Column(f"→ {run.story.label}", _texts(heights[cells], 4))],
+        columns=[*columns, PreviewColumn(f"→ {run.story.label}", _texts(heights[cells], 4))],
     )
 
 
-def _read_columns(outcome: Outcome, rows: list[int]) -> list[Column]:
+def _read_columns(outcome: Outcome, rows: list[int]) -> list[PreviewColumn]:
     plan, inputs = outcome.plan, outcome.rows.inputs
     changes_angles = any(target.result.is_angle for target in plan.layout.targets)
     angle_digits = 9 if changes_angles else 5
@@ -113,11 +115,11 @@ def _read_columns(outcome: Outcome, rows: list[int]) -> list[Column]:
         if not origin.obstacle:
             texts = _texts(inputs[quantity][rows], angle_digits if quantity.is_angle else 4)
             heading = quantity.label if origin.needs_other_fields else origin.name
-            columns.append(Column(heading or quantity.label, texts, int(quantity.is_angle)))
+            columns.append(PreviewColumn(heading or quantity.label, texts, int(quantity.is_angle)))
     return columns
 
 
-def _new_columns(outcome: Outcome, result: QgsVectorLayer, rows: list[int]) -> list[Column]:
+def _new_columns(outcome: Outcome, result: QgsVectorLayer, rows: list[int]) -> list[PreviewColumn]:
     layout = outcome.plan.layout
     first_features = islice(result.getFeatures(), max(rows, default=-1) + 1)
     features = [feature for row, feature in enumerate(first_features) if row in rows]
@@ -126,7 +128,9 @@ def _new_columns(outcome: Outcome, result: QgsVectorLayer, rows: list[int]) -> l
         values = [feature[target.field] for feature in features]
         texts = _texts(values, 9 if target.result.is_angle else 4)
         are_zeros = set("".join(texts)) <= set("-0.")
-        columns.append(Column(f"→ {layout.schema.names[target.field]}", texts, 2 * are_zeros))
+        columns.append(
+            PreviewColumn(f"→ {layout.schema.names[target.field]}", texts, 2 * are_zeros)
+        )
     return columns
 
 

@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QScrollArea, QVBoxLayout, Q
 from ...core.host.wording import shortened, tr
 
 
-class Row(NamedTuple):
+class FormRow(NamedTuple):
     label: QLabel | None
     widget: QWidget
 
@@ -38,7 +38,7 @@ class Rows(QWidget):
         layout.addLayout(self._main)
         layout.addWidget(self.advanced)
         self.advanced.setCollapsed(True)
-        self._rows: dict[Hashable, Row] = {}
+        self._rows: dict[Hashable, FormRow] = {}
         self._arrangement: tuple[set[Hashable], set[Hashable]] | None = None
 
     def add_row(self, key: Hashable, text: str, widget: QWidget) -> None:
@@ -47,7 +47,7 @@ class Rows(QWidget):
         if text:
             label = QLabel(text)
             label.setBuddy(widget)
-        self._rows[key] = Row(label, widget)
+        self._rows[key] = FormRow(label, widget)
         self._main.addRow(*self._rows[key].widgets)
 
     def set_label(self, key: Hashable, text: str) -> None:

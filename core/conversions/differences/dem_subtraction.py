@@ -71,8 +71,8 @@ class DemSubtraction(Operation):
         return np.concatenate(self._differences)
 
     @property
-    def sample(self) -> verdict.Sample:
-        return verdict.Sample(*np.hstack(self._samples))
+    def sample(self) -> verdict.DifferenceSample:
+        return verdict.DifferenceSample(*np.hstack(self._samples))
 
     @property
     def box_of_points(self) -> Box | None:

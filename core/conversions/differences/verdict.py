@@ -21,7 +21,7 @@ _LEAST_GEOID = 3
 _LEAST_HEIGHT = 5
 
 
-class Sample(NamedTuple):
+class DifferenceSample(NamedTuple):
     """Some of the differences. The ``moved`` heights were changed by ``shift`` to give them."""
 
     lon: Array
@@ -51,7 +51,7 @@ def extent_in_words(box: Box | None) -> str:
     return tr("from {0:.3f}° to {1:.3f}° east and {2:.3f}° to {3:.3f}° north").format(*box)
 
 
-def explanations(sample: Sample, fixed: Side, moved: Side) -> Iterator[str]:
+def explanations(sample: DifferenceSample, fixed: Side, moved: Side) -> Iterator[str]:
     """A warning, if the differences look like a wrong reference or unit."""
     if not sample.lon.size:
         return
@@ -79,7 +79,7 @@ def _is_in_feet(heights: Array, metres: Array) -> bool:
     return bool(np.median(np.abs(ratios / _FEET_A_METRE - 1)) < 0.05)
 
 
-def _geoid_explanations(sample: Sample, fixed: Side, moved: Side) -> Iterator[str]:
+def _geoid_explanations(sample: DifferenceSample, fixed: Side, moved: Side) -> Iterator[str]:
     try:
         geoid = open_geoid("EGM96").heights(sample.lon, sample.lat, "bilinear")
     except RunError:  # it is not installed

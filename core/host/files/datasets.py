@@ -20,7 +20,7 @@ from ..gdal_calls import calling_gdal
 from .suffixes import TEXT_SUFFIXES
 
 
-class _Parts(NamedTuple):
+class _FormatFiles(NamedTuple):
     """The suffixes that a format is read with.
 
     GDAL does not list them all, and lists none once the main file is damaged or deleted. A
@@ -33,15 +33,15 @@ class _Parts(NamedTuple):
 
 
 _PARTS = {
-    ".shp": _Parts(
+    ".shp": _FormatFiles(
         side_files=(".shx", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx", ".idm", ".ind"),
         table=".dbf",
         index_file=".shx",
     ),
-    ".dbf": _Parts(side_files=(".cpg", ".idm", ".ind")),
-    ".tab": _Parts(side_files=(".map", ".id", ".ind"), table=".dat", index_file=".map"),
-    ".gml": _Parts(side_files=(".gfs", ".xsd")),
-    **dict.fromkeys(TEXT_SUFFIXES, _Parts(side_files=(".prj", ".csvt"))),
+    ".dbf": _FormatFiles(side_files=(".cpg", ".idm", ".ind")),
+    ".tab": _FormatFiles(side_files=(".map", ".id", ".ind"), table=".dat", index_file=".map"),
+    ".gml": _FormatFiles(side_files=(".gfs", ".xsd")),
+    **dict.fromkeys(TEXT_SUFFIXES, _FormatFiles(side_files=(".prj", ".csvt"))),
 }
 # These follow the file's whole name, as in dem.tif.ovr, and so are never shared.
 _ENDINGS = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr", ".msk", ".msk.ovr", ".qmd")
@@ -71,7 +71,7 @@ def own_files(path: Path) -> list[Path]:
 def side_files(path: Path) -> list[Path]:
     """The existing files that a new dataset of this name would be read with, or damaged by."""
     main = _main_file(path)
-    parts = _PARTS.get(main.suffix.lower(), _Parts())
+    parts = _PARTS.get(main.suffix.lower(), _FormatFiles())
     found = [main, *_with_suffixes(main, parts.side_files)]
     found += (path.with_name(path.name + ending) for ending in _ENDINGS)
     if parts.table and _was_written(main):
@@ -161,7 +161,7 @@ def _main_file(path: Path) -> Path:
 
 def _was_written(main: Path) -> bool:
     """Whether the main file exists, or has left its index behind."""
-    index = _PARTS.get(main.suffix.lower(), _Parts()).index_file
+    index = _PARTS.get(main.suffix.lower(), _FormatFiles()).index_file
     return main.is_file() or bool(index and any(map(Path.is_file, _with_suffixes(main, [index]))))
 
 

@@ -17,7 +17,7 @@ from ...values.units import DEGREE, split_places
 from ..field_values import map_coordinates
 from ..fields_crs import FieldsCrs, question_about_crs
 from ..origin import Origin
-from ..reading import Reading
+from ..reading import InputMapping
 
 # Decimal degrees stay below 60 in this many different pairs of digits once in a thousand layers.
 _TELLING_COUNT = 14
@@ -28,13 +28,13 @@ _MARGIN = 0.5
 class PositionChecks:
     """Watches the angles of every batch, and where a position in a CRS of its own falls."""
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: InputMapping) -> None:
         self._angles = {
             quantity: _AngleCheck(origin)
             for quantity, origin in reading.origins.items()
             if origin.quantity.is_angle
         }
-        self._area = _AreaCheck(reading.fields_crs) if reading.fields_crs else None
+        self._area = _CrsAreaCheck(reading.fields_crs) if reading.fields_crs else None
 
     def watch(self, columns: Mapping[Quantity, Column]) -> None:
         for quantity, check in self._angles.items():
@@ -52,7 +52,7 @@ class PositionChecks:
             yield from self._area.warnings()
 
 
-class _AreaCheck:
+class _CrsAreaCheck:
     """Positions outside the area for which their CRS is meant."""
 
     def __init__(self, crs: FieldsCrs) -> None:

@@ -30,7 +30,7 @@ from ...values.schema import Schema
 from ...values.units import ANGLE_UNITS, LENGTH_UNITS, unit_named
 from ..origin import Origin
 from ..plan import Plan
-from ..reading import Reading
+from ..reading import InputMapping
 
 _OTHER_AXIS = {
     LATITUDE: LONGITUDE,
@@ -71,7 +71,7 @@ def check_request(plan: Plan) -> None:
         findings.warn(*_body_warnings(reading.fields_crs.system, plan))
 
 
-def outdated_title_warnings(reading: Reading) -> Iterator[str]:
+def outdated_title_warnings(reading: InputMapping) -> Iterator[str]:
     """For an output that keeps the lines above the table, if they describe the old heights."""
     evidence, place = reading.evidence, reading.account.place
     if place is None:

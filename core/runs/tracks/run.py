@@ -205,7 +205,9 @@ class TrackRun:
         known = ~np.isnan(shift)
         if not known.all():
             self._findings.warn(tr("Some pairs lie off a geoid's grid, and so have no dh."))
-        sample = verdict.Sample(*(each[known] for each in (lon, lat, fixed, moved, shift)))
+        sample = verdict.DifferenceSample(
+            *(each[known] for each in (lon, lat, fixed, moved, shift))
+        )
         self._findings.warn(*verdict.explanations(sample, change.target, change.source))
         for area in area_checks(change):
             area.watch(lon, lat, known)

@@ -19,7 +19,7 @@ _USUAL = {"TILED": "YES", "BIGTIFF": "IF_SAFER", "SPARSE_OK": "YES"}
 _TRIAL_SIDE = 64
 
 
-class Encoding(NamedTuple):
+class RasterEncoding(NamedTuple):
     """How the cells are stored: one of ``DATA_TYPES``, and the options that the user gave."""
 
     data_type: str
@@ -35,7 +35,7 @@ class Encoding(NamedTuple):
         usual = [f"{name}={value}" for name, value in _USUAL.items() if name not in given]
         return [*self.options, *usual]
 
-    def without(self, option: str) -> Encoding:
+    def without(self, option: str) -> RasterEncoding:
         return self._replace(options=[other for other in self.options if other != option])
 
 
@@ -46,9 +46,11 @@ class _Trial(NamedTuple):
     loss: float = 0
 
 
-def checked_encoding(data_type: str, text: str, findings: Findings) -> Encoding:
+def checked_encoding(data_type: str, text: str, findings: Findings) -> RasterEncoding:
     """An option that GDAL refuses raises ``RunError``, and one that loses digits is warned of."""
-    encoding = Encoding(data_type, re.sub(r"(?<!\s)\s*=\s*", "=", text).replace("|", " ").split())
+    encoding = RasterEncoding(
+        data_type, re.sub(r"(?<!\s)\s*=\s*", "=", text).replace("|", " ").split()
+    )
     if not encoding.options:
         return encoding
     trial = _tried(encoding)
@@ -68,7 +70,7 @@ def checked_encoding(data_type: str, text: str, findings: Findings) -> Encoding:
     return encoding
 
 
-def _culprits(encoding: Encoding) -> str:
+def _culprits(encoding: RasterEncoding) -> str:
     """Those without which all is well; else those that fail alone; else all."""
     sound = _Trial("")
     options = encoding.options
@@ -77,7 +79,7 @@ def _culprits(encoding: Encoding) -> str:
     return tr(" with ").join(needed or alone or options)
 
 
-def _tried(encoding: Encoding) -> _Trial:
+def _tried(encoding: RasterEncoding) -> _Trial:
     if malformed := [option for option in encoding.options if not re.fullmatch(r"\w+=.+", option)]:
         return _Trial(tr("{0} is not of the form NAME=VALUE").format(malformed[0]))
     heights = np.random.default_rng(0).uniform(0, 4000, _TRIAL_SIDE**2).astype(encoding.dtype)
@@ -97,7 +99,9 @@ def _tried(encoding: Encoding) -> _Trial:
     return _Trial("", float(np.abs(stored - heights).max()))
 
 
-def _written_and_read(path: str, heights: np.ndarray, encoding: Encoding) -> np.ndarray | None:
+def _written_and_read(
+    path: str, heights: np.ndarray, encoding: RasterEncoding
+) -> np.ndarray | None:
     size = _TRIAL_SIDE, _TRIAL_SIDE
     kind = DATA_TYPES[encoding.data_type]
     file = gdal.GetDriverByName("GTiff").Create(path, *size, 1, kind, encoding.all_options)

@@ -13,7 +13,7 @@ from ...host.crs import wkt_of
 from ...host.gdal_calls import epoch_of, set_epoch
 from ...references.label import CrsLabel
 from ..staging import Staging
-from .encoding import DATA_TYPES, Encoding
+from .encoding import DATA_TYPES, RasterEncoding
 
 
 class GeoTiffSink:
@@ -23,7 +23,7 @@ class GeoTiffSink:
         self,
         staging: Staging,
         like: Any,
-        encoding: Encoding,
+        encoding: RasterEncoding,
         crs: CrsLabel,
         nodata: float,
         unit: str,

@@ -33,7 +33,7 @@ from .hints import name_of
 from .quality import Check, Test
 from .track import Span, Track
 from .track_finder import Wanted
-from .window import Window
+from .window import AreaFilter
 
 FIELDS = {
     "granule": TEXT,
@@ -121,7 +121,7 @@ class GranuleSource(Source):
         paths: Sequence[Path],
         wanted: Wanted,
         only_good: bool,
-        window: Window | None,
+        window: AreaFilter | None,
         log: QgsProcessingFeedback,
     ) -> None:
         super().__init__(None, QgsLayerMetadata(), log)

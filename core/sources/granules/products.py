@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...host.wording import tr
 from ...references.record import KEPT, REMOVED
-from .quality import ClearBits, Flag, NoCloud, SmallAnomaly, Test
+from .quality import ClearBits, GoodValues, NoCloud, SmallAnomaly, Test
 
 # In a path, this stands for the mean sea surface that the comment of the anomaly names.
 SEA_SURFACE = "{mean sea surface}"
@@ -73,7 +73,7 @@ _GLAH14 = Product(
     time="DS_UTCTime_40",
     epoch="2000-01-01T12:00",
     tests=(
-        Flag(["Quality/elev_use_flg"], good=[0]),
+        GoodValues(["Quality/elev_use_flg"], good=[0]),
         NoCloud(
             height="Elevation_Surfaces/d_elev", dem="Geophysical/d_DEM_elv", time="DS_UTCTime_40"
         ),
@@ -93,7 +93,7 @@ _ATL06 = Product(
     spacing=20,
     time="delta_time",
     epoch="2018-01-01",
-    tests=(Flag(["atl06_quality_summary"], good=[0]),),
+    tests=(GoodValues(["atl06_quality_summary"], good=[0]),),
     ocean_tide=KEPT,
 )
 _SENTINEL6 = Product(
@@ -107,7 +107,7 @@ _SENTINEL6 = Product(
     heights=("ku/ssha", SEA_SURFACE),
     spacing=5800,
     time="time",
-    tests=(Flag(["ku/range_ocean_qual"], good=[0]), SmallAnomaly("ku/ssha")),
+    tests=(GoodValues(["ku/range_ocean_qual"], good=[0]), SmallAnomaly("ku/ssha")),
     ocean_tide=REMOVED,
     is_of_the_sea=True,
 )
@@ -116,7 +116,7 @@ _JASON_GDR_F = _SENTINEL6._replace(
     mark=("mission_name", ".*Jason.*"),
     mission="Jason-3 GDR-F",
     tests=(
-        Flag(["ku/range_ocean_compression_qual", "ku/range_ocean_qual"], good=[0]),
+        GoodValues(["ku/range_ocean_compression_qual", "ku/range_ocean_qual"], good=[0]),
         SmallAnomaly("ku/ssha"),
     ),
     is_tried=False,
@@ -146,9 +146,9 @@ PRODUCTS = (
         spacing=0,
         has_photons=True,
         tests=(
-            Flag(["signal_conf_ph"], good=[3, 4]),
+            GoodValues(["signal_conf_ph"], good=[3, 4]),
             # From release 007 on, 10 and 20 mark saturated photons of the surface.
-            Flag(["quality_ph"], good=[0, 10, 20]),
+            GoodValues(["quality_ph"], good=[0, 10, 20]),
         ),
     ),
     _ATL06,
@@ -159,7 +159,7 @@ PRODUCTS = (
         group="sea_ice_segments",
         heights=("heights/height_segment_height", "geophysical/height_segment_mss"),
         spacing=0,
-        tests=(Flag(["heights/height_segment_quality"], good=[1]),),
+        tests=(GoodValues(["heights/height_segment_quality"], good=[1]),),
         ocean_tide=REMOVED,
         is_of_the_sea=True,
     ),
@@ -170,7 +170,7 @@ PRODUCTS = (
         group="land_segments",
         heights=("terrain/h_te_best_fit",),
         spacing=100,
-        tests=(Flag(["terrain_flg"], good=[0]),),
+        tests=(GoodValues(["terrain_flg"], good=[0]),),
     ),
     _ATL06._replace(
         name="ATL11",
@@ -180,7 +180,7 @@ PRODUCTS = (
         group="",
         heights=("h_corr",),
         spacing=60,
-        tests=(Flag(["quality_summary"], good=[0]),),
+        tests=(GoodValues(["quality_summary"], good=[0]),),
     ),
     _ATL06._replace(
         name="ATL13",
@@ -207,8 +207,8 @@ PRODUCTS = (
         time="delta_time",
         epoch="2018-01-01",
         tests=(
-            Flag(["l2a_quality_flag_rel3", "quality_flag"], good=[1]),
-            Flag(["degrade_flag"], good=[0]),
+            GoodValues(["l2a_quality_flag_rel3", "quality_flag"], good=[1]),
+            GoodValues(["degrade_flag"], good=[0]),
         ),
     ),
     _SENTINEL6,
@@ -226,7 +226,7 @@ PRODUCTS = (
         heights=("ssha", "mean_sea_surface"),
         spacing=5900,
         time="time",
-        tests=(Flag(["qual_alt_1hz_range_ku"], good=[0]), SmallAnomaly("ssha")),
+        tests=(GoodValues(["qual_alt_1hz_range_ku"], good=[0]), SmallAnomaly("ssha")),
         ocean_tide=REMOVED,
         is_of_the_sea=True,
     ),
@@ -241,7 +241,7 @@ PRODUCTS = (
         spacing=6700,
         sea_surface="mean_sea_surf_sol1_01",
         time="time_01",
-        tests=(Flag(["quality_ssha_01_ku"], good=[0]), SmallAnomaly("ssha_01_ku")),
+        tests=(GoodValues(["quality_ssha_01_ku"], good=[0]), SmallAnomaly("ssha_01_ku")),
         ocean_tide=REMOVED,
         is_of_the_sea=True,
     ),

@@ -40,7 +40,7 @@ class Test(Protocol):
 
 
 @dataclass(frozen=True)
-class Flag:
+class GoodValues:
     """A variable, which versions of a product may name differently, and its good values."""
 
     names: Sequence[str]

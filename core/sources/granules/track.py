@@ -19,7 +19,7 @@ _POINTS_A_BLOCK = 16_384
 Span = tuple[int, int]
 
 
-class Layout(NamedTuple):
+class PointLayout(NamedTuple):
     """A row may hold several points: the cycles of ATL11, or the 20 Hz values of a second."""
 
     rows: int
@@ -70,7 +70,7 @@ class Track(NamedTuple):
     """``tests`` gives each of the product's tests its check, or None if it cannot be made."""
 
     name: str
-    layout: Layout
+    layout: PointLayout
     lon: Variable
     lat: Variable
     heights: Sequence[Variable]

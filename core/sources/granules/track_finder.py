@@ -14,7 +14,7 @@ from . import hints
 from .arrays import Container, Variable
 from .products import SEA_SURFACE, Product
 from .times import Clock
-from .track import Layout, Timing, Track
+from .track import PointLayout, Timing, Track
 
 _PASS_NAMES = ("pass_number", "rel_orbit_number", "Track")
 _TIME_NAME = re.compile(r"(delta_|DS_UTC)?time.*", re.IGNORECASE)
@@ -134,10 +134,10 @@ class TrackFinder:
 
     def _layout(
         self, lat: Variable, coordinates: Sequence[Variable], more: Sequence[Variable]
-    ) -> Layout:
+    ) -> PointLayout:
         """That of the coordinates. Every variable must fit it."""
         widths = [variable.shape[1] for variable in coordinates if len(variable.shape) == 2]
-        layout = Layout(lat.count, *widths[:1])
+        layout = PointLayout(lat.count, *widths[:1])
         for variable in (*coordinates, *more):
             if not (
                 layout.fits(variable) or (variable in more and layout.labels_columns(variable))
@@ -156,7 +156,7 @@ class TrackFinder:
                 raise RunError(problem.format(self._file.path.name, variable.path))
         return layout
 
-    def _timing(self, lat: Variable, layout: Layout) -> Timing | None:
+    def _timing(self, lat: Variable, layout: PointLayout) -> Timing | None:
         """The product's own time, or at another rate a time beside or above the latitude."""
         folder = lat.path.rpartition("/")[0]
         nearby = [*self._file.names(folder), *self._file.names(folder.rpartition("/")[0])]

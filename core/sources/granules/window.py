@@ -9,7 +9,7 @@ from ...geodesy.elementwise import Array, Mask
 from ...host.crs import CoordinateSystem
 
 
-class Window:
+class AreaFilter:
     """A box in a polar CRS may hold the pole, so its corners alone say little."""
 
     def __init__(self, box: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> None:

@@ -19,7 +19,7 @@ Span = tuple[int, int]
 
 
 @dataclass
-class _Column:
+class _AlignedColumn:
     """The words of a name, and the blocks of characters that stand in the lines below them."""
 
     start: int
@@ -31,7 +31,7 @@ class _Column:
     # Whether its first word stands just one space from another.
     is_crowded: bool = False
 
-    def absorb(self, other: _Column) -> None:
+    def absorb(self, other: _AlignedColumn) -> None:
         self.start, self.end = min(self.start, other.start), max(self.end, other.end)
         self.words += other.words
         self.blocks = sorted([*self.blocks, *other.blocks])
@@ -40,7 +40,7 @@ class _Column:
 class Aligned:
     """Cuts lines into the cells of these columns."""
 
-    def __init__(self, columns: list[_Column]) -> None:
+    def __init__(self, columns: list[_AlignedColumn]) -> None:
         self._columns, self.names = columns, [" ".join(each.words) for each in columns]
         self._starts = [each.start for each in columns]
         self._cuts: list[slice] = []
@@ -118,12 +118,12 @@ def align(header: str, lines: Sequence[str], likely: Names) -> Aligned | None:
     """The columns, if every word of the header and every cell has its place among them."""
     if not lines or any("\t" in line or '"' in line[:1] for line in (header, *lines)):
         return None
-    pieces = [_Column(*word.span(), words=[word[0]]) for word in _WORD.finditer(header)]
+    pieces = [_AlignedColumn(*word.span(), words=[word[0]]) for word in _WORD.finditer(header)]
     for before, after in zip(pieces, pieces[1:]):
         if after.start - before.end == 1:
             before.is_crowded = after.is_crowded = True
-    pieces += [_Column(*span, blocks=[span]) for span in _blocks(lines)]
-    columns: list[_Column] = []
+    pieces += [_AlignedColumn(*span, blocks=[span]) for span in _blocks(lines)]
+    columns: list[_AlignedColumn] = []
     for piece in sorted(pieces, key=lambda each: each.start):
         if columns and piece.start < columns[-1].end:
             columns[-1].absorb(piece)
@@ -169,7 +169,7 @@ def _blocks(lines: Sequence[str]) -> list[Span]:
     return list(zip(edges[::2], edges[1::2]))
 
 
-def _attach(columns: list[_Column], index: int, likely: Names) -> bool:
+def _attach(columns: list[_AlignedColumn], index: int, likely: Names) -> bool:
     """Join a lone word or block to the neighbour one space away, if the other gap is wider."""
     loose, is_last = columns[index], index == len(columns) - 1
 
@@ -202,7 +202,7 @@ def _attach(columns: list[_Column], index: int, likely: Names) -> bool:
     return False
 
 
-def _pair(columns: list[_Column], index: int, likely: Names) -> bool:
+def _pair(columns: list[_AlignedColumn], index: int, likely: Names) -> bool:
     """Join a name without cells and cells without a name that stand side by side."""
     pair = columns[index : index + 2]
     if any(each.is_crowded for each in pair):  # it may be a part of another name

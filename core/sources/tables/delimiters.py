@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...host.wording import tr
 from ...values.numbers import LONGEST_CELL, readings
 from .aligned import Aligned, align, contradicts
-from .finder import Layout, Names, Rows, find_table, is_data, is_units, is_value, unique
+from .finder import Names, Rows, TableLayout, find_table, is_data, is_units, is_value, unique
 from .unaligned import Unaligned, has_time_for_a_coordinate, match_names, match_numbers
 
 SPACES, WIDE_SPACES = " ", "  "
@@ -35,19 +35,19 @@ _COMMENT = re.compile(
 _HEADER_MARK = re.compile(r" *(?:#+|%+ *|[!/*]+ +)?")
 
 
-class Reading(NamedTuple):
+class TextFormat(NamedTuple):
     """How to read a file. A ``cutter`` finds the cells where the delimiter alone does not.
 
     ``doubt`` says why the fields are numbered, though there is a header.
     """
 
     delimiter: str
-    layout: Layout
+    layout: TableLayout
     cutter: Aligned | Unaligned | None = None
     doubt: str = ""
 
 
-def detect(lines: Sequence[str], likely: Names) -> Reading:
+def detect(lines: Sequence[str], likely: Names) -> TextFormat:
     """The reading that best explains a file's first lines, given without their line ends."""
     hint = _EXCEL_HINT.fullmatch(lines[0]) if lines else None
     if hint and hint[1] not in '"\0':
@@ -82,12 +82,12 @@ def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line))
 
 
-def _best(lines: Sequence[str], likely: Names) -> Reading:
+def _best(lines: Sequence[str], likely: Names) -> TextFormat:
     tried = [_try_delimiter(lines, delimiter, likely) for delimiter in DELIMITERS]
     return max(tried, key=lambda scored: scored[0])[1]
 
 
-def _try_delimiter(lines: Sequence[str], delimiter: str, likely: Names) -> tuple[float, Reading]:
+def _try_delimiter(lines: Sequence[str], delimiter: str, likely: Names) -> tuple[float, TextFormat]:
     """How well the delimiter explains the lines, and the reading that follows from it."""
     rows = {
         number: cells
@@ -99,11 +99,11 @@ def _try_delimiter(lines: Sequence[str], delimiter: str, likely: Names) -> tuple
         for number, line in enumerate(lines)
     }
     layout = find_table(rows, headings, likely, delimiter in _WORDS)
-    return _score(lines, rows, layout, delimiter, likely), Reading(delimiter, layout)
+    return _score(lines, rows, layout, delimiter, likely), TextFormat(delimiter, layout)
 
 
 def _score(
-    lines: Sequence[str], rows: Rows, layout: Layout, delimiter: str, likely: Names
+    lines: Sequence[str], rows: Rows, layout: TableLayout, delimiter: str, likely: Names
 ) -> float:
     """It rises with the numbers that are cut out, with rows of one width, and with a header."""
     width = layout.width
@@ -128,7 +128,7 @@ def _score(
     return score if max(width, len(layout.names)) > 1 else score / 2
 
 
-def _by_position(lines: Sequence[str], best: Reading, likely: Names) -> Reading | None:
+def _by_position(lines: Sequence[str], best: TextFormat, likely: Names) -> TextFormat | None:
     """The reading in which every name stands above its cells, if there is one."""
     start, body = _data_lines(lines, best)
     if not any("  " in line for line in body):  # without padding, lines align by chance at most
@@ -141,7 +141,7 @@ def _by_position(lines: Sequence[str], best: Reading, likely: Names) -> Reading 
     return None
 
 
-def _by_form(lines: Sequence[str], best: Reading, likely: Names) -> Reading | None:
+def _by_form(lines: Sequence[str], best: TextFormat, likely: Names) -> TextFormat | None:
     """The reading in which a date with its time, or free text at the end, is one cell."""
     start, body = _data_lines(lines, best)
     for number in _likely_headers(lines, start, best, likely)[:1]:
@@ -154,7 +154,7 @@ def _by_form(lines: Sequence[str], best: Reading, likely: Names) -> Reading | No
     return None
 
 
-def _likely_headers(lines: Sequence[str], start: int, best: Reading, likely: Names) -> list[int]:
+def _likely_headers(lines: Sequence[str], start: int, best: TextFormat, likely: Names) -> list[int]:
     """The indices of the lines just above the data that may name them, the likeliest first."""
     worded = [number for number in range(start) if re.search(r"[^\W\d_]", lines[number])]
     headers = []
@@ -168,9 +168,9 @@ def _likely_headers(lines: Sequence[str], start: int, best: Reading, likely: Nam
 
 def _cut_by(
     cutter: Aligned | Unaligned, header: int, start: int, body: Sequence[str], units: list[str]
-) -> Reading:
+) -> TextFormat:
     columns = zip(*filter(None, map(cutter.split, body)))
-    layout = Layout(
+    layout = TableLayout(
         names=unique(cutter.names),
         header=header + 1,
         skip=start,
@@ -178,10 +178,10 @@ def _cut_by(
         width=len(cutter.names),
         units=tuple(units),
     )
-    return Reading(SPACES, layout, cutter)
+    return TextFormat(SPACES, layout, cutter)
 
 
-def _by_count(lines: Sequence[str], best: Reading, likely: Names) -> Reading:
+def _by_count(lines: Sequence[str], best: TextFormat, likely: Names) -> TextFormat:
     """Names go to cells one by one if they are as many, and none can be two run together."""
     layout = best.layout
     start, body = _data_lines(lines, best)
@@ -203,7 +203,7 @@ def _by_count(lines: Sequence[str], best: Reading, likely: Names) -> Reading:
 
 
 def _has_a_name_for_each_cell(
-    lines: Sequence[str], body: Sequence[str], best: Reading, likely: Names
+    lines: Sequence[str], body: Sequence[str], best: TextFormat, likely: Names
 ) -> bool:
     names = best.layout.names
     is_fused = any(likely.count(n.split()) > 1 or re.search(r"[)\]] \w", n) for n in names)
@@ -217,7 +217,7 @@ def _has_a_name_for_each_cell(
     return not contradicts(header, body[0], likely, by_phrases=best.delimiter == WIDE_SPACES)
 
 
-def _with_free_text(lines: Sequence[str], numbered: Reading) -> Reading:
+def _with_free_text(lines: Sequence[str], numbered: TextFormat) -> TextFormat:
     body = [line for line in lines[numbered.layout.skip :] if line.strip() and not is_comment(line)]
     found = match_numbers(body, numbered.layout) if numbered.delimiter == SPACES else None
     if found is None:
@@ -226,12 +226,12 @@ def _with_free_text(lines: Sequence[str], numbered: Reading) -> Reading:
     return numbered._replace(layout=layout, cutter=found)
 
 
-def _numbered(lines: Sequence[str], best: Reading) -> Reading:
+def _numbered(lines: Sequence[str], best: TextFormat) -> TextFormat:
     start = _data_lines(lines, best)[0]
     return _try_delimiter([*[""] * start, *lines[start:]], SPACES, Names(()))[1]
 
 
-def _data_lines(lines: Sequence[str], best: Reading) -> tuple[int, list[str]]:
+def _data_lines(lines: Sequence[str], best: TextFormat) -> tuple[int, list[str]]:
     """The index of the first line of data, and those of the sample."""
     found = {
         number: line
@@ -243,7 +243,7 @@ def _data_lines(lines: Sequence[str], best: Reading) -> tuple[int, list[str]]:
     return min(found, default=best.layout.skip), list(found.values())
 
 
-def _past_rules(lines: Sequence[str], layout: Layout) -> Layout:
+def _past_rules(lines: Sequence[str], layout: TableLayout) -> TableLayout:
     is_ruled = layout.skip < len(lines) and re.fullmatch(
         r"[ +|]*[-=_]{3}[-=_ +|]*", lines[layout.skip]
     )

@@ -41,7 +41,7 @@ class Names:
         return sum(a in self._likely or b in self._likely for a, b in zip(names, bare))
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     """``skip`` counts the lines above the data, and ``header`` is the number of one of them, or 0.
 
     ``numeric`` lists the columns that hold numbers or angles, and ``units`` is the line of units.
@@ -55,7 +55,7 @@ class Layout(NamedTuple):
     units: tuple[str, ...] = ()
 
 
-def find_table(rows: Rows, headings: Rows, likely: Names, by_spaces: bool = False) -> Layout:
+def find_table(rows: Rows, headings: Rows, likely: Names, by_spaces: bool = False) -> TableLayout:
     """``rows`` are the lines that may be data, by index. ``headings`` has comments too."""
     start = _after_clear_header(rows, likely)
     below = {number: cells for number, cells in rows.items() if number >= start}
@@ -68,7 +68,7 @@ def find_table(rows: Rows, headings: Rows, likely: Names, by_spaces: bool = Fals
         # With no header to end the titles, a full row may be data, however bad its values.
         full = (n for n, cells in rows.items() if sum(map(bool, cells)) == width > 1)
         skip = first_data if by_spaces else min(next(full, first_data), first_data)
-        return Layout(unique([""] * width), 0, skip, numeric, width)
+        return TableLayout(unique([""] * width), 0, skip, numeric, width)
     names, last = headings[found], found
     units: list[str] = []
     for number in (found + 1, found + 2):
@@ -83,7 +83,7 @@ def find_table(rows: Rows, headings: Rows, likely: Names, by_spaces: bool = Fals
             last, names = number, _merged(names, cells)
     if _completes(rows.get(found - 1, []), names) and not likely.are_numbers:
         names = _merged(names, rows[found - 1])
-    return Layout(unique(names), found + 1, last + 1, numeric, width, tuple(units))
+    return TableLayout(unique(names), found + 1, last + 1, numeric, width, tuple(units))
 
 
 def is_value(cell: str) -> bool:

@@ -15,7 +15,7 @@ from ...references.reference import Place
 from ...references.witnessing.evidence import Declared
 from ...values.numbers import MISSING_WORDS
 from ...values.original import Original
-from .finder import Layout, is_value
+from .finder import TableLayout, is_value
 
 # A count of rows, and what gives each of their columns.
 Block = tuple[int, Callable[[int], Sequence[str]]]
@@ -60,7 +60,7 @@ class Lines:
 class Table:
     """A subclass finds its ``layout``, yields ``blocks``, and calls ``scan`` once it can."""
 
-    layout: Layout
+    layout: TableLayout
     # Between spaces an empty cell leaves no trace, so any cell may be the one that a row lacks.
     by_spaces = False
     # Why the fields are numbered, where there is a header.

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from .finder import Layout, Names, is_missing, is_value
+from .finder import Names, TableLayout, is_missing, is_value
 
 # A unit in brackets belongs to the name before it.
 _NAME = re.compile(r"\S+(?: [(\[][^\s)\]]*[)\]])?")
@@ -82,7 +82,7 @@ def match_names(header: str, lines: Sequence[str], likely: Names) -> Unaligned |
     return found if len(sound) >= min(_MOST * len(lines), max(len(lines) - 1, 2)) else None
 
 
-def match_numbers(lines: Sequence[str], layout: Layout) -> Unaligned | None:
+def match_numbers(lines: Sequence[str], layout: TableLayout) -> Unaligned | None:
     """For a table without a header, such as a survey's, whose lines end in more words or fewer."""
     rows = [line.split() for line in lines]
     if len(set(map(len, rows))) < 2 or any('"' in line for line in lines):

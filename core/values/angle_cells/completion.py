@@ -79,7 +79,7 @@ def _choose_hemisphere_field(
         findings.warn(*_unread_letter_warnings(sample, index, last, quantity))
         return None
     letters = set(map(hemispheres.letter_of, sample.cells(found.field)))
-    if found.tie is hemispheres.Tie.POSSIBLE:
+    if found.certainty is hemispheres.Certainty.POSSIBLE:
         if negative in letters:
             findings.warn(
                 tr(
@@ -89,7 +89,7 @@ def _choose_hemisphere_field(
                 ).format(sample.names[found.field], name, quantity.axis)
             )
         return None
-    if found.tie is hemispheres.Tie.LIKELY:
+    if found.certainty is hemispheres.Certainty.LIKELY:
         findings.warn(
             tr(
                 "'{0}' is read as the hemisphere of '{1}', though it may mean something else. If "

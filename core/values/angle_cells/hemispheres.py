@@ -26,7 +26,7 @@ OTHER_AXIS = {"NS": "EW", "EW": "NS"}
 _REACH = 4
 
 
-class Tie(Enum):
+class Certainty(Enum):
     """How surely a field of letters belongs to an angle."""
 
     BEYOND_DOUBT = auto()
@@ -36,7 +36,7 @@ class Tie(Enum):
 
 class Found(NamedTuple):
     field: int
-    tie: Tie
+    certainty: Certainty
 
 
 def letter_of(cell: str) -> str:
@@ -55,11 +55,11 @@ def find_field(sample: Sample, first: int, last: int, hemispheres: str) -> Found
     """The hemispheres of the angle in the fields from ``first`` to ``last``."""
     nearest_first = sorted(range(len(sample.names)), key=lambda i: (abs(i - last), i < last))
     found = (
-        Found(index, tie)
+        Found(index, certainty)
         for index in nearest_first
-        if (tie := _tie_of(sample, index, first, last, hemispheres))
+        if (certainty := _certainty_of(sample, index, first, last, hemispheres))
     )
-    return min(found, key=lambda each: each.tie.value, default=None)
+    return min(found, key=lambda each: each.certainty.value, default=None)
 
 
 def has_other_axis_beside(sample: Sample, last: int, hemispheres: str) -> bool:
@@ -84,7 +84,9 @@ def field_with_odd_letters(sample: Sample, last: int, hemispheres: str) -> int |
     return None
 
 
-def _tie_of(sample: Sample, index: int, first: int, last: int, hemispheres: str) -> Tie | None:
+def _certainty_of(
+    sample: Sample, index: int, first: int, last: int, hemispheres: str
+) -> Certainty | None:
     """Beyond doubt by its name, as in EXIF; or by its place, as in NMEA."""
     name = sample.names[index]
     is_beside = index in (last + 1, first - 1)
@@ -97,15 +99,15 @@ def _tie_of(sample: Sample, index: int, first: int, last: int, hemispheres: str)
     if (follows_another and not is_beside) or not holds_hemispheres(sample, index, hemispheres):
         return None
     if is_named_so and (is_beside or names_axis(name, hemispheres)):
-        return Tie.BEYOND_DOUBT
+        return Certainty.BEYOND_DOUBT
     if index <= last + 2 and _has_a_partner(sample, index, first, hemispheres):
-        return Tie.BEYOND_DOUBT
+        return Certainty.BEYOND_DOUBT
     if is_named_so:
-        return Tie.LIKELY
+        return Certainty.LIKELY
     # In Spanish, S and N are yes and no.
     if not is_beside or (hemispheres == "NS" and _is_named_otherwise(sample, index)):
         return None
-    return Tie.LIKELY if last > first else Tie.POSSIBLE
+    return Certainty.LIKELY if last > first else Certainty.POSSIBLE
 
 
 def _is_named_so(name: str, hemispheres: str) -> bool:
