@@ -1,4 +1,4 @@
-"""Speed and memory, each measured beside its yardstick in this one run. Takes 20 minutes."""
+"""Speed and memory, each measured beside its yardstick in this one run. Takes 30 minutes."""
 
 from __future__ import annotations
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from qgis.core import QgsApplication
 
-from ..core.conversions import options
 from ..ui.algorithms.vector import VectorAlgorithm
 from ..ui.expressions import DESCRIPTIONS
 from .build_zip import ROOT
@@ -21,7 +22,9 @@ In a script, an algorithm's id is `ellipsoidtools:` followed by the name below. 
 text, and never as an index. [Input and output](data.md) says what the algorithms read and write,
 and [Methods](methods.md) gives their formulas.
 
-## Parameters of every vector algorithm
+## Shared parameters
+
+Each algorithm lists which of these it has. Its own table gives any that mean something else there.
 """
 FUNCTIONS = """## Expression functions
 
@@ -31,48 +34,80 @@ NULL or a fill value gives NULL. An invalid value or an unknown name is an evalu
 
 | Example | Result | |
 |---|---|---|"""
-RESULTS = """Defaults are in bold. `FIELDS_CRS` belongs to the algorithms that read a latitude.
-Every conversion returns its counts of rows as `CONVERTED`, `MISSING` and `INVALID`.
+RESULTS = """Defaults are in bold. Every conversion returns its counts of rows as `CONVERTED`,
+`MISSING` and `INVALID`.
 
 In a field's name, `{target}` is the target ellipsoid, such as `wgs84`, or `custom` for numbers. In
 a change of height reference it may be `egm96`, `egm2008` or `geoid` instead, and it ends in
 `_free`, `_zero` or `_mean` if the tide system is known.
 """
 USUAL = ("OUTPUT", "CONVERTED", "MISSING", "INVALID")
-SHARED = ("INPUT", "FIELDS_CRS", *(option.name for option in options.COMMON), "OUTPUT")
 
 
-def parameter_table(parameters: list[Any]) -> list[str]:
-    lines = ["| Parameter | Label | Values | Meaning |", "|---|---|---|---|"]
-    for each in parameters:
-        values = "true, **false**" if each.type() == "boolean" else ""
-        if each.type() == "enum":
-            listed = (f"**{o}**" if o == each.defaultValue() else o for o in each.options())
-            values = ", ".join(listed)
-        lines.append(f"| `{each.name()}` | {each.description()} | {values} | {each.help()} |")
-    return [*lines, ""]
+def row_of(parameter: Any) -> str:
+    values = ""
+    if parameter.type() == "boolean":
+        values = "**true**, false" if parameter.defaultValue() else "true, **false**"
+    elif parameter.type() == "enum":
+        default = parameter.defaultValue()
+        values = ", ".join(
+            f"**{each}**" if each == default else each for each in parameter.options()
+        )
+    return f"| `{parameter.name()}` | {parameter.description()} | {values} | {parameter.help()} |"
+
+
+def rows_of(algorithm: Any) -> dict[str, str]:
+    shown = (
+        each for each in algorithm.parameterDefinitions() if not each.flags() & each.FlagHidden
+    )
+    return {each.name(): row_of(each) for each in shown}
+
+
+def shared_rows(algorithms: Sequence[Any]) -> dict[str, str]:
+    """Of each parameter that several algorithms describe alike, its commonest row."""
+    counts = Counter(named for each in algorithms for named in rows_of(each).items())
+    shared: dict[str, str] = {}
+    for (name, row), count in counts.most_common():
+        if count > 1:
+            shared.setdefault(name, row)
+    return dict(sorted(shared.items()))
+
+
+def table(rows: Iterable[str]) -> list[str]:
+    return ["| Parameter | Label | Values | Meaning |", "|---|---|---|---|", *rows, ""]
+
+
+def about_outputs(outputs: Sequence[Any], described: set[str]) -> list[str]:
+    """Their names join those that have been ``described``."""
+    names = [each.name() for each in outputs]
+    if described.issuperset(names):
+        return ["Returns " + ", ".join(f"`{name}`" for name in names) + ", as described above."]
+    described.update(names)
+    rows = (f"| `{each.name()}` | {each.description()} |" for each in outputs)
+    return ["| Output | Meaning |", "|---|---|", *rows]
 
 
 def page() -> str:
-    provider = QgsApplication.processingRegistry().providerById("ellipsoidtools")
-    first = provider.algorithm("changeellipsoid")
-    lines = [INTRODUCTION, *parameter_table([first.parameterDefinition(n) for n in SHARED])]
-    lines.append(RESULTS)
-    for algorithm in provider.algorithms():
+    algorithms = QgsApplication.processingRegistry().providerById("ellipsoidtools").algorithms()
+    shared = shared_rows(algorithms)
+    lines = [INTRODUCTION, *table(shared.values()), RESULTS]
+    described: set[str] = set()
+    for algorithm in algorithms:
         lines += [f"## `{algorithm.name()}`: {algorithm.displayName()}", ""]
         lines += [algorithm.shortHelpString(), ""]
-        parameters = algorithm.parameterDefinitions()
+        rows = rows_of(algorithm)
+        common = [name for name, row in rows.items() if shared.get(name) == row]
+        if common:
+            listed = ", ".join(f"`{name}`" for name in common)
+            lines += [f"Its [shared parameters](#shared-parameters) are {listed}.", ""]
+        if own := [row for name, row in rows.items() if name not in common]:
+            lines += table(own)
         if isinstance(algorithm, VectorAlgorithm):
-            conversion = algorithm.conversion
-            own = [p for p in parameters if p.name() not in SHARED and not p.flags() & p.FlagHidden]
-            fields = ", ".join(f"`{name}`" for name in conversion.writes)
+            fields = ", ".join(f"`{name}`" for name in algorithm.conversion.writes)
             fields = fields.replace("`{kind}_lat`", "`gd_lat`, `gc_lat` or `par_lat`")
-            lines += [*parameter_table(own), f"Appends {fields}.", ""]
-        else:
-            lines += parameter_table(parameters)
+            lines += [f"Appends {fields}.", ""]
         if outputs := [o for o in algorithm.outputDefinitions() if o.name() not in USUAL]:
-            lines += ["| Output | Meaning |", "|---|---|"]
-            lines += [*(f"| `{each.name()}` | {each.description()} |" for each in outputs), ""]
+            lines += [*about_outputs(outputs, described), ""]
     lines.append(FUNCTIONS)
     lines += (f"| `{each.example}` | {each.result} | {each.summary} |" for each in DESCRIPTIONS)
     return "\n".join(lines) + "\n"

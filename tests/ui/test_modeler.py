@@ -4,6 +4,7 @@ import pytest
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
+from qgis import processing
 from qgis.core import (
     QgsApplication,
     QgsProcessingContext,
@@ -18,7 +19,19 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QComboBox
 
-from support import FIELDS, PAIR, ROOT, SAMPLES, Log, close, height_changes, load_model, run, table
+from support import (
+    FIELDS,
+    PAIR,
+    ROOT,
+    SAMPLES,
+    Log,
+    close,
+    column,
+    height_changes,
+    load_model,
+    run,
+    table,
+)
 
 Source = QgsProcessingModelChildParameterSource
 
@@ -159,3 +172,14 @@ def test_results_are_named_after_their_inputs(plugin):
     asked = {"INPUT": table("lat h", [(0, 1)]), "OUTPUT": output, **PAIR, **FIELDS}
     algorithm().run(asked, context, Log())
     assert [each.name for each in context.layersToLoadOnCompletion().values()] == ["input (WGS84)"]
+
+
+def test_the_example_goes_from_granules_to_their_differences(plugin):
+    model = load_model(ROOT / "resources" / "granules_to_differences.model3")
+    assert model.validate() == (True, [])
+    outputs = {each.name(): "memory:" for each in model.destinationParameterDefinitions()}
+    granules = str(ROOT / "resources" / "samples" / "ice_cap_*.h5")
+    results = processing.run(model, {"GRANULES": granules, **outputs})
+    (name,) = (each for each in outputs if "differences" in each.lower())
+    # The ice cap has thinned by 0.5 m at its summit.
+    assert max(column(results[name], "dh")) == close(-0.5, 0.02)
