@@ -9,12 +9,14 @@ import subprocess
 import sys
 
 import pytest
+from osgeo import gdal
 
 from ellipsoid_tools.core import geodesy
 from ellipsoid_tools.core.geodesy.catalogue import ELLIPSOIDS, MISSION_TIDES, MISSIONS
 from ellipsoid_tools.core.references.geoids import models
 from ellipsoid_tools.core.sources.granules.products import PRODUCTS
 from ellipsoid_tools.scripts import make_reference
+from ellipsoid_tools.scripts.synthetic import atl06
 
 from support import ROOT, Log, close, execute, raster, save, table
 
@@ -68,6 +70,21 @@ def test_the_recipes(plugin, tmp_path, monkeypatch):
     (tmp_path / "points.txt").write_text("1,4400000.000,500000.000,1600.000\n")
     save(table("lat h", [(45, 100, "Point (10 45)")], "Point"), tmp_path / "topex.gpkg")
     raster(tmp_path / "srtm.tif", [[1, 2], [3, 4]])
+    ends, middle = [-1e-4, 1e-4], [0, 0]
+    granules = [
+        str(atl06(tmp_path / f"{days}.h5", *position, [h, h], [days * 86400] * 2))
+        for *position, h, days in (
+            (ends, middle, 9, 0),
+            (middle, ends, 8, 1),
+            (ends, middle, 7, 99),
+        )
+    ]
+    for name, chosen in (("jason", [0]), ("sentinel", [1]), ("passes", [0, 2])):
+        execute(
+            "readgranules", INPUT=[granules[i] for i in chosen], OUTPUT=tmp_path / f"{name}.gpkg"
+        )
+    raster(tmp_path / "arcticdem.tif", [[1, 2], [3, 4]], (-1, 1, 0, 1, 0, -1))
+    gdal.BuildVRT("tiles.vrt", ["arcticdem.tif"]).FlushCache()
     # A made-up GEOID18, 17 m below the ellipsoid around Denver.
     monkeypatch.setattr(models, "own_folder", lambda: tmp_path)
     raster(tmp_path / "us_noaa_g2018u0.tif", [[-17] * 4] * 4, (-107, 1, 0, 42, 0, -1), "EPSG:6319")
@@ -79,9 +96,10 @@ def test_the_recipes(plugin, tmp_path, monkeypatch):
         inputs = [str(tmp_path / value) for name, value in pairs if name == "INPUT"]
         given = {**dict(pairs), "INPUT": inputs if inputs[1:] else inputs[0]}
         given["OUTPUT"] = tmp_path / given["OUTPUT"]
-        counts.append(execute(algorithm, log := Log(), **given)["CONVERTED"])
+        results = execute(algorithm, log := Log(), **given)
+        counts.append(results.get("CONVERTED") or results["COUNT"])
         assert "GEOID18" not in words or not log.warnings
-    assert counts == [1, 1, 2876, 296, 1, 1, 1, 4, 1]
+    assert counts == [1, 1, 1, 2876, 1, 4, 2, 296, 1, 1, 1, 4, 4, 1]
 
     def height_in(name):
         (row,) = csv.DictReader((tmp_path / name).read_text().splitlines())
