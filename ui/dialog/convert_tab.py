@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
-from qgis.PyQt.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.conversions import options
 from ...core.conversions.reference_options import WRITE_VERTICAL_CRS
@@ -14,7 +14,7 @@ from ...core.host.errors import RunError
 from ...core.host.wording import tr
 from ...core.runs.tally import SAMPLE_ROWS
 from ..widgets.labels import with_labels
-from ..widgets.rows import scrolling
+from ..widgets.rows import lay_out_tab
 from .destination import Destination
 from .form import Form
 from .glance import of_raster, of_rows
@@ -38,7 +38,7 @@ class ConvertTab(QWidget):
         self.destination = Destination(self.form.editor(options.REPLACE))
         self.preview = Preview(self.in_words)
         self.run_bar = RunBar()
-        self._lay_out()
+        lay_out_tab(self, self.form, self.destination, self.preview, self.run_bar)
         self._trial: Run | None = None
         self._pause = QTimer(self)
         self._pause.setSingleShot(True)
@@ -102,17 +102,6 @@ class ConvertTab(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._invalidate()
-
-    def _lay_out(self) -> None:
-        inputs = QVBoxLayout()
-        inputs.addWidget(scrolling(self.form), 1)
-        inputs.addWidget(self.destination)
-        columns = QHBoxLayout()
-        columns.addLayout(inputs, 3)
-        columns.addWidget(self.preview, 4)
-        layout = QVBoxLayout(self)
-        layout.addLayout(columns, 1)
-        layout.addWidget(self.run_bar)
 
     def _algorithm(self) -> Any:
         return self.form.input.algorithm(self.form.conversion)

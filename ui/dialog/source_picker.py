@@ -7,14 +7,14 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsMapLayer, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import Qgis, QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapLayerComboBox
-from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QGridLayout, QToolButton, QWidget
 
 from ...core.host.wording import tr
 from ..widgets.labels import plain_label
+from ..widgets.layer_watch import LayerWatch
 from .inputs import Input, input_for
 
 
@@ -52,7 +52,14 @@ class SourcePicker(QWidget):
 
         self.input = Input()
         self._paths: list[str] = []
-        self._watched: QgsMapLayer | None = None
+        self._watch = LayerWatch(
+            crsChanged=self._look_again,
+            metadataChanged=self._look_again,
+            updatedFields=self._look_again,
+            selectionChanged=self._selection_changed,
+            layerModified=self._rows_changed,
+            subsetStringChanged=self._rows_changed,
+        )
         self.layers.layerChanged.connect(self._check_layer)
         # The box says nothing when the next layer slides into the place of a removed one.
         QgsProject.instance().layersRemoved.connect(self._check_layer)
@@ -87,37 +94,21 @@ class SourcePicker(QWidget):
             self.set_files(paths)
 
     def _check_layer(self) -> None:
-        if self._watched is not self.layers.currentLayer():
+        if self._watch.layer is not self.layers.currentLayer():
             self._input_replaced()
 
     def _input_replaced(self) -> None:
-        if self._watched is not None and not sip.isdeleted(self._watched):
-            for signal, slot in self._connections(self._watched):
-                signal.disconnect(slot)
-        self._watched = self.layers.currentLayer()
-        if self._watched is not None:
-            for signal, slot in self._connections(self._watched):
-                signal.connect(slot)
+        self._watch.follow(self.layers.currentLayer())
         self._selection_changed()
         self._look_again()
 
     def _look_again(self) -> None:
-        self.input = input_for(self._watched, self._paths if self._watched is None else ())
+        layer = self._watch.layer
+        self.input = input_for(layer, self._paths if layer is None else ())
         self.layers.setToolTip("<br>".join(map(escape, self.input.paths[:20])))
         self.summary.setText(self.input.summary)
         self.summary.setVisible(bool(self.input.summary))
         self.replaced.emit()
-
-    def _connections(self, layer: QgsMapLayer) -> list[tuple[Any, Any]]:
-        found = [(layer.crsChanged, self._look_again), (layer.metadataChanged, self._look_again)]
-        if isinstance(layer, QgsVectorLayer):
-            found += [
-                (layer.selectionChanged, self._selection_changed),
-                (layer.updatedFields, self._look_again),
-                (layer.layerModified, self._rows_changed),
-                (layer.subsetStringChanged, self._rows_changed),
-            ]
-        return found
 
     def _selection_changed(self) -> None:
         layer = self.layer()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFormLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
 from ...core.host.wording import shortened, tr
 
@@ -93,7 +93,20 @@ def _tab_stops(widget: QWidget) -> list[QWidget]:
     return [stop for child in children if not child.isWindow() for stop in _tab_stops(child)]
 
 
-def scrolling(form: Rows) -> QScrollArea:
+def lay_out_tab(tab: QWidget, form: Rows, result: QWidget, preview: QWidget, bar: QWidget) -> None:
+    """The form above the choice of the result, the preview beside both, and the bar below all."""
+    inputs = QVBoxLayout()
+    inputs.addWidget(_scrolling(form), 1)
+    inputs.addWidget(result)
+    columns = QHBoxLayout()
+    columns.addLayout(inputs, 3)
+    columns.addWidget(preview, 4)
+    layout = QVBoxLayout(tab)
+    layout.addLayout(columns, 1)
+    layout.addWidget(bar)
+
+
+def _scrolling(form: Rows) -> QScrollArea:
     """The form at the top of an area that scrolls if it must."""
     inside = QWidget()
     column = QVBoxLayout(inside)

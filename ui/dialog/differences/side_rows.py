@@ -19,6 +19,7 @@ from ....core.references.reference import Place, Z
 from ....core.references.witnessing.evidence import Evidence
 from ...widgets.editors import FieldBox, FieldsBox, editor_for
 from ...widgets.labels import plain_label
+from ...widgets.layer_watch import LayerWatch
 from ...widgets.reference_rows import ReferenceRows
 from ..inputs import Input, input_for
 from ..running.commands import Chosen
@@ -33,7 +34,13 @@ class SideRows(QObject):
     def __init__(self, end: End, unit: Option) -> None:
         super().__init__()
         self.input = Input()
-        self.layer: QgsMapLayer | None = None
+        self._watch = LayerWatch(
+            crsChanged=self._look_again,
+            metadataChanged=self._look_again,
+            updatedFields=self._look_again,
+            editCommandEnded=self._look_again,
+            selectionChanged=self._selection_changed,
+        )
         self.selected_only = QCheckBox(tr("Selected features only"))
         self.height = FieldBox(HEIGHT.help)
         self.band = QSpinBox()
@@ -52,6 +59,10 @@ class SideRows(QObject):
         for editor in (*self.editors.values(), self.tracks):
             editor.changed.connect(self.changed)
         self.time.activated.connect(self.changed)
+
+    @property
+    def layer(self) -> QgsMapLayer | None:
+        return self._watch.layer
 
     @property
     def evidence(self) -> Evidence:
@@ -85,7 +96,7 @@ class SideRows(QObject):
     def show_layer(self, layer: QgsMapLayer | None, stored: Callable[[str], Mapping]) -> None:
         """Start on a layer. ``stored`` gives what was chosen for an input, by its key."""
         was_blocked = self.blockSignals(True)
-        self._watch(layer)
+        self._watch.follow(layer)
         self.selected_only.setChecked(False)
         self.reference.forget()
         self.input = input_for(layer, ())
@@ -154,25 +165,6 @@ class SideRows(QObject):
         self.input = input_for(self.layer, ())
         self._offer_fields(self.state())
         self._follow_height()
-
-    def _watch(self, layer: QgsMapLayer | None) -> None:
-        if self.layer is not None and not sip.isdeleted(self.layer):
-            for signal, slot in self._connections(self.layer):
-                signal.disconnect(slot)
-        self.layer = layer
-        if layer is not None:
-            for signal, slot in self._connections(layer):
-                signal.connect(slot)
-
-    def _connections(self, layer: QgsMapLayer) -> list[tuple[Any, Any]]:
-        found = [(layer.crsChanged, self._look_again), (layer.metadataChanged, self._look_again)]
-        if isinstance(layer, QgsVectorLayer):
-            found += [
-                (layer.selectionChanged, self._selection_changed),
-                (layer.updatedFields, self._look_again),
-                (layer.editCommandEnded, self._look_again),
-            ]
-        return found
 
     def _selection_changed(self) -> None:
         self.changed.emit()

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
-from qgis.PyQt.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QPushButton, QWidget
 
 from ....core.conversions.differences import verdict
 from ....core.conversions.differences.track_options import BY_LAYERS, BY_TIME, ORDER, REPEATS
@@ -17,7 +17,7 @@ from ....core.host.wording import named, tr
 from ...algorithms.differences import Differences
 from ...styles import keep_style_with_file, show_differences
 from ...widgets.labels import with_labels
-from ...widgets.rows import scrolling
+from ...widgets.rows import lay_out_tab
 from ..destination import Destination
 from ..preview import Preview
 from ..running.commands import Command
@@ -122,19 +122,11 @@ class DifferencesTab(QWidget):
         self._list_layers()
 
     def _lay_out(self) -> None:
-        inputs = QVBoxLayout()
-        inputs.addWidget(scrolling(self.form), 1)
-        inputs.addWidget(self.destination)
-        columns = QHBoxLayout()
-        columns.addLayout(inputs, 3)
-        columns.addWidget(self.preview, 4)
+        lay_out_tab(self, self.form, self.destination, self.preview, self.run_bar)
         for button in self._buttons:
             button.setAutoDefault(False)
             self.preview.answers.addWidget(button)
         self._offer()
-        layout = QVBoxLayout(self)
-        layout.addLayout(columns, 1)
-        layout.addWidget(self.run_bar)
 
     @property
     def _buttons(self) -> tuple[QPushButton, ...]:
