@@ -107,3 +107,12 @@ def test_a_stored_model_from_granules_to_differences(plugin, tmp_path):
     # The ice cap has thinned by 0.5 m at its summit, and by 3 m at its edge.
     assert max(column(crossovers, "dh")) == close(-0.5, 0.02)
     assert min(column(minus_dem, "dh")) == close(-3, 0.02)
+
+
+def test_a_stored_model_with_feet_and_repeats(plugin):
+    model = load_model(ROOT / "tests" / "stored" / "fourth_release.model3")
+    assert model.validate() == (True, [])
+    (output,) = (each.name() for each in model.destinationParameterDefinitions())
+    granule = str(SAMPLES / "ice_cap_atl06_2020.h5")
+    dh = column(processing.run(model, {"GRANULES": granule, output: "memory:"})[output], "dh")
+    assert len(dh) > 1000 and max(map(abs, dh)) < 1e-6

@@ -3,8 +3,12 @@
 import shutil
 
 import numpy as np
+import pyproj
 import pytest
 from osgeo import gdal
+
+from ellipsoid_tools.core.references.record import read_record
+from ellipsoid_tools.core.references.reference import Place
 
 from support import ROOT, Log, change, change_fields, close, execute, run
 
@@ -65,3 +69,19 @@ def test_the_record_of_differences(stored):
     asked = {"HEIGHT_FIELD": "dh", "SOURCE_ELLIPSOID": "ICESat-2", "TARGET_ELLIPSOID": "ICESat"}
     warned = run("changeheightreference", path, **asked).warned
     assert "record says that the heights in 'dh' are differences" in warned
+
+
+def test_the_record_of_a_grids_use_and_of_products(stored):
+    fields = {"LONGITUDE_FIELD": "lon", "LATITUDE_FIELD": "lat", "HEIGHT_FIELD": "h_egm96_free"}
+    path = stored / "fourth_release.csv"
+    back = run("changeheightreference", path, TARGET_ELLIPSOID="ICESat-2", **fields)
+    assert (back["h_wgs84_free_2"][0], back.warned) == (close(100, 1e-6), "")
+    entry = read_record(back.layer.metadata())[Place("field", "h_egm96_free")]
+    assert dict(entry.products) == {"a.h5": "ATL06", "b.h5": "GLAH14"}
+
+
+def test_the_record_of_latitudes(stored):
+    fields = {"LONGITUDE_FIELD": "lon", "HEIGHT_FIELD": "h_clarke1866"}
+    result = run("geodetictoecef", stored / "fourth_release_latitudes.csv", **fields)
+    to_ecef = pyproj.Transformer.from_pipeline("+proj=cart +a=6378136.3 +rf=298.257").transform
+    assert (result["ecef_z"], result.warned) == (close([to_ecef(10, 45, 100)[2]], 1e-6), "")

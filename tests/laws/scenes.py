@@ -20,7 +20,7 @@ _ELLIPSOIDAL = {"LONGITUDE_FIELD": "lon", "COLATITUDE_FIELD": "colat", "U_FIELD"
 _GEOCENTRIC = {"LONGITUDE_FIELD": "lon", "LATITUDE_FIELD": "lat", "RADIUS_FIELD": "r"}
 _PAIR = {"SOURCE_ELLIPSOID": "TOPEX", "TARGET_ELLIPSOID": "WGS84"}
 # The parameters of each algorithm that reads a table and takes no geoid.
-_OF_TABLES = {
+OF_TABLES = {
     "changeellipsoid": {**_POSITION, **_PAIR},
     "convertlatitude": {"LATITUDE_FIELD": "lat", "TARGET_KIND": "parametric"},
     "eceftoellipsoidal": _XYZ,
@@ -40,7 +40,7 @@ WITH_A_GEOID = (
     "readgranules",
     "subtractdem",
 )
-EVERY_ALGORITHM = (*_OF_TABLES, "changerasterellipsoid", "compareellipsoids", *WITH_A_GEOID)
+EVERY_ALGORITHM = (*OF_TABLES, "changerasterellipsoid", "compareellipsoids", *WITH_A_GEOID)
 
 
 class Outcome(NamedTuple):
@@ -102,8 +102,8 @@ class Scene:
     def _parameters(self, algorithm, geoid, ellipsoid):
         source = {"SOURCE_ELLIPSOID": "ICESat-2"}
         target = {"TARGET_GEOID": geoid, "TARGET_ELLIPSOID": ellipsoid}
-        if algorithm in _OF_TABLES:
-            return {"INPUT": self.points(), "ELLIPSOID": "WGS84", **_OF_TABLES[algorithm]}
+        if algorithm in OF_TABLES:
+            return {"INPUT": self.points(), "ELLIPSOID": "WGS84", **OF_TABLES[algorithm]}
         if algorithm == "compareellipsoids":
             return {**_PAIR, "OUTPUT": self.new_file(".html")}
         if algorithm == "changerasterellipsoid":

@@ -1,7 +1,7 @@
 """The tab Differences, and the example models."""
 
 import pytest
-from qgis.core import QgsFeature, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsFeature, QgsProject, QgsRasterLayer, QgsSettings, QgsVectorLayer
 from qgis.PyQt.QtWidgets import QApplication
 
 from ellipsoid_tools.scripts.synthetic import atl06
@@ -168,6 +168,25 @@ def test_the_choices_are_there_the_next_time(desktop, qgis_iface, tmp_path):
     again.dispose()
     assert after.algorithm == "subtractdem" and after.parameters["SOURCE_ELLIPSOID"] == "ICESat"
     assert after.parameters == before
+
+
+def test_all_that_the_fourth_release_stored_of_a_comparison(desktop, tmp_path):
+    path = tmp_path / "a.gpkg"
+    stored = (ROOT / "tests" / "stored" / "fourth_release_settings.json").read_text()
+    QgsSettings().setValue("ellipsoid_tools/dialog", stored.replace("/data/a.gpkg", str(path)))
+    add(save(table("z h line when", [(1, 2, 3, 4, "Point (0 0)")], "Point"), path))
+    command = opened(desktop)[1].command()
+    assert (command.algorithm, command.parameters) == (
+        "comparerepeats",
+        {
+            "HEIGHT_FIELD": "h",
+            "TRACK_FIELDS": ["line"],
+            "TIME_FIELD": "when",
+            "MAX_DAYS": "30",
+            "SOURCE_ELLIPSOID": "ICESat",
+            "LENGTH_UNIT": "ft",
+        },
+    )
 
 
 def test_it_moves_to_what_the_dialog_has_made(desktop, tmp_path):

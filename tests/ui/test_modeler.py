@@ -179,7 +179,7 @@ def test_the_example_goes_from_granules_to_their_differences(plugin):
     assert model.validate() == (True, [])
     outputs = {each.name(): "memory:" for each in model.destinationParameterDefinitions()}
     granules = str(ROOT / "resources" / "samples" / "ice_cap_*.h5")
-    results = processing.run(model, {"GRANULES": granules, **outputs})
+    results = processing.run(model, {"GRANULES": granules, "MISSION": "ICESat-2", **outputs})
     (name,) = (each for each in outputs if "differences" in each.lower())
     # The ice cap has thinned by 0.5 m at its summit.
     assert max(column(results[name], "dh")) == close(-0.5, 0.02)
