@@ -40,12 +40,15 @@ def test_other_rows_of_a_table(tmp_path, algorithm, seed):
     assert found.warnings == expected.warnings
 
 
-@pytest.mark.parametrize("target", [{"TARGET_ELLIPSOID": "NAD83"}, {"TARGET_GEOID": "EGM96"}])
-def test_the_order_of_granules(tmp_path, target):
+@pytest.mark.parametrize(
+    ("target", "field"),
+    [({"TARGET_ELLIPSOID": "NAD83"}, "h_grs80_free"), ({"TARGET_GEOID": "EGM96"}, "h_egm96_free")],
+)
+def test_the_order_of_granules(tmp_path, target, field):
     first, second, _ = Scene(tmp_path, (-105, 40), 0).tracks
     paths = [
         str(make(tmp_path / f"{make.__name__}.h5", *track, np.arange(9)))
         for make, track in ((atl06, first), (glah14, second))
     ]
     one, other = (run("readgranules", order, **target) for order in (paths, paths[::-1]))
-    assert sorted(one["dh"]) == close(sorted(other["dh"]), NO_CHANGE)
+    assert sorted(one[field]) == close(sorted(other[field]), NO_CHANGE)
