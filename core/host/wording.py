@@ -94,7 +94,8 @@ def unit_for(metres: float) -> tuple[float, str]:
 
 def length(metres: float, digits: int = 3) -> str:
     """A length in the unit that suits it."""
-    size, unit = unit_for(metres)
-    if abs(metres) >= 10**digits or not metres:
+    rounded = float(f"{metres:.{digits}g}")
+    if abs(rounded) >= 10**digits or not rounded:
         return f"{metres:,.0f} m"
-    return f"{metres / size:.{digits}g} {unit}"
+    size, unit = unit_for(rounded)
+    return f"{rounded / size:g} {unit}"
