@@ -109,15 +109,15 @@ class Source:
         return evidence._replace(record=checked_against(dict(evidence.record), names, rows))
 
     @cached_property
-    def _describing_texts(self) -> dict[str, str]:
+    def _describing_texts(self) -> dict[str, list[str]]:
         fields = enumerate(self.schema.fields)
         indices = [i for i, field in fields if is_text(field) and describes_others(field.name())]
         if not indices:
             return {}
         with closing(self.small_batches()) as batches:
             for batch in batches:
-                firsts = (next(filter(None, batch.values(index)), "") for index in indices)
-                return {self.schema.names[i]: str(first) for i, first in zip(indices, firsts)}
+                cells = {self.schema.names[i]: filter(None, batch.values(i)) for i in indices}
+                return {name: list(dict.fromkeys(map(str, own))) for name, own in cells.items()}
         return {}
 
     def cells(self, index: int) -> Iterator[Any]:

@@ -31,7 +31,7 @@ class Aspect(Enum):
     EPOCH = auto()  # a decimal year
     SURFACE = auto()  # SEA
     STALENESS = auto()  # what has happened to the layer since its record was written
-    FLAW = auto()  # the remedy for something that the values lack
+    FLAW = auto()  # the remedy for something that is amiss with the values
 
 
 PARTS_OF_A_REFERENCE = (Aspect.GEOID, Aspect.ELLIPSOID, Aspect.FRAME, Aspect.TIDE)

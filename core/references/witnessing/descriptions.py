@@ -6,12 +6,13 @@ import re
 from collections.abc import Sequence
 
 from ...values import field_names
+from ...values.units import LENGTH_UNITS, unit_named
 from ..reference import Place
 from .evidence import Evidence
 
 _UNITS = {"unit", "units", "uom"}
 _HEIGHTS = {"height", "elevation", "elev", "altitude", "alt", "vertical", "z", "h"}
-_CRS = re.compile(r"\b(cs|crs|srs|coordinate system|vertical datum|vdatum)\b")
+_CRS = re.compile(r"\b(cs|crs|srs|coordinate system|v?datum)\b")
 # Such as "# Col 4 = sea level anomaly [m]", or "ssh: sea level anomaly".
 _COLUMN = re.compile(r"[#%!\s]*(?:col(?:umn)?\.? *(?P<number>\d{1,4})|(?P<name>\w+)) *[=:]", re.I)
 
@@ -22,7 +23,23 @@ def describes_others(name: str) -> bool:
     return not _UNITS.isdisjoint(words) or bool(_CRS.search(" ".join(words)))
 
 
-def unit_fields(evidence: Evidence, place: Place) -> list[str]:
+def units_in_cells(evidence: Evidence, place: Place) -> tuple[str, dict[str, str]]:
+    """The first field that gives this one's unit, and a cell of it for each unit that it names."""
+    readers = [(name, unit_named) for name in _unit_fields(evidence, place)]
+    readers += [(name, _unit_of_heights_in) for name in crs_fields(evidence)]
+    for name, read in readers:
+        named = {read(text) or "": text for text in evidence.declared.texts[name]}
+        if lengths := {unit: text for unit, text in named.items() if unit in LENGTH_UNITS}:
+            return name, lengths
+    return "", {}
+
+
+def _unit_of_heights_in(text: str) -> str | None:
+    """In the name of a compound CRS, the last part is that of the heights."""
+    return field_names.unit_in(f"_ {text.rpartition('+')[2]}")
+
+
+def _unit_fields(evidence: Evidence, place: Place) -> list[str]:
     """The field that is named as this one's unit; or else those of any heights, or of all."""
     own_words = set(field_names.split_words(place.name))
     subjects = {

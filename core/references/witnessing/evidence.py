@@ -41,8 +41,8 @@ class Declared(NamedTuple):
     crs: str = ""
     # A band's unit, or a field's in a row of units, as it is spelled.
     units: Mapping[Place, str] = {}
-    # The first text of each field that may give the unit or the CRS of others.
-    texts: Mapping[str, str] = {}
+    # The different texts in the first rows of each field that may give the unit or CRS of others.
+    texts: Mapping[str, Sequence[str]] = {}
     # A band's metadata, such as the attributes of a netCDF variable.
     attributes: Mapping[str, str] = {}
 

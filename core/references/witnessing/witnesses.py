@@ -14,7 +14,7 @@ from ...geodesy.catalogue import WGS84
 from ...host.ellipsoids import different_bodies
 from ...host.wording import shortened, tr
 from ...values import field_names
-from ...values.units import LENGTH_UNITS, length_unit_among, unit_named
+from ...values.units import LENGTH_UNITS, length_unit_among
 from ..frames.catalogue import find_frame
 from ..geoids.models import GLOBAL_MODELS
 from ..record import ELLIPSOIDAL, UNKNOWN
@@ -253,26 +253,28 @@ def a_description(evidence: Evidence, place: Place) -> Claims:
             yield _in_unit(voice, unit or "")
 
 
-def other_cells(evidence: Evidence, place: Place) -> Claims:
+def a_unit_in_other_cells(evidence: Evidence, place: Place) -> Claims:
     """Receivers and services repeat the unit, or the name of the CRS, in every row."""
-    if not place.is_field:
+    if not place.is_field or field_names.unit_in(place.name):
         return
-    texts, of_crs = evidence.declared.texts, descriptions.crs_fields(evidence)
+    name, cells_by_unit = descriptions.units_in_cells(evidence, place)
+    if len(cells_by_unit) > 1:
+        voice = Voice(tr("the field '{0}'").format(name), Strength.SUGGESTION)
+        saying = tr("are in several units ({0})").format(", ".join(cells_by_unit))
+        remedy = tr("All rows are read in one unit. Convert the rows of each unit apart.")
+        yield voice.says(Aspect.FLAW, remedy, saying)
+    else:
+        yield from (_in_unit(_cell_of(name, text), unit) for unit, text in cells_by_unit.items())
 
-    def voice(name: str) -> Voice:
-        witness = tr("the field '{0}', which says '{1}',").format(name, shortened(texts[name], 80))
-        return Voice(witness, Strength.SUGGESTION)
 
-    units = [(name, unit_named(texts[name])) for name in descriptions.unit_fields(evidence, place)]
-    # Of a compound CRS, the last part is that of the heights.
-    units += [(name, field_names.unit_in(f"_ {texts[name].rpartition('+')[2]}")) for name in of_crs]
-    found = next(((name, unit) for name, unit in units if unit in LENGTH_UNITS), None)
-    if found and not field_names.unit_in(place.name):
-        yield _in_unit(voice(found[0]), found[1] or "")
-    if not (names.says_ellipsoidal(place.name) or names.ellipsoid_in(place.name)):
-        for name in of_crs:
-            if geoid := names.geoid_in(texts[name]):
-                yield _above_geoid(voice(name), geoid)
+def a_geoid_in_other_cells(evidence: Evidence, place: Place) -> Claims:
+    if not place.is_field or names.says_ellipsoidal(place.name) or names.ellipsoid_in(place.name):
+        return
+    for name in descriptions.crs_fields(evidence):
+        for text in evidence.declared.texts[name]:
+            if geoid := names.geoid_in(text):
+                yield _above_geoid(_cell_of(name, text), geoid)
+                break
 
 
 def an_ellipsoidal_neighbour(evidence: Evidence, place: Place) -> Claims:
@@ -364,7 +366,8 @@ WITNESSES = (
     a_files_name,
     a_files_meaning_by_name,
     a_description,
-    other_cells,
+    a_unit_in_other_cells,
+    a_geoid_in_other_cells,
     an_ellipsoidal_neighbour,
     a_title_line,
     the_gpx_format,
@@ -379,6 +382,11 @@ WITNESSES = (
 
 def _name_of(place: Place) -> Voice:
     return Voice(tr("the name {0}").format(place), Strength.SUGGESTION)
+
+
+def _cell_of(field: str, text: str) -> Voice:
+    witness = tr("the field '{0}', which says '{1}',").format(field, shortened(text, 80))
+    return Voice(witness, Strength.SUGGESTION)
 
 
 def _above_geoid(voice: Voice, geoid: str) -> Claim:

@@ -37,6 +37,9 @@ def test_feet_in_another_field(tmp_path, header, cells):
     [
         ("h_units,Antenna height units", "m,ft"),
         ("depth_units", "ft"),
+        ("h_unit", "m\n-97,35,1065.4,metres"),
+        ("coord_datum_cd", "NAD83"),
+        ("Datum", "24.12.2020"),
         ("unit", "Fort Union Formation"),
         ("crs", "NAD83 / Texas Central (ftUS) + local height (m)"),
     ],
@@ -45,7 +48,16 @@ def test_other_fields_that_raise_no_doubt(tmp_path, header, cells):
     assert not warned(tmp_path, header, cells)
 
 
-@pytest.mark.parametrize(("header", "cells"), [("CS name", STATE_PLANE), ("Ellipsoidal height", 9)])
+@pytest.mark.parametrize("unit", ["m", "ft"])
+def test_rows_in_two_units_are_wrong_in_either(tmp_path, unit):
+    rows = "m\n-97,35,3495.4,feet"
+    assert "several units (m, ft)" in warned(tmp_path, "h_unit", rows, LENGTH_UNIT=unit)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("CS name", STATE_PLANE), ("Ellipsoidal height", 9), ("alt_datum_cd", "NAVD88")],
+)
 def test_an_elevation_is_above_sea_level_beside(tmp_path, header, cells):
     assert "sea level" in warned(tmp_path, header, cells, "Elevation", LENGTH_UNIT="ft")
 
