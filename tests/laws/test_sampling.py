@@ -72,6 +72,18 @@ def test_twenty_minutes_at_ten_hertz_on_foot(seed, jitter, wanders):
     assert differences("findcrossovers", tracks) == close(expected, NO_CHANGE)
 
 
+@every_seed
+@pytest.mark.parametrize("reach", [0.05, 1])
+def test_a_halt_of_a_receiver_that_smooths_its_positions(seed, reach):
+    random = np.random.default_rng(seed)
+    tracks = {"a": line((0, 0), 0, 700, 1.5), "b": line((200, -45), 90, 60, 1.5, 101, DAY)}
+    tracks["a"] = with_a_halt(tracks["a"], 350, 600, 0, random)
+    for axis in (0, 1):
+        drift = np.convolve(random.normal(0, reach, 600), np.hanning(30) / 3, "same")
+        tracks["a"][351:951, axis] += drift
+    assert differences("findcrossovers", tracks) == close([1], NO_CHANGE)
+
+
 @every_algorithm
 @every_seed
 @pytest.mark.parametrize("time", ["dates", "none"])

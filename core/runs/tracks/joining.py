@@ -48,12 +48,14 @@ class JoiningRules(NamedTuple):
 class JoinedPoints(NamedTuple):
     """``spacing`` is the usual one of each point's track, in radians.
 
+    ``ranks`` are the points' numbers as they were measured, with those that halts left out.
     ``zigzag`` is the share of the corners at which the tracks turn back.
     """
 
     points: TrackPoints
     tracks: Tracks
     spacing: Array
+    ranks: np.ndarray
     zigzag: float
 
     @property
@@ -70,7 +72,8 @@ class JoinedPoints(NamedTuple):
         )
         spacing = np.concatenate([self.spacing, other.spacing])
         points = self.points.followed_by(other.points)
-        return JoinedPoints(points, tracks, spacing, max(self.zigzag, other.zigzag))
+        ranks = np.concatenate([self.ranks, other.ranks])
+        return JoinedPoints(points, tracks, spacing, ranks, max(self.zigzag, other.zigzag))
 
 
 class _Pass:
@@ -249,7 +252,7 @@ def _assembled(
     corners = np.concatenate(turns)
     zigzag = float(corners.mean()) if corners.size >= _TELLING_STEPS else 0.0
     tracks = Tracks(vectors, numbers, np.flatnonzero(is_joined), courses)
-    return JoinedPoints(kept, tracks, spacing, zigzag)
+    return JoinedPoints(kept, tracks, spacing, rows, zigzag)
 
 
 def _courses_at_points(steps: Steps, are_joined: Mask) -> Array:

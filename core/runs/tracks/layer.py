@@ -42,6 +42,7 @@ from .times import TimeKind, is_empty, kind_of, past_midnights, times_in
 
 # Comparing them takes about 20 GB.
 MOST_POINTS = 50_000_000
+_SECONDS_AN_HOUR = 3600
 _PRODUCTS = {product.name: product for product in PRODUCTS}
 
 
@@ -192,6 +193,7 @@ class TrackLayer:
         track, granule, row = (each.astype(np.intp) for each in codes)
         if self._time_kind is TimeKind.TIMES_OF_DAY:
             time = past_midnights(time)
+            self._doubt_the_day(time)
         lon, lat = comparison.on_wgs84(self.evidence.system, lon, lat)
         self._learn_of_products(granules.labels, granule, track, len(tracks.labels))
         tides = comparison.ocean_tides_of(self.account, granules.labels)
@@ -289,14 +291,21 @@ class TrackLayer:
         elif first is not None:
             warning = tr("The field '{0}' is not read, and points follow the layer's order. {1}")
             self._findings.warn(warning.format(names[index], self._no_time(first)))
-        dates = [each for each in names if "date" in field_names.words(each)]
-        if kind is TimeKind.TIMES_OF_DAY and dates:
-            warning = tr(
-                "The field '{0}' holds times of day, and '{1}' is not read. If the tracks are of "
-                "several days, dh may have the wrong sign. Join the two in one field, and choose "
-                "that in {2}."
-            )
-            self._findings.warn(warning.format(names[index], dates[0], named(self._options.time)))
+
+    def _doubt_the_day(self, seconds: Array) -> None:
+        """Times of day cannot put the tracks of several days in order."""
+        dates = [each for each in self.source.schema.names if "date" in field_names.words(each)]
+        if dates:
+            sign = tr("and '{0}' is not read").format(dates[0])
+        elif (np.diff(seconds[~np.isnan(seconds)]) < -_SECONDS_AN_HOUR).any():
+            sign = tr("which step back by over an hour")
+        else:
+            return
+        warning = tr(
+            "{0} has times of day, {1}. If the tracks are of several days, dh may have the wrong "
+            "sign. Join the date and the time in one field, and choose that in {2}."
+        )
+        self._findings.warn(warning.format(self._about, sign, named(self._options.time)))
 
     def _no_time(self, cell: Any) -> str:
         return tr(

@@ -12,7 +12,7 @@ from ...conversions.option_kinds import Settings
 from ...geodesy.crossings import Crossings, find_crossings
 from ...geodesy.elementwise import Array, Mask
 from ...geodesy.repeats import Visits, find_repeats
-from ...geodesy.tracks import along
+from ...geodesy.tracks import along, arcs_between
 from ...geodesy.trigonometry import east
 from ...host.errors import RunError
 from ...host.wording import named, tr
@@ -24,6 +24,7 @@ MOST_CROSSINGS = 5_000_000
 _USUAL_LEAST_ANGLE = 5
 # Within one layer, visits that lie nearer in time are the beams of one pass.
 _SECONDS_A_PASS = 600
+_STEPS_ACROSS_A_DRIFT = 4
 
 
 class PairLimits(NamedTuple):
@@ -82,6 +83,7 @@ def crossing_pairs(search: PairSearch) -> Pairs:
     def keep(some: Crossings) -> Mask:
         nonlocal count
         are_kept = _are_near_in_time(search, some.first, some.second)
+        are_kept &= ~_are_drift(some, joined)
         count += int(np.count_nonzero(are_kept))
         if count > most:
             raise RunError(_too_many_crossings(int(most), joined.zigzags))
@@ -139,6 +141,23 @@ def _roles(search: PairSearch) -> list[tuple[Visits, Mask, Mask]]:
         (visits._replace(separation=-instant), ~is_other, is_other),
         (visits, is_other, ~is_other),
     ]
+
+
+def _are_drift(crossings: Crossings, joined: JoinedPoints) -> Mask:
+    """Whether a pass crosses itself in a loop that is small, and has too many points for its size.
+
+    A receiver that smooths its positions drifts so at a halt, in steps as steady as a walk's.
+    """
+    points, passes = joined.tracks.points, joined.tracks.passes
+    start, end = crossings.first.astype(np.intp), crossings.second.astype(np.intp)
+    # Simple fractions of a loop of several laps would all lie at its start.
+    shares = np.sqrt([0.02, 0.15, 0.3, 0.7])
+    on_the_loop = [(start + share * (end - start)).astype(np.intp) for share in shares]
+    width = np.max([arcs_between(points[:, start], points[:, at]) for at in on_the_loop], axis=0)
+    # At the usual pace, a loop is about a third as wide as it is long.
+    steps = joined.ranks[end] - joined.ranks[start]
+    is_small = width < joined.spacing[start] * np.minimum(steps / 8, _STEPS_ACROSS_A_DRIFT)
+    return is_small & (passes[start] == passes[end])
 
 
 def _are_near_in_time(search: PairSearch, first: Array, second: Array) -> Mask:

@@ -50,9 +50,10 @@ def times_in(cells: Cells, kind: TimeKind) -> Array:
 
 
 def past_midnights(seconds: Array) -> Array:
-    """Times of day that count on from the first day, for rows that are in the order of time."""
+    """Times of day that count on from the first day. A leap of over 18 hours crosses midnight."""
     known = np.flatnonzero(~np.isnan(seconds))
-    midnights = np.rint(-np.diff(seconds[known], prepend=seconds[known[:1]]) / SECONDS_A_DAY)
+    leaps = np.diff(seconds[known], prepend=seconds[known[:1]])
+    midnights = np.where(np.abs(leaps) > 0.75 * SECONDS_A_DAY, -np.sign(leaps), 0)
     counted_on = seconds.copy()
     counted_on[known] += SECONDS_A_DAY * np.cumsum(midnights)
     return counted_on

@@ -77,15 +77,31 @@ def test_soundings_between_the_fixes_of_a_ship(speed):
     assert cross(survey({"a": sounded(first), "b": sounded(second)}))["dh"] == close([1])
 
 
-@pytest.mark.parametrize("start", [10 * 3600, DAY - 30])
-@pytest.mark.parametrize("named", ["", "time"])
-def test_times_of_day_even_past_midnight(start, named):
-    def clock(seconds):
-        return str(np.datetime64("2020-01-01") + np.timedelta64(int(seconds), "s"))[11:]
+def test_every_lap_of_an_eight_crosses_every_other():
+    laps, angles = 5, 2 * np.pi * np.arange(5 * 200) / 200 + 1
+    x, y = 300 * np.sin(angles), 150 * np.sin(2 * angles)
+    eight = np.column_stack([x, y, 0 * x, np.arange(x.size)])
+    # A halt is added, whose many points must not make the loops round it seem small.
+    halt = np.repeat(eight[50:51], 2000, axis=0)
+    halt[:, 3] += np.linspace(0.1, 0.9, 2000)
+    assert len(cross(survey({"a": np.vstack([eight, halt])}))["dh"]) == laps**2
 
-    tracks = {"a": line(*EAST, 100, start), "b": line(*NORTH, 102, start + 25)}
+
+def clock(seconds):
+    return str(np.datetime64("2020-01-01") + np.timedelta64(int(seconds), "s"))[11:]
+
+
+@pytest.mark.parametrize(("start", "wait"), [(10 * 3600, 25), (DAY - 30, 25), (6 * 3600, 50_000)])
+@pytest.mark.parametrize("named", ["", "time"])
+def test_times_of_day_even_past_midnight(start, wait, named):
+    tracks = {"a": line(*EAST, 100, start), "b": line(*NORTH, 102, start + wait)}
     result = cross(survey(tracks, time=clock), TIME_FIELD=named)
     assert (result["dh"], result["days"], result.warned) == (close([2]), [None], "")
+
+
+def test_a_morning_after_an_afternoon_may_be_of_the_next_day():
+    tracks = {"a": line(*EAST, 100, 17 * 3600), "b": line(*NORTH, 102, 9 * 3600)}
+    assert "dh may have the wrong sign" in cross(survey(tracks, time=clock)).warned
 
 
 def test_a_field_time_that_holds_no_times_stops_only_a_run_that_names_it():
