@@ -220,7 +220,8 @@ def _by_header(model: Model, path: Path | None) -> Model | None:
     return replace(model, code=crs.code, title=crs.name, datum=crs.datum)
 
 
-@lru_cache(maxsize=256)
+# A search reads every installed grid's, so all of PROJ's hundreds must fit.
+@lru_cache(maxsize=4096)
 def _header_at(path: Path, changed_at: int) -> Header | None:
     from .header import read_header  # which imports GDAL, and so would slow QGIS's start
 
