@@ -82,8 +82,9 @@ def keep_style_with_file(layer: QgsVectorLayer) -> None:
         # QGIS 3.44 has renamed it.
         save = getattr(layer, "saveStyleToDatabaseV2", None) or layer.saveStyleToDatabase
         save(layer.name(), "", True, "")
+        layer.reload()  # or else the layer's open connection to the file yields no more features
     else:
-        layer.saveDefaultStyle()
+        layer.saveNamedStyle(layer.styleURI())
 
 
 def put_world_below(layer: QgsVectorLayer) -> None:

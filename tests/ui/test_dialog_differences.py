@@ -130,7 +130,9 @@ def test_selected_points_go_to_a_file_that_reopens_in_its_colours(desktop, tmp_p
     click(tab.form.points.selected_only)
     path = tmp_path / f"change{suffix}"
     tab.destination.file.setFilePath(str(path))
-    QgsProject.instance().removeMapLayer(result_of(dialog))
+    added = result_of(dialog)
+    assert column(added, "dh") == close([1, 1])
+    QgsProject.instance().removeMapLayer(added)
     reopened = QgsVectorLayer(str(path))
     assert column(reopened, "dh") == close([1, 1])
     assert reopened.renderer().classAttribute() == "dh"
