@@ -227,9 +227,10 @@ class TrackRun:
         return change
 
     def _why_there_are_none(self, search: PairSearch, where: str) -> str:
+        when = "" if self._limits.days is None else " " + tr("within [MAX_DAYS] of each other")
         if self._method is REPEATS:
             advice = tr(
-                "No tracks run side by side. {0} If some should, check [MAX_DISTANCE], "
+                "No tracks run side by side{1}. {0} If some should, check [MAX_DISTANCE], "
                 "[TRACK_FIELDS] and [TIME_FIELD]."
             )
         elif repeating_pairs(search._replace(report=self._reporter(_SEARCHED, _SEARCHED))).lon.size:
@@ -240,12 +241,10 @@ class TrackRun:
             )
         else:
             advice = tr(
-                "No tracks cross. {0} If some should, check [TRACK_FIELDS], [MAX_GAP] and "
+                "No tracks cross{1}. {0} If some should, check [TRACK_FIELDS], [MAX_GAP] and "
                 "[MIN_ANGLE]."
             )
-        if self._limits.days is not None:
-            advice += " " + tr("Only visits within [MAX_DAYS] count.")
-        return advice.format(where)
+        return advice.format(where, when)
 
 
 def _opened(

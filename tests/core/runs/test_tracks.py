@@ -120,6 +120,7 @@ def test_a_bias_is_not_a_change():
     assert (bias.counts["MEAN"], bias.counts["STD"]) == close((0.05, 0.02 / 2**0.5))
     assert bias["rate"] == change["rate"] == [close(0.06 * 365.25 / 60), None]
     assert "from 20 days to 60 days apart" in bias.said
+    assert "No tracks cross within “Most days apart”" in cross(one, other, MAX_DAYS=1).warned
     near = cross(one, other, MAX_DAYS=30)
     assert (near["dh"], near.warned) == (close([-0.04]), "")
 
