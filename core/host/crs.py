@@ -35,6 +35,7 @@ class CoordinateSystem:
         self.is_west_positive = False
         # Whether its first coordinate runs south and its second west, as Krovak's may.
         self.has_southing_first = False
+        self.calls_northing_x = False
         self.is_degrees = True
         self.metres_a_unit = 1.0
         self._transforms: dict[bool, Any] = {}
@@ -137,6 +138,7 @@ class CoordinateSystem:
             and not re.search(r'DERIVINGCONVERSION|CS\[spherical|PRIMEM\["[^"]*",(?!0[,\]])', wkt)
             and math.isclose(reference.GetAngularUnits(), math.pi / 180)
         )
+        self.calls_northing_x = bool(re.search(r'AXIS\["northing \([xX]\)",north', wkt))
         self.is_west_positive = bool(re.search(r'AXIS\["[^"]*",west', wkt))
         self.has_southing_first = re.findall(r'AXIS\["[^"]*",(\w+)', wkt)[:2] == ["south", "west"]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...geodesy.elementwise import Array
 from ...host.wording import counted, tr
+from ...values import field_names
 from ...values.columns import Column
 from ...values.faults import Fault
 from ...values.positions import Box
@@ -34,7 +35,8 @@ class PositionChecks:
             for quantity, origin in reading.origins.items()
             if origin.quantity.is_angle
         }
-        self._area = _CrsAreaCheck(reading.fields_crs) if reading.fields_crs else None
+        easting = reading.longitude.name if reading.longitude else ""
+        self._area = _CrsAreaCheck(reading.fields_crs, easting) if reading.fields_crs else None
 
     def watch(self, columns: Mapping[Quantity, Column]) -> None:
         for quantity, check in self._angles.items():
@@ -53,10 +55,13 @@ class PositionChecks:
 
 
 class _CrsAreaCheck:
-    """Positions outside the area for which their CRS is meant."""
+    """Positions outside the area for which their CRS is meant, or inside it either way round."""
 
-    def __init__(self, crs: FieldsCrs) -> None:
+    def __init__(self, crs: FieldsCrs, easting: str) -> None:
         self._crs = crs
+        self._easting = easting
+        # A GIS calls the easting X in every CRS, so only the positions can tell which is meant.
+        self._x_may_run_north = crs.system.calls_northing_x and field_names.plain(easting) == "x"
         area = crs.system.area()
         self._box = Box(*area) if area else None
         self._count = 0
@@ -67,6 +72,8 @@ class _CrsAreaCheck:
         if self._box is None:
             return
         is_read = ~np.isnan(lon.values + lat.values)
+        if self._x_may_run_north:
+            self._x_may_run_north = bool(self._box.holds(*self._swapped(lon, lat))[is_read].all())
         rows = np.flatnonzero(is_read & ~self._box.holds(lon.values, lat.values))
         if not rows.size:
             return
@@ -80,6 +87,12 @@ class _CrsAreaCheck:
 
     def warnings(self) -> Iterator[str]:
         if not self._count:
+            if self._box and self._x_may_run_north:
+                yield tr(
+                    "'{0}' is read as the easting, but in {1} X is the northing, and the positions "
+                    "fit either way. If it is the northing, swap the two fields. If not, rename it "
+                    "to easting."
+                ).format(self._easting, self._crs.name)
             return
         if self._would_fit_if_swapped:
             advice = tr("With the two fields swapped they would lie inside it.")

@@ -160,3 +160,18 @@ def test_values_that_do_not_suit_the_crs_draw_a_warning(tmp_path):
     assert "the CRS has another unit" in change(metres, **asked, FIELDS_CRS="EPSG:2263").warned
     local = write(tmp_path, '# CoordinateSystem: LOCAL_CS["Local",UNIT["metre",1]]\ne,n,h\n1,2,3\n')
     assert "a local CRS" in change(local, **NAMED).warned
+
+
+@pytest.mark.parametrize(
+    ("crs", "place", "easting", "is_in_doubt"),
+    [
+        ("EPSG:2180", (21, 52.2), "X", True),
+        ("EPSG:2180", (21, 52.2), "Y", False),
+        ("EPSG:31467", (9, 50), "X", False),  # swapped, it would lie far from Germany
+        ("EPSG:27700", (-2, 53), "X", False),
+    ],
+)
+def test_an_x_that_may_be_the_northing(crs, place, easting, is_in_doubt):
+    layer = table(f"{easting} n h", [(*projected(crs, *place), 100)])
+    result = refer(layer, **{**NAMED, "LONGITUDE_FIELD": easting}, FIELDS_CRS=crs, **TO_EGM96)
+    assert "X is the northing" in result.warned if is_in_doubt else not result.warned
