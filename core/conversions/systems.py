@@ -12,6 +12,7 @@ from ..geodesy.elementwise import Array
 from ..geodesy.trigonometry import east
 from ..host.errors import RunError
 from ..host.wording import Findings, tr
+from ..references.frames.catalogue import is_same_frame
 from ..references.record import ELLIPSOIDAL, Entry, heights_in
 from ..references.reference import Place, Reference
 from ..references.sides import required_ellipsoid
@@ -161,7 +162,7 @@ def _set_up(
         came_on=_ellipsoid_of_older_latitudes(subject),
     )
     if conversion.reads == _GEODETIC:
-        findings.warn(*_datum_warnings(subject, ellipsoid))
+        findings.warn(*_datum_warnings(subject, ellipsoid), *_frame_warnings(subject))
     operation = SystemChange(formula, constants, conversion)
     if settings[options.ECEF_GEOMETRY]:
         operation.reshape = Reshape.TO_ECEF
@@ -206,6 +207,19 @@ def _datum_warnings(subject: Subject, ellipsoid: Ellipsoid) -> Iterator[str]:
         system = subject.evidence.system
     if system is not None:
         yield from off_centre_warnings(system, subject.positions)
+
+
+def _frame_warnings(subject: Subject) -> Iterator[str]:
+    """A change of frame moves the heights alone."""
+    recorded = subject.account.recorded
+    if recorded is None or not (recorded.came_in and recorded.reference.frame):
+        return
+    if not is_same_frame(recorded.came_in, recorded.reference.frame):
+        yield tr(
+            "The heights in {0} were moved to another frame, but the positions were not. So the "
+            "coordinates are in neither frame, and for a national one are up to 2 m off. Use the "
+            "heights as they came."
+        ).format(subject.account.place)
 
 
 def _ellipsoid_of_older_latitudes(subject: Subject) -> Ellipsoid | None:

@@ -9,7 +9,7 @@ The record is JSON under a keyword of the metadata, and so travels as the histor
      [["field", "lat"]], "ellipsoid": ["WGS84", 6378137.0, 298.257223563], "unit": "deg"},
      "linear_eccentricity": null, "came_in": "global", "ocean_tides": {},
      "products": {"": "ATL06"}, "description": "", "rows": 2000, "lost_field": "",
-     "has_new_rows": false}]}
+     "has_new_rows": false, "angle_unit": "deg"}]}
 
 The keys from "frame" on came after release 0.2, and those from "came_on" on after 0.3. They may
 be lacking. "grid" is such as {"tide": "tide-free", "interpolation": "spline"}, and up to release
@@ -76,7 +76,7 @@ class Entry(NamedTuple):
 
     Converted heights go with ``latitudes``, if any were written. The layer's other latitudes are
     still on the ellipsoid that the heights ``came_on``, and its positions in the frame that they
-    ``came_in``.
+    ``came_in``. The fields of those positions were read in the ``angle_unit``.
 
     ``rows`` counts those of the layer. An entry is stale once the layer ``has_new_rows``, or has
     a ``lost_field`` that was written after it, which may have taken this one's name.
@@ -105,6 +105,7 @@ class Entry(NamedTuple):
     rows: int | None = None
     lost_field: str = ""
     has_new_rows: bool = False
+    angle_unit: str = "deg"
 
     @property
     def is_stale(self) -> bool:
@@ -191,6 +192,7 @@ def _from_json(heights: dict[str, Any]) -> Entry:
         rows=None if heights.get("rows") is None else int(heights["rows"]),
         lost_field=heights.get("lost_field", ""),
         has_new_rows=bool(heights.get("has_new_rows")),
+        angle_unit=str(heights.get("angle_unit", "deg")),
     )
 
 
@@ -236,6 +238,7 @@ def _as_json(place: Place, entry: Entry) -> dict[str, Any]:
         "rows": entry.rows,
         "lost_field": entry.lost_field,
         "has_new_rows": entry.has_new_rows,
+        "angle_unit": entry.angle_unit,
     }
 
 

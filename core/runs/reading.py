@@ -125,7 +125,21 @@ class InputMapping:
         """What the record may say of a new height that is written in this unit."""
         if result is None or result.entry is None:
             return None
-        return label.entry_for_result(self.account, result.entry, unit.name)
+        made = result.entry._replace(angle_unit=self._angle_unit())
+        return label.entry_for_result(self.account, made, unit.name)
+
+    def _angle_unit(self) -> str:
+        """That of the position's fields: as this run reads them, or else as an earlier one did."""
+        for quantity in (LONGITUDE, LATITUDE):
+            origin = self.origins.get(quantity)
+            if (
+                origin
+                and origin.index is not None
+                and origin.unit.name in ANGLE_UNITS
+                and origin.unit != DEGREE
+            ):
+                return origin.unit.name
+        return self.account.recorded.angle_unit if self.account.recorded else DEGREE.name
 
     def _pair_latitudes(self) -> None:
         """Unless latitudes are named, those are read that were written with the heights."""

@@ -21,13 +21,13 @@ from ...host.ellipsoids import different_bodies
 from ...host.errors import RunError
 from ...host.wording import named, tr
 from ...references import doubts, suggestions
+from ...references.latitudes import written_to
 from ...references.reference import Place
 from ...references.witnessing import witnesses
 from ...references.witnessing.claims import Aspect
-from ...references.witnessing.evidence import Evidence
 from ...values import field_names
 from ...values.schema import Schema
-from ...values.units import ANGLE_UNITS, LENGTH_UNITS, unit_named
+from ...values.units import ANGLE_UNITS, DEGREE, LENGTH_UNITS, unit_named
 from ..origin import Origin
 from ..plan import Plan
 from ..reading import InputMapping
@@ -59,7 +59,7 @@ def check_request(plan: Plan) -> None:
     for origin in in_fields:
         findings.warn(*_swap_warnings(origin))
         if origin.quantity.is_angle:
-            findings.warn(*_angle_unit_warnings(origin, reading.evidence))
+            findings.warn(*_angle_unit_warnings(origin, reading))
             findings.warn(*_minus_zero_warnings(origin, reading.given))
         findings.warn(*_plane_unit_warnings(origin))
     if HEIGHT in reading.origins:
@@ -148,11 +148,22 @@ def _exif_sign_warnings(height: Origin, schema: Schema) -> Iterator[str]:
             ).format(schema.names[index])
 
 
-def _angle_unit_warnings(origin: Origin, evidence: Evidence) -> Iterator[str]:
-    in_row = unit_named(evidence.declared.units.get(Place("field", origin.name), ""))
-    unit = in_row or field_names.unit_in(origin.name) or ""
+def _angle_unit_warnings(origin: Origin, reading: InputMapping) -> Iterator[str]:
+    evidence, recorded, place = (
+        reading.evidence,
+        reading.account.recorded,
+        Place("field", origin.name),
+    )
+    is_as_it_came = origin.quantity in (LONGITUDE, LATITUDE) and not written_to(evidence, place)
+    if unit := unit_named(evidence.declared.units.get(place, "")):
+        sign = tr("the row of units")
+    elif unit := field_names.unit_in(origin.name):
+        sign = tr("its name")
+    elif is_as_it_came and recorded and recorded.angle_unit != DEGREE.name:
+        unit, sign = recorded.angle_unit, tr("the layer's record")
+    else:
+        return
     if unit in ANGLE_UNITS and origin.unit.name not in (unit, *_ALSO.get(unit, ())):
-        sign = tr("the row of units") if in_row else tr("its name")
         yield tr("'{0}' is read in {1}, but {2} says {3}. If so, set {4}.").format(
             origin.name, origin.unit.name, sign, unit, named("ANGLE_UNIT", unit)
         )

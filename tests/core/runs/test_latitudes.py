@@ -116,3 +116,29 @@ def test_a_datum_that_is_not_centred_draws_a_warning(system, crs, position, is_c
     layer = shapes("PointZ", "PointZ ({} {} 10)".format(*position), crs=crs)
     warned = run(f"geodeticto{system}", layer).warned
     assert warned == "" if is_centred else "Reproject layer" in warned
+
+
+@pytest.mark.parametrize("algorithm", ["changeheightreference", "changeellipsoid"])
+def test_the_next_step_knows_that_the_longitudes_are_in_radians(algorithm):
+    asked = {"SOURCE_ELLIPSOID": "TOPEX", "TARGET_ELLIPSOID": "WGS84", "ANGLE_UNIT": "rad"}
+    if algorithm == "changeheightreference":
+        asked["NEW_LATITUDE"] = True
+    layer = table("lon lat h", [(0.5, 0.9, 100)])
+    changed = run(algorithm, layer, LATITUDE_FIELD="lat", HEIGHT_FIELD="h", **asked).layer
+    fields = {"LONGITUDE_FIELD": "lon", "HEIGHT_FIELD": "h_wgs84"}
+    assert "ANGLE_UNIT=rad" in run("geodetictoecef", changed, **fields).warned
+    result = run("geodetictoecef", changed, ANGLE_UNIT="rad", **fields)
+    _, y, _ = CART.transform(0.5, 0.9, 100, radians=True)
+    assert (result["ecef_y"], result.warned) == (close([y], 1e-4), "")
+
+
+@pytest.mark.parametrize(("source", "is_mixed"), [("NAD83(2011)", True), ("ICESat", False)])
+def test_heights_in_another_frame_than_their_positions(source, is_mixed):
+    fields = {"LONGITUDE_FIELD": "lon", "LATITUDE_FIELD": "lat", "HEIGHT_FIELD": "h"}
+    asked = {"SOURCE_ELLIPSOID": source, "TARGET_ELLIPSOID": "ICESat-2", "NEW_LATITUDE": True}
+    layer = table("lon lat h", [(-105, 40, 1600)])
+    changed = run("changeheightreference", layer, **fields, **asked).layer
+    warned = run(
+        "geodetictoecef", changed, LONGITUDE_FIELD="lon", HEIGHT_FIELD="h_wgs84_free"
+    ).warned
+    assert "in neither frame" in warned if is_mixed else not warned
