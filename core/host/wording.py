@@ -98,4 +98,4 @@ def length(metres: float, digits: int = 3) -> str:
     if abs(rounded) >= 10**digits or not rounded:
         return f"{metres:,.0f} m"
     size, unit = unit_for(rounded)
-    return f"{rounded / size:g} {unit}"
+    return f"{rounded / size:.{max(digits, 3)}g} {unit}"
