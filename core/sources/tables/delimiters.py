@@ -110,7 +110,7 @@ def _score(
     body = {number: cells for number, cells in rows.items() if number >= layout.skip}
     values = sum(is_value(cell) for cells in body.values() for cell in cells)
     unsplit = sum(
-        _hides_a_number(cell) and f'"{cell}"' not in lines[number]
+        _hides_a_number(cell) and not _is_quoted_in(lines[number], cell)
         for number, cells in body.items()
         for cell in cells
     )
@@ -253,6 +253,10 @@ def _past_rules(lines: Sequence[str], layout: TableLayout) -> TableLayout:
 def _unmarked(line: str) -> str:
     """A line with spaces in place of the mark that may stand before a header."""
     return _HEADER_MARK.sub(lambda mark: " " * len(mark[0]), line, count=1)
+
+
+def _is_quoted_in(line: str, cell: str) -> bool:
+    return '"' + cell.replace('"', '""') + '"' in line
 
 
 def _hides_a_number(cell: str) -> bool:

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate
@@ -148,6 +148,7 @@ def scratch(tmp_path_factory):
     ),
     delimiter=st.sampled_from(",;\t"),
 )
+@example(rows=[('"  ', 0), ('1;"1', 0), ('1;"1', 0)], delimiter="\t")
 def test_any_text_beside_a_height_stays(scratch, rows, delimiter):
     def text(cell_of):
         lines = (["A", '"' + name.replace('"', '""') + '"', "0", cell_of(h)] for name, h in rows)
