@@ -122,14 +122,14 @@ def layers(folder: Path) -> None:
         ("the same with 1,000 lines of 1,000 vertices", "new file", *existing, "lines.gpkg"),
         (
             "CSV to GeoPackage points, 300,000 rows",
-            "layers.ogr2ogr",
+            "ogr2ogr",
             "layers.to_points",
             folder,
             "medium.csv",
         ),
         (
             "granule to GeoPackage, 1 million points",
-            "layers.ogr2ogr",
+            "ogr2ogr",
             "layers.to_points",
             folder,
             "1.h5",
