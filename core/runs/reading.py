@@ -130,14 +130,9 @@ class InputMapping:
 
     def _angle_unit(self) -> str:
         """That of the position's fields: as this run reads them, or else as an earlier one did."""
-        for quantity in (LONGITUDE, LATITUDE):
-            origin = self.origins.get(quantity)
-            if (
-                origin
-                and origin.index is not None
-                and origin.unit.name in ANGLE_UNITS
-                and origin.unit != DEGREE
-            ):
+        for origin in filter(None, map(self.origins.get, (LONGITUDE, LATITUDE))):
+            is_angle_in_field = origin.index is not None and not origin.plane
+            if is_angle_in_field and origin.unit != DEGREE:
                 return origin.unit.name
         return self.account.recorded.angle_unit if self.account.recorded else DEGREE.name
 

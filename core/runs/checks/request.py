@@ -149,11 +149,8 @@ def _exif_sign_warnings(height: Origin, schema: Schema) -> Iterator[str]:
 
 
 def _angle_unit_warnings(origin: Origin, reading: InputMapping) -> Iterator[str]:
-    evidence, recorded, place = (
-        reading.evidence,
-        reading.account.recorded,
-        Place("field", origin.name),
-    )
+    evidence, recorded = reading.evidence, reading.account.recorded
+    place = Place("field", origin.name)
     is_as_it_came = origin.quantity in (LONGITUDE, LATITUDE) and not written_to(evidence, place)
     if unit := unit_named(evidence.declared.units.get(place, "")):
         sign = tr("the row of units")
