@@ -13,7 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from .elementwise import Array, Mask
-from .tracks import Tracks, arcs_between, are_parallel, cross, degrees_of, dot, norm, share_points
+from .tracks import (
+    Tracks,
+    arcs_between,
+    are_parallel,
+    bulge_of,
+    cross,
+    degrees_of,
+    dot,
+    neighbours,
+    norm,
+    share_points,
+)
 
 _PAIRS_AT_ONCE = 50_000
 # As a share of a segment. A crossing on a vertex is found from both sides, and then counted once.
@@ -87,9 +98,7 @@ def _spacing_at(starts: np.ndarray, tracks: Tracks) -> Array:
     """To the nearer neighbour in the pass."""
     points, passes = tracks.points, tracks.passes
     spacing = np.full(starts.size, np.inf)
-    for offset in (-1, 1):
-        others = np.clip(starts + offset, 0, passes.size - 1)
-        is_neighbour = (others != starts) & (passes[others] == passes[starts])
+    for others, is_neighbour in neighbours(starts, passes, (-1, 1)):
         distance = norm(points[:, others] - points[:, starts])
         spacing = np.where(is_neighbour, np.minimum(spacing, distance), spacing)
     return spacing
@@ -98,8 +107,7 @@ def _spacing_at(starts: np.ndarray, tracks: Tracks) -> Array:
 def _tree(tracks: Tracks) -> list[_Boxes]:
     """From the segments' own boxes up to one box for all. Lower levels are of even length."""
     start, end = tracks.points[:, tracks.starts], tracks.points[:, tracks.starts + 1]
-    # An arc bulges beyond its chord by less than this.
-    bulge = norm(end - start) ** 2 / 4 + 1e-12
+    bulge = bulge_of(norm(end - start)) + 1e-12
     courses = tracks.courses[:, tracks.starts]
     courses = np.where(dot(_ONE_SIDE, courses) < 0, -courses, courses)
     boxes = _Boxes(

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .elementwise import Array, Mask
-from .tracks import Tracks, are_parallel, dot, norm, poles_of, share_points
+from .tracks import Tracks, are_parallel, bulge_of, dot, norm, poles_of, share_points
 
 _POINTS_AT_ONCE = 100_000
 # In radians: a tenth of a millimetre on the Earth. Nearer points are one.
@@ -109,8 +109,7 @@ class _Search:
         points, arrival = self._tracks.points, self._visits.arrival
         starts = starts[np.argsort(arrival[starts], kind="stable")]
         start, end = points[:, starts], points[:, self.ends[starts]]
-        # An arc bulges beyond its chord by less than the second term.
-        margin = self._reach[starts] + self.lengths[starts] ** 2 / 4 + _SAME_POINT
+        margin = self._reach[starts] + bulge_of(self.lengths[starts]) + _SAME_POINT
         low, high = np.minimum(start, end) - margin, np.maximum(start, end) + margin
         report(0)
         lattice = _SegmentCells(low, high, 2 * float((high - low).max()), report)

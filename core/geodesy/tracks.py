@@ -6,7 +6,7 @@ its great circle, so that no meridian and no pole of the sphere is special.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -75,6 +75,11 @@ def arcs_between(start: Array, end: Array) -> Array:
     return 2 * np.arcsin(np.minimum(norm(end - start) / 2, 1))
 
 
+def bulge_of(chords: Array) -> Array:
+    """An arc bulges by less than this beyond a chord of this length."""
+    return chords**2 / 4
+
+
 def poles_of(start: Array, end: Array) -> Array:
     """They are 0 where the two points are one."""
     return _of_length_one(cross(start, end - start))
@@ -100,9 +105,9 @@ def under_way(steps: Steps) -> Array:
     return steps.arcs[lasting if lasting.any() else steps.are_steady]
 
 
-def turns_back(steps: Steps) -> Mask:
-    """At each point between two steps."""
-    return dot(steps.poles[:, :-1], steps.poles[:, 1:]) < 0
+def turns_back(directions: Array) -> Mask:
+    """At each point between two steps, which are given by their poles or by their chords."""
+    return dot(directions[:, :-1], directions[:, 1:]) < 0
 
 
 def outside_halts(points: Array, steps: Steps, pace: float) -> Mask:
@@ -124,12 +129,22 @@ def outside_halts(points: Array, steps: Steps, pace: float) -> Mask:
     return are_kept
 
 
+def neighbours(
+    starts: np.ndarray, passes: np.ndarray, offsets: Iterable[int]
+) -> Iterator[tuple[np.ndarray, Mask]]:
+    """The points at each offset from some others, and whether they are of the same pass."""
+    for offset in offsets:
+        indices = np.clip(starts + offset, 0, passes.size - 1)
+        yield indices, (indices == starts + offset) & (passes[indices] == passes[starts])
+
+
 def share_points(first: np.ndarray, second: np.ndarray, tracks: Tracks, near: Array) -> Mask:
     """Whether two passes have two points in common around these, within the arcs ``near``."""
     points = tracks.points
     shared = np.zeros(first.size, np.intp)
-    around_second = list(_neighbours(second, tracks.passes))
-    for own, is_own in _neighbours(first, tracks.passes):
+    offsets = range(-_NEIGHBOURS, _NEIGHBOURS + 2)
+    around_second = list(neighbours(second, tracks.passes, offsets))
+    for own, is_own in neighbours(first, tracks.passes, offsets):
         is_shared = np.zeros(first.size, bool)
         own_points = points[:, own]
         for other, is_other in around_second:
@@ -157,7 +172,7 @@ def _courses(poles: Array) -> Array:
     ATL11's points wiggle, and their times put some out of order, yet all keep to one line. A gap
     weighs no more than any other step, since it may lead anywhere.
     """
-    reverses = np.append(False, dot(poles[:, :-1], poles[:, 1:]) < 0)
+    reverses = np.append(False, turns_back(poles))
     aligned = np.where(np.cumsum(reverses) % 2, -poles, poles)
     means, agree = _mean_around(aligned, _COURSE_STEPS)
     return np.where(agree, means, poles)
@@ -174,7 +189,7 @@ def _mean_around(poles: Array, reach: int) -> tuple[Array, Mask]:
 def _are_jitter(points: Array, steps: Steps, pace: float) -> Mask:
     """Steps among others like them, which are short, keep turning back, and get nowhere."""
     arcs = steps.arcs
-    turns = np.append(turns_back(steps), False)
+    turns = np.append(turns_back(steps.poles), False)
     count = _sum_around(turns, _JITTER_STEPS)
     shorter = np.minimum(arcs, np.roll(arcs, -1))
     jitter = _sum_around(turns * shorter, _JITTER_STEPS) / np.maximum(count, 1)
@@ -186,13 +201,6 @@ def _are_jitter(points: Array, steps: Steps, pace: float) -> Mask:
     is_under_way = _sum_around(steps.are_steady, _STEADY_STEPS) > 0
     is_like_the_rest = (arcs < np.minimum(6 * jitter, 2 * pace)) & (jitter < 0.75 * pace)
     return (count >= 2) & is_like_the_rest & gets_nowhere & ~is_under_way
-
-
-def _neighbours(starts: np.ndarray, passes: np.ndarray) -> Iterator[tuple[np.ndarray, Mask]]:
-    """The points around some segments, and whether they are of the same pass."""
-    for offset in range(-_NEIGHBOURS, _NEIGHBOURS + 2):
-        indices = np.clip(starts + offset, 0, passes.size - 1)
-        yield indices, (indices == starts + offset) & (passes[indices] == passes[starts])
 
 
 def _sum_around(values: Array | Mask, reach: int) -> Array:

@@ -246,7 +246,7 @@ def _assembled(
             are_near = each.steps.arcs <= limit
             is_joined[first : own.stop - 1] = are_near
             courses[:, own] = _courses_at_points(each.steps, are_near)
-            turns.append(turns_back(each.steps))
+            turns.append(turns_back(each.steps.poles))
             first = own.stop
     kept = points.taken(rows)._replace(left=points.time[last_rows])
     corners = np.concatenate(turns)

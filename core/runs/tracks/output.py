@@ -16,9 +16,8 @@ from ...references.witnessing.claims import DIFFERENCE
 from ...values.batch import BATCH_ROWS, Batch, Cells
 from ...values.schema import Schema
 from .pairing import Pairs
-from .times import MILLISECONDS_A_DAY, as_dates
+from .times import DAYS_A_YEAR, MILLISECONDS_A_DAY, as_dates
 
-_DAYS_A_YEAR = 365.25
 # Over less time, a rate would be mostly noise.
 _DAYS_FOR_A_RATE = 30
 
@@ -69,7 +68,7 @@ class PairTable(NamedTuple):
 
     def batches(self) -> Iterator[Batch]:
         dh, days = self.dh, self.days
-        years = np.where(np.abs(days) >= _DAYS_FOR_A_RATE, days / _DAYS_A_YEAR, np.nan)
+        years = np.where(np.abs(days) >= _DAYS_FOR_A_RATE, days / DAYS_A_YEAR, np.nan)
         numbers = dh, days, self.pairs.measure, dh / years
         for start in range(0, dh.size, BATCH_ROWS):
             rows = slice(start, start + BATCH_ROWS)

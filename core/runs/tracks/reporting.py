@@ -16,6 +16,7 @@ from ...values.positions import Box
 from .layer import TrackLayer
 from .pairing import Pairs
 from .points import TrackPoints
+from .times import DAYS_A_YEAR
 
 
 def tell_of_the_sign(layers: Sequence[TrackLayer], findings: Findings) -> None:
@@ -107,7 +108,7 @@ def where_they_lie(layers: Sequence[TrackPoints]) -> str:
 
 
 def _duration(days: float) -> str:
-    for unit, size in ((tr("years"), 365.25), (tr("days"), 1), (tr("hours"), 1 / 24)):
+    for unit, size in ((tr("years"), DAYS_A_YEAR), (tr("days"), 1), (tr("hours"), 1 / 24)):
         if days >= 2 * size:
             return f"{days / size:.3g} {unit}"
     return tr("{0:.3g} minutes").format(days * 24 * 60)

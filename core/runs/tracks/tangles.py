@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...geodesy.tracks import dot, unit_vectors
+from ...geodesy.tracks import turns_back, unit_vectors
 from ...host.compat import is_text
 from ...sources.source import Source
 from .points import TrackPoints
@@ -64,5 +64,5 @@ def _zigzag(points: TrackPoints, columns: list[np.ndarray]) -> float:
     order = np.lexsort([points.row, points.time, *keys])
     steps = np.diff(unit_vectors(points.lon[order], points.lat[order]))
     is_within = (np.diff(keys[:, order]) == 0).all(axis=0)
-    turns = (dot(steps[:, :-1], steps[:, 1:]) < 0)[is_within[:-1] & is_within[1:]]
+    turns = turns_back(steps)[is_within[:-1] & is_within[1:]]
     return float(turns.mean()) if 2 * turns.size > order.size else 1.0

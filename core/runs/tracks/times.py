@@ -13,6 +13,7 @@ from ...geodesy.elementwise import Array
 from ...host.compat import NULL_TYPES
 from ...values.batch import Cells
 
+DAYS_A_YEAR = 365.25
 SECONDS_A_DAY = 86_400
 MILLISECONDS_A_DAY = 1000 * SECONDS_A_DAY
 _TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?Z?")
