@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QShowEvent
@@ -44,7 +45,7 @@ class _DifferenceBar(RunBar):
         self.found.emit(outcome)
         if outcome.asks_for_order:
             return tr("Nothing was written yet.")
-        if not outcome.results()["COUNT"]:
+        if np.isnan(outcome.values).all():
             return tr("There are no differences, so no layer was added.")
         layer = run.take_layer(outcome.name)
         if not layer.isValid():  # text in a layout that only the plugin reads
