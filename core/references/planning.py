@@ -318,7 +318,7 @@ def _is_settled(grid: _OpenedGrid) -> bool:
 def _has_own_frame_term(account: Account) -> bool:
     """Whether the plugin has taken the heights from the satellites' frame into another."""
     recorded = account.recorded
-    return bool(recorded and recorded.came_in == GLOBAL != recorded.reference.frame)
+    return bool(recorded and recorded.came_in == GLOBAL and recorded.reference.frame != GLOBAL)
 
 
 def _record_of_the_grid(account: Account) -> Entry | None:

@@ -36,7 +36,7 @@ def units_in_cells(evidence: Evidence, place: Place) -> tuple[str, dict[str, str
 
 def _unit_of_heights_in(text: str) -> str | None:
     """In the name of a compound CRS, the last part is that of the heights."""
-    return field_names.unit_in(f"_ {text.rpartition('+')[2]}")
+    return field_names.unit_in(text.rpartition("+")[2])
 
 
 def _unit_fields(evidence: Evidence, place: Place) -> list[str]:

@@ -264,7 +264,8 @@ def a_unit_in_other_cells(evidence: Evidence, place: Place) -> Claims:
         remedy = tr("All rows are read in one unit. Convert the rows of each unit apart.")
         yield voice.says(Aspect.FLAW, remedy, saying)
     else:
-        yield from (_in_unit(_cell_of(name, text), unit) for unit, text in cells_by_unit.items())
+        for unit, text in cells_by_unit.items():
+            yield _in_unit(_cell_of(name, text), unit)
 
 
 def a_geoid_in_other_cells(evidence: Evidence, place: Place) -> Claims:

@@ -114,8 +114,9 @@ class Rewriter(Writer):
             if not self._mark:
                 marks = [survey((cells[index] for cells in rows), enough=100) for index in fields]
                 lead = sum(each.point for each in marks) - sum(each.comma for each in marks)
-                if fields is every_field and original.delimiter == ";":
-                    lead -= any(each.comma for each in marks)
+                commas_win_a_tie = fields is every_field and original.delimiter == ";"
+                if commas_win_a_tie and any(each.comma for each in marks):
+                    lead -= 1
                 self._mark = "." if lead > 0 else "," if lead < 0 else ""
         return self._mark or "."
 
@@ -199,7 +200,7 @@ def _spans(text: str, cells: Sequence[str]) -> list[tuple[int, int]]:
         start = min(starts, default=end)
         # As in "100"x, which is read as 100x.
         closes_early = '"' not in cell and '"' in text[start:end] and text[start - 1] == '"'
-        spans.append((start - closes_early, end))
+        spans.append((start - 1 if closes_early else start, end))
     return spans
 
 
